@@ -3,6 +3,7 @@
 from batplug.catalogue.lookup import (
     Variant,
     algorithms,
+    either_spelling,
     get_randomiser,
     get_suite,
     get_variant,
@@ -20,10 +21,10 @@ from batplug.contracts.problem import Problem, Suite
 from batplug.contracts.randomiser import Randomiser
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Shape, Values
-from batplug.engine.contender import Contender, get_contender
-from batplug.engine.optimizer import Optimizer
-from batplug.engine.peer import Peer
-from batplug.engine.solve import maximize, minimize
+from batplug.search.contender import Contender, get_contender
+from batplug.search.optimizer import Optimizer
+from batplug.search.peer import Peer
+from batplug.solve import maximize, minimize
 
 __version__ = "0.1.0"
 
@@ -55,6 +56,7 @@ __all__ = [
     "check_count",
     "check_number",
     "choose",
+    "either_spelling",
     "entries",
     "get_contender",
     "get_randomiser",

@@ -7,7 +7,7 @@ import ioh
 import numpy as np
 from optproblems import cec2005
 
-from batplug.study.problems import make_problem
+from batplug.study.planning.problems import make_problem
 
 DIM, BATCH = 30, 50
 

@@ -183,12 +183,8 @@ def start_up() -> Iterator[Row]:
         subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
         return 10**6  # so that `cost` gives seconds
 
-    first = "import batplug; batplug.minimize(lambda x: x @ x, [(-1, 2)] * 2, budget=200)"
-    for what, arguments in [
-        ("Seconds to start Python, import and `minimize`", ("-c", first)),
-        ("Seconds for `batplug --help`", ("-m", "batplug", "--help")),
-    ]:
-        yield what, "", "", cost(partial(python, *arguments))[0], "≤", 0.5
+    seconds = cost(partial(python, "-m", "batplug", "--help"))[0]
+    yield "Seconds for `batplug --help`", "", "", seconds, "≤", 0.5
 
 
 def workers() -> Iterator[Row]:

@@ -62,8 +62,8 @@ def scale() -> bool:
 
 
 def false_wins() -> bool:
-    from batplug.study.standings import Standings
-    from batplug.study.statistics import ALPHA, rank_sum
+    from batplug.study.analysis.standings import Standings
+    from batplug.study.analysis.statistics import ALPHA, rank_sum
 
     rng, studies, shares = np.random.default_rng(1), 2000, []
     for count, problems, runs in [(2, 1, 15), (5, 4, 10), (10, 24, 7)]:

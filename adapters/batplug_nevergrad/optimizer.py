@@ -31,8 +31,7 @@ class BatplugOptimizer(base.Optimizer):
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
         self._variant = batplug.get_variant(**config.config())
         self._space = Space(self.parametrization)
-        algorithm = self._variant.algorithm
-        self._pop_size = algorithm.pop_size or algorithm.default_pop_size(self.dimension)
+        self._pop_size = self._variant.pop_size(self.dimension)
         self._search: batplug.Optimizer | None = None  # users seed after construction
         self._early: list[tuple[Array, float, float]] = []  # what was told before the first ask
         self._mark = uuid.uuid4().hex  # members of a portfolio see each other's candidates
@@ -115,9 +114,7 @@ def configure(
         randomizer: Another spelling of `randomiser`.
         **options: The variant's options.
     """
-    if randomiser is not None and randomizer is not None:
-        raise batplug.InputError("give randomiser or randomizer, not both")
-    law = randomizer if randomiser is None else randomiser
+    law = batplug.either_spelling(randomiser, randomizer)
     variant = batplug.get_variant(algorithm, law, options)
     family = ConfiguredBatplug(algorithm=algorithm, randomiser=law, options=options)
     # nevergrad's benchmarks group results by name, so different settings need different names.

@@ -82,8 +82,7 @@ class BatplugAlgorithm(Algorithm):
     def _prepare(self, problem: Any, bounds: batplug.Array) -> None:
         options = current(self.options)
         variant = self._variant(options.pop("randomiser", None), options)
-        free = int(np.count_nonzero(bounds[:, 0] != bounds[:, 1])) or 1
-        self.pop_size = variant.algorithm.pop_size or variant.algorithm.default_pop_size(free)
+        self.pop_size = variant.pop_size(int(np.count_nonzero(bounds[:, 0] != bounds[:, 1])))
         self._given = self._sample()
         # A `Sampling` has used this seed's first draws, which the search must not draw again.
         replayable = isinstance(self.seed, Integral) and not callable(self.sampling)

@@ -38,6 +38,10 @@ class Variant:
         """The algorithm's and the randomiser's names, without options."""
         return f"{_name(self.algorithm)}+{_name(self.randomiser)}"
 
+    def pop_size(self, dim: int) -> int:
+        """The size of the first population on a problem with `dim` free variables."""
+        return self.algorithm.pop_size or self.algorithm.default_pop_size(max(dim, 1))
+
     def __str__(self) -> str:
         """The variant in full, so that equal settings give equal text."""
         law = self.randomiser

@@ -12,7 +12,7 @@ import click
 
 if TYPE_CHECKING:
     from batplug.study import Plan, Results
-    from batplug.study.tables import Table
+    from batplug.study.analysis.tables import Table
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
 
@@ -80,9 +80,9 @@ def resumable() -> Iterator[None]:
 
 def conclude(results: Results, name: str = "report.html") -> int:
     """Print each block's standings and write the report. The status is 1 if every run failed."""
-    from batplug.study import tables
+    from batplug.study.analysis import tables
+    from batplug.study.analysis.verdict import caveats, verdict
     from batplug.study.report import write_report
-    from batplug.study.verdict import caveats, verdict
 
     for block in results.blocks:
         standings = block.standings

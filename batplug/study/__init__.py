@@ -1,12 +1,12 @@
-"""Studies: plan → runs → store → statistics → report."""
+"""Studies: planning → running → storage → analysis → report."""
 
-from batplug.study.job import Run
-from batplug.study.objective import Objective
-from batplug.study.outline import Task
-from batplug.study.plan import Block, Plan
-from batplug.study.planfile import read_plan
-from batplug.study.results import BlockResults, Results, load
-from batplug.study.runner import Size, dry_run, run
+from batplug.study.planning.objective import Objective
+from batplug.study.planning.outline import Task
+from batplug.study.planning.plan import Block, Plan
+from batplug.study.planning.planfile import read_plan
+from batplug.study.running.runner import Size, dry_run, run
+from batplug.study.storage.results import BlockResults, Results, load
+from batplug.study.storage.run import Run
 
 __all__ = [
     "Block",

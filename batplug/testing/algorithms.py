@@ -8,9 +8,9 @@ import numpy as np
 
 from batplug.catalogue.lookup import Variant, get_variant
 from batplug.contracts.types import Array
-from batplug.engine.box import Box
-from batplug.engine.driver import Driver
-from batplug.engine.optimizer import Optimizer
+from batplug.search.driver import Driver
+from batplug.search.optimizer import Optimizer
+from batplug.search.space import Space
 from batplug.testing.common import (
     require,
     require_no_global_state,
@@ -49,9 +49,9 @@ def shape(variant: Variant) -> None:
 
 
 def finiteness(variant: Variant) -> None:
-    driver = Driver(get_variant(variant), Box(_BOUNDS), budget=None, seed=1)
-    members, proposed = driver.propose()
-    driver.teach(members, proposed, _bowl(proposed))
+    driver = Driver(get_variant(variant), Space(_BOUNDS), budget=None, seed=1)
+    members, proposed = driver.ask()
+    driver.tell(members, proposed, _bowl(proposed))
     while driver.search.nfev < 4 * driver.pop_size:
         members, proposed = driver.algorithm.ask()
         require(
@@ -59,7 +59,7 @@ def finiteness(variant: Variant) -> None:
             "ask proposed NaN on a smooth bowl. Guard divisions by distances and differences",
         )
         inside = np.clip(proposed, *_BOUNDS.T)
-        driver.teach(members, inside, _bowl(inside))
+        driver.tell(members, inside, _bowl(inside))
 
 
 def budget_and_bounds(variant: Variant) -> None:

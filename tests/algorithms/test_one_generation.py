@@ -7,8 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import batplug
-from batplug_algorithms.bee_colony import shares
 from batplug_algorithms.parts import Population
+from batplug_algorithms.swarms.bee_colony import shares
 
 
 class Script:

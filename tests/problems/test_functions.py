@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import batplug
-from batplug.study.problems import make_problem
+from batplug.study.planning.problems import make_problem
 
 
 def squares(x):

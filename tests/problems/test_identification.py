@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 from scipy.special import erfcx
 
 import batplug
-from batplug.study.problems import make_problem
+from batplug.study.planning.problems import make_problem
 from batplug_problems import financial_system, identification_problem, solve_caputo
 
 FINANCIAL = (financial_system, (1, 0.95, 0.99), (2, -1, 1))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from optproblems import cec2005
 
-from batplug.study.problems import make_problem
+from batplug.study.planning.problems import make_problem
 from batplug_problems.cec2005 import CEC2005
 
 

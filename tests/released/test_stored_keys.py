@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 import batplug
-from batplug.engine.journal import fingerprint as describe_args
-from batplug.study.fingerprint import fingerprint
+from batplug.evaluation.fingerprint import describe_args, fingerprint
 
 RELEASED = json.loads(Path(__file__).with_name("settings.json").read_text("utf-8"))
 DATA = (1.5, "a", [np.arange(3.0), {"k": np.float32(2)}], None, {3})

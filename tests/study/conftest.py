@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from batplug.study import Block, Plan, Results, Run
-from batplug.study.prepare import prepare
-from batplug.study.store import writing
+from batplug.study.planning.prepare import prepare
+from batplug.study.storage.store import writing
 
 STALLING = """
 import os, pathlib, time
@@ -70,7 +70,7 @@ def invented(tmp_path):
         with writing(tmp_path) as store:
             store.begin(outline)
             for cell, count in outline.cells().values():
-                found = {k: error(cell.entrant.label, k) for k in range(1, count + 1)}
+                found = {k: error(cell.contender.label, k) for k in range(1, count + 1)}
                 store.add((cell, _run(cell, k, e)) for k, e in found.items() if e is not None)
         return Results(tmp_path, outline)
 

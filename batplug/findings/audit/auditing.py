@@ -15,12 +15,12 @@ from batplug.findings.audit.contrasts import ROTATION, SHIFT, UNITS, Contrast
 from batplug.findings.audit.finding import LEVEL, Finding
 from batplug.findings.audit.structural import Structural
 from batplug.study import BlockResults, Plan, Results, run
-from batplug.study.checks import listed
-from batplug.study.files import Mark, write_csv
+from batplug.study.analysis.tables import Table
+from batplug.study.analysis.verdict import names, plural, two_figures
+from batplug.study.planning.checks import listed
 from batplug.study.report.page import Answer, Caution, Gallery, Part, Picture, Section, write_page
 from batplug.study.report.sections import provenance
-from batplug.study.tables import Table
-from batplug.study.verdict import names, plural, two_figures
+from batplug.study.storage.files import Mark, write_csv
 
 TESTS: dict[str, Contrast | Structural] = {
     "shift": SHIFT,
@@ -124,6 +124,6 @@ def _sections(findings: Sequence[Finding]) -> list[Section]:
 def _command(contenders: Any, results: Results) -> str:
     race, specs = results.outline.races[0], listed(contenders)
     if not all(isinstance(each, str) for each in specs):
-        specs = [each.settings for each in race.entrants]
+        specs = [each.settings for each in race.contenders]
     tests = ",".join(block.name for block in results.blocks)
     return f"batplug audit {shlex.join(specs)} --tests {tests} --seed {race.seed}"

@@ -14,9 +14,9 @@ from batplug.contracts.types import Array
 from batplug.findings.audit.finding import LEVEL, Finding, is_flagged
 from batplug.findings.audit.probes import Condition, Probes, probe_name
 from batplug.study import Block, BlockResults
-from batplug.study.curves import TARGETS
+from batplug.study.analysis.verdict import two_figures
 from batplug.study.report.style import canvas, line, plain_log_ticks, styled
-from batplug.study.verdict import two_figures
+from batplug.study.storage.curves import TARGETS
 
 SOLVED = float(TARGETS[-1])
 RUNS = 15

@@ -11,7 +11,7 @@ from importlib import resources
 from batplug.findings.reproduce import papers
 from batplug.findings.reproduce.outcome import Outcome
 from batplug.findings.reproduce.protocol import Paper
-from batplug.study.statistics import Summary, summarise
+from batplug.study.analysis.statistics import Summary, summarise
 
 FACTOR = 10
 NEGLIGIBLE = 1e-8

@@ -8,9 +8,9 @@ import numpy as np
 
 from batplug.contracts.types import Array
 from batplug.findings.reproduce.protocol import FAIR, Experiment
-from batplug.study.curves import TARGETS
-from batplug.study.job import Run
-from batplug.study.results import Results
+from batplug.study.storage.curves import TARGETS
+from batplug.study.storage.results import Results
+from batplug.study.storage.run import Run
 
 
 class Outcome:

@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from batplug.findings.reproduce.outcome import Outcome
 from batplug.findings.reproduce.protocol import PUBLISHED, Sweep
 from batplug.findings.reproduce.verdicts import scores
-from batplug.study import statistics
-from batplug.study.curves import even_counts
-from batplug.study.problems import make_problem
+from batplug.study.analysis import statistics
+from batplug.study.planning.problems import make_problem
 from batplug.study.report import figures, progress
 from batplug.study.report.page import Gallery, Picture
 from batplug.study.report.style import canvas, styled
+from batplug.study.storage.curves import even_counts
 
 _SURFACE_POINTS = 41
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from batplug.catalogue.lookup import get_suite
 from batplug.catalogue.spec import parse_spec
-from batplug.study.plan import Block
+from batplug.study.planning.plan import Block
 
 PUBLISHED = "as published"
 FAIR = "fair"

@@ -12,11 +12,11 @@ from batplug.findings.reproduce import pictures
 from batplug.findings.reproduce.outcome import Outcome
 from batplug.findings.reproduce.protocol import FAIR, MEDIAN_STEP
 from batplug.findings.reproduce.reproduction import Reproduction, duel_table
-from batplug.study.problems import make_problem
+from batplug.study.analysis.tables import Table
+from batplug.study.analysis.verdict import names, plural
+from batplug.study.planning.problems import make_problem
 from batplug.study.report.page import Answer, Caution, Folded, Part, Section, write_page
 from batplug.study.report.sections import provenance
-from batplug.study.tables import Table
-from batplug.study.verdict import names, plural
 
 _MOST_OPEN_ROWS = 20
 

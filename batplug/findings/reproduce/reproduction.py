@@ -9,10 +9,10 @@ from batplug.findings.reproduce import cells, verdicts
 from batplug.findings.reproduce.outcome import Outcome
 from batplug.findings.reproduce.protocol import FAIR, PUBLISHED, Claim
 from batplug.findings.reproduce.scope import Scope
-from batplug.study.files import write_csv
-from batplug.study.results import Results
-from batplug.study.tables import SIGNS, Mark, Table
-from batplug.study.verdict import names, plural
+from batplug.study.analysis.tables import SIGNS, Mark, Table
+from batplug.study.analysis.verdict import names, plural
+from batplug.study.storage.files import write_csv
+from batplug.study.storage.results import Results
 
 
 @dataclass(frozen=True)

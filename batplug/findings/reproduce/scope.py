@@ -10,8 +10,8 @@ from typing import Any
 from batplug.catalogue.lookup import get_suite
 from batplug.contracts.errors import check_count, choose
 from batplug.findings.reproduce.protocol import Experiment, Paper
-from batplug.study.plan import Plan
-from batplug.study.verdict import names, plural
+from batplug.study.analysis.verdict import names, plural
+from batplug.study.planning.plan import Plan
 
 REDUCED_RUNS = 5
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from batplug.contracts.types import Array
 from batplug.findings.reproduce.protocol import Claim
-from batplug.study import statistics
-from batplug.study.standings import ENOUGH_PROBLEMS
-from batplug.study.verdict import names
+from batplug.study.analysis import statistics
+from batplug.study.analysis.standings import ENOUGH_PROBLEMS
+from batplug.study.analysis.verdict import names
 
 Verdict = Literal["holds", "does not hold", "undecided"]
 

@@ -9,14 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from batplug.contracts.errors import choose
-from batplug.study.files import file_name, replacing, write_csv
+from batplug.study.analysis.tables import Table
 from batplug.study.report.iohanalyzer import write_iohanalyzer
 from batplug.study.report.markup import latex, markdown
 from batplug.study.report.page import Folded, Gallery, Part, Picture
 from batplug.study.report.sections import block_parts
 from batplug.study.report.style import line, short, styled
-from batplug.study.results import Results
-from batplug.study.tables import Table
+from batplug.study.storage.files import file_name, replacing, write_csv
+from batplug.study.storage.results import Results
 
 FORMATS = ("csv", "latex", "markdown", "pdf", "ioh")
 

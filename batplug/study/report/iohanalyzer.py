@@ -7,10 +7,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-from batplug.study.files import file_name, replacing
-from batplug.study.job import Run
-from batplug.study.outline import Entrant, Task
-from batplug.study.results import BlockResults
+from batplug.study.planning.outline import ContenderInfo, Task
+from batplug.study.storage.files import file_name, replacing
+from batplug.study.storage.results import BlockResults
+from batplug.study.storage.run import Run
 
 _LOGGER_VERSION = "0.3.5"  # a version of IOHexperimenter that writes this layout
 
@@ -22,16 +22,18 @@ def write_iohanalyzer(block: BlockResults, folder: Path) -> None:
         ids = {name: int(name[1:]) for name in functions}
     else:
         ids = {name: number for number, name in enumerate(functions, 1)}
-    for place, entrant in enumerate(block.race.entrants, 1):
-        home = folder / f"{place}-{file_name(entrant.label)}"
+    for place, contender in enumerate(block.race.contenders, 1):
+        home = folder / f"{place}-{file_name(contender.label)}"
         for function in functions:
             tasks = [task for task in block.tasks if task.function == function]
-            runs = {task: block.runs(entrant.label, task) for task in tasks}
+            runs = {task: block.runs(contender.label, task) for task in tasks}
             runs = {task: [run for run in runs[task] if len(run.curve)] for task in tasks}
-            _write_function(home, entrant, ids[function], {t: r for t, r in runs.items() if r})
+            _write_function(home, contender, ids[function], {t: r for t, r in runs.items() if r})
 
 
-def _write_function(home: Path, entrant: Entrant, number: int, runs: dict[Task, list[Run]]) -> None:
+def _write_function(
+    home: Path, contender: ContenderInfo, number: int, runs: dict[Task, list[Run]]
+) -> None:
     if not runs:
         return
     first = next(iter(runs))
@@ -51,7 +53,7 @@ def _write_function(home: Path, entrant: Entrant, number: int, runs: dict[Task, 
         "function_id": number,
         "function_name": first.function,
         "maximization": False,
-        "algorithm": {"name": entrant.label, "info": entrant.settings},
+        "algorithm": {"name": contender.label, "info": contender.settings},
         "attributes": ["evaluations", "raw_y"],
         "scenarios": scenarios,
     }

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from batplug.study.tables import Table
+from batplug.study.analysis.tables import Table
 
 _LATEX = str.maketrans(
     {char: f"\\{char}" for char in "&%$#_{}"}

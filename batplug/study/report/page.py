@@ -14,9 +14,9 @@ import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from batplug.study.files import replacing
+from batplug.study.analysis.tables import Table
 from batplug.study.report.style import line, styled
-from batplug.study.tables import Table
+from batplug.study.storage.files import replacing
 
 _MOST_ROWS = 3000
 _MOST_PANELS = 150

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from batplug.contracts.types import Array
-from batplug.study.curves import error_at, even_counts, hitting_times
-from batplug.study.outline import Task
-from batplug.study.results import BlockResults
-from batplug.study.standings import floor
+from batplug.study.analysis.standings import floor
+from batplug.study.planning.outline import Task
+from batplug.study.storage.curves import error_at, even_counts, hitting_times
+from batplug.study.storage.results import BlockResults
 
 
 def quartiles(

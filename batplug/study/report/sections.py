@@ -10,8 +10,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from batplug.study import tables
-from batplug.study.outline import Race, Task
+from batplug.study.analysis import tables
+from batplug.study.analysis.standings import Standings
+from batplug.study.analysis.tables import Table
+from batplug.study.analysis.verdict import caveats, names, plural, verdict
+from batplug.study.planning.outline import Race, Task
 from batplug.study.report import figures, progress
 from batplug.study.report.page import (
     Answer,
@@ -24,10 +27,7 @@ from batplug.study.report.page import (
     Section,
     write_page,
 )
-from batplug.study.results import BlockResults, Results
-from batplug.study.standings import Standings
-from batplug.study.tables import Table
-from batplug.study.verdict import caveats, names, plural, verdict
+from batplug.study.storage.results import BlockResults, Results
 
 
 def write_report(results: Results, name: str = "report.html") -> Path:
@@ -68,7 +68,7 @@ def conditions(race: Race) -> str:
     moves = [word for word, on in (("shifted", first.shift), ("rotated", first.rotate)) if on]
     budgets = {task.dim: task.budget for task in race.tasks}
     return (
-        f"{plural(len(race.entrants), 'contender')} on {what}"
+        f"{plural(len(race.contenders), 'contender')} on {what}"
         f"{f', {names(moves)},' if moves else ''} with {plural(race.runs, 'run')} each of "
         f"{names([f'{budget:,} evaluations at D = {dim}' for dim, budget in budgets.items()])}."
         f"{'' if first.target is None else f' A run ends early at {first.target:g}.'}"
@@ -87,13 +87,13 @@ def provenance(results: Results, command: str | None = None) -> Section:
         ["Package", *(f"In {plural(count, 'run')}" for count in counts.values())],
         [(name, *(each.get(name, "none") for each in environments)) for name in packages],
     )
-    entrants = [each for race in results.outline.races for each in race.entrants]
-    settings = list(dict.fromkeys((each.label, each.settings) for each in entrants))
+    contenders = [each for race in results.outline.races for each in race.contenders]
+    settings = list(dict.fromkeys((each.label, each.settings) for each in contenders))
     parts: list[Part] = ["Save this plan, and give it to batplug run.", Code(results.outline.text)]
     if command:
         parts = [Code(command)]
-    if any(each.code for each in entrants):
-        own = names(list(dict.fromkeys(each.label for each in entrants if each.code)))
+    if any(each.code for each in contenders):
+        own = names(list(dict.fromkeys(each.label for each in contenders if each.code)))
         parts.append(f"You will also need code from outside batplug for {own}.")
     if len(counts) > 1:
         parts.append(Caution("The runs were not all made with the same versions."))
@@ -145,7 +145,7 @@ def _heat_map(block: BlockResults) -> Picture | None:
     ranks = dict(zip(block.standings.labels, block.standings.friedman.ranks, strict=True))
     grid = {
         (each.algorithm, each.randomiser): ranks[each.label]
-        for each in block.race.entrants
+        for each in block.race.contenders
         if each.randomiser and each.label in ranks
     }
     rows = list(dict.fromkeys(algorithm for algorithm, _ in grid))

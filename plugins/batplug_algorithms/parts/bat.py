@@ -1,4 +1,4 @@
-"""What the bat algorithms have in common."""
+"""The bat algorithm's options and its loop. Equation numbers are Yılmaz et al.'s (2014)."""
 
 from __future__ import annotations
 
@@ -71,6 +71,9 @@ class Bats(Colony):
 class FlyingBats(Bats):
     """Bats that each either fly by their velocity or take a local walk. A subclass writes `walk`.
 
+    This class shows the whole loop. A generation calls `draw` once, and then `propose` and `tell`
+    for each bat in turn, or for all bats at once if `updating` is `"deferred"`.
+
     Attributes:
         frequency: The range of the frequencies.
     """
@@ -90,18 +93,27 @@ class FlyingBats(Bats):
         return None
 
     def start(self, search: Search, points: Array, values: Array) -> None:
+        """Each bat begins with a position, a loudness, a pulse rate and no velocity."""
         super().start(search, points, values)
         self.flight = Flight(self.shape, self.frequency)
 
     def draw(self) -> None:
-        super().draw()
-        self.flight.tune(self.rng, self.swarm.x, self.inertia())
+        """Draw who walks, what each bat compares with its loudness, and the frequencies."""
+        self.walks = self.calls.walkers(self.rng)
+        self.luck = self.rng.random(self.swarm.size)
+        self.flight.tune(self.rng, self.swarm.x, self.inertia())  # (2)
 
     def propose(self, i: Members) -> Array:
+        """A bat flies by its velocity, unless its draw exceeded its pulse rate and it walks."""
         self.flight.best[i] = self.search.best
         if type(i) is int:
             return self.walk(i) if self.walks[i] else self.flight.move(i)
-        return either(self.walks[i], self.walk(i), self.flight.move(i))
+        return either(self.walks[i], self.walk(i), self.flight.move(i))  # (5), or (3) and (4)
+
+    def tell(self, i: Members, points: Array, values: Values) -> None:
+        """A bat moves if it is no worse off and loud enough. It then calls softer and faster."""
+        moved = self.settle(i, points, values, self.search.best_value)
+        self.calls.close_in(moved, self.t)  # (6), (7)
 
 
 def _check_range(name: str, span: object, **limits: float) -> float | tuple[float, float]:

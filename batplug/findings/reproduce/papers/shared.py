@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from batplug.catalogue.lookup import get_suite
 from batplug.findings.reproduce.protocol import FAIR, Experiment, Sweep
-from batplug.study.curves import TARGETS
+from batplug.study.storage.curves import TARGETS
 
 DE = (
     "scipy:DE(pop_size={}, strategy=rand1bin, F=0.5, CR=0.9, "

@@ -1,1 +1,0 @@
-"""Running a search: everything that is the same for every algorithm."""

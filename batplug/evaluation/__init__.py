@@ -1,0 +1,1 @@
+"""Paying for points: the objective, its constraints, worker processes and the checkpoint."""

@@ -1,0 +1,59 @@
+"""Starting worker processes, for `minimize` and for studies alike."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+)
+"""The environment variables that limit the threads of numerical libraries."""
+
+
+def start_pool(
+    count: int,
+    environment: Mapping[str, str],
+    prepare: Callable[[], object] | None = None,
+    idle_seconds: float | None = None,
+) -> Any:
+    """A loky executor whose workers leave Ctrl-C to this process, and end when it does.
+
+    Args:
+        count: The number of workers.
+        environment: Variables that each worker has before it imports anything.
+        prepare: Called once in each worker.
+        idle_seconds: How long a worker may have nothing to do before it ends.
+    """
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(
+        count,
+        timeout=idle_seconds,
+        initializer=_set_up,
+        initargs=(os.getpid(), prepare),
+        env=dict(environment),
+    )
+
+
+def _set_up(parent: int, prepare: Callable[[], object] | None) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+    if prepare:
+        prepare()
+
+
+def _exit_with(parent: int) -> None:
+    """End this process when `parent` is gone, even if that was killed."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)

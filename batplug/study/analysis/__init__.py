@@ -1,0 +1,1 @@
+"""From runs to statistics, standings and a verdict."""

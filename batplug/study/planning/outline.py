@@ -1,0 +1,143 @@
+"""A checked plan as plain data: what a store remembers, and what gives runs their identity."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class ContenderInfo:
+    """A contender as it appears in a study.
+
+    Attributes:
+        label: Its name in tables.
+        settings: Its spec in full.
+        code: A digest of its source, unless it is built in.
+        algorithm: With `randomiser`, its place in the heat map, if its spec names a randomiser.
+    """
+
+    label: str
+    settings: str
+    code: str = ""
+    algorithm: str = ""
+    randomiser: str = ""
+
+
+@dataclass(frozen=True)
+class Task:
+    """One function in one dimension, with the conditions under which it is run.
+
+    Attributes:
+        target: The error at which a run stops early, if any.
+        code: A digest of the function's source, unless it is built in.
+        has_optimum: Whether the least value is known. If not, an "error" is the value itself.
+    """
+
+    suite: str
+    function: str
+    dim: int
+    budget: int
+    shift: bool = False
+    rotate: bool = False
+    target: float | None = None
+    code: str = ""
+    has_optimum: bool = True
+
+    @property
+    def label(self) -> str:
+        """Its name in tables."""
+        return f"{self.function}, D={self.dim}"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One contender on one task. Runs belong together exactly when their cells have one `key`."""
+
+    contender: ContenderInfo
+    task: Task
+    study_seed: int
+
+    @property
+    def identity(self) -> str:
+        """Everything that decides the results, as JSON. Stored keys depend on this exact text."""
+        code = [self.contender.code, self.task.code]
+        return json.dumps({**self._settings(), "code": code}, sort_keys=True)
+
+    @property
+    def key(self) -> str:
+        """The name under which the store keeps this cell's runs."""
+        return hashlib.sha256(self.identity.encode()).hexdigest()[:24]
+
+    def seed(self, run: int) -> int:
+        """The seed of a run, below 2⁴⁸ so that a spreadsheet shows every digit."""
+        text = json.dumps({**self._settings(), "run": run}, sort_keys=True)
+        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:6])
+
+    def _settings(self) -> dict[str, Any]:
+        task = self.task
+        return {
+            "contender": self.contender.settings,
+            "suite": task.suite,
+            "function": task.function,
+            "dim": task.dim,
+            "budget": task.budget,
+            "shift": task.shift,
+            "rotate": task.rotate,
+            "target": task.target,
+            "seed": self.study_seed,
+        }
+
+
+@dataclass(frozen=True)
+class Race:
+    """A checked block: every contender makes `runs` runs on every task."""
+
+    name: str
+    contenders: tuple[ContenderInfo, ...]
+    tasks: tuple[Task, ...]
+    runs: int
+    seed: int
+
+    @property
+    def entrants(self) -> tuple[ContenderInfo, ...]:
+        """Another name for `contenders`, which programs may rely on."""
+        return self.contenders
+
+    def cells(self) -> Iterator[Cell]:
+        """Every pairing, task by task."""
+        return (Cell(each, task, self.seed) for task in self.tasks for each in self.contenders)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A checked plan. `text` is a plan file that repeats it."""
+
+    title: str
+    races: tuple[Race, ...]
+    text: str
+
+    def cells(self) -> dict[str, tuple[Cell, int]]:
+        """Each distinct cell by its key, with the most runs that any race wants of it."""
+        found: dict[str, tuple[Cell, int]] = {}
+        for race in sorted(self.races, key=lambda race: -race.runs):
+            for cell in race.cells():
+                found.setdefault(cell.key, (cell, race.runs))
+        return found
+
+    def to_json(self) -> str:
+        data = asdict(self)
+        for race in data["races"]:
+            race["entrants"] = race.pop("contenders")  # their name in a store
+        return json.dumps(data)
+
+    @classmethod
+    def from_json(cls, text: str) -> Outline:
+        data = json.loads(text)
+        for race in data["races"]:
+            race["contenders"] = tuple(ContenderInfo(**each) for each in race.pop("entrants"))
+            race["tasks"] = tuple(Task(**each) for each in race["tasks"])
+        return cls(data["title"], tuple(Race(**race) for race in data["races"]), data["text"])

@@ -1,0 +1,156 @@
+"""Plans as TOML files."""
+
+from __future__ import annotations
+
+import codecs
+import dataclasses
+import json
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from batplug.contracts.errors import InputError, choose, normalise
+from batplug.study.planning.objective import Objective
+from batplug.study.planning.outline import Race
+from batplug.study.planning.plan import Block, Plan
+
+FORMAT = 1
+MAX_BYTES = 4 * 2**20
+
+_BLOCK_KEYS = [each.name for each in dataclasses.fields(Block)]
+_PLAN_KEYS = ["format", "title", "seed", "block", *_BLOCK_KEYS]
+_OBJECTIVE_KEYS = [each.name for each in dataclasses.fields(Objective) if each.name != "folder"]
+_SYNONYMS = {"dim": "dims", "dimensions": "dims", "specs": "contenders", "blocks": "block"}
+_MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def read_plan(path: str | Path) -> Plan:
+    """The plan in a TOML file. Keys outside any `[[block]]` apply to every block."""
+    path = Path(path)
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_BYTES + 1)
+        if len(raw) > MAX_BYTES:
+            raise InputError(f"a plan file may have {MAX_BYTES // 2**20} MB, and this has more")
+        return _plan(tomllib.loads(_decode(raw)), path.resolve().parent)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except RecursionError:
+        raise InputError(f"{path}: its lists are nested too deeply") from None
+    except ValueError as error:  # InputError and TOMLDecodeError among them
+        raise InputError(f"{path}: {error}") from None
+
+
+def _decode(raw: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and 0 in raw[:2]:  # UTF-16 without its mark: TOML begins in ASCII
+        encoding = "utf-16-le" if raw[0] else "utf-16-be"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is not {encoding.upper()}; save it as UTF-8") from None
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff"))
+
+
+def _plan(document: dict[str, Any], folder: Path) -> Plan:
+    shared = _spelled("key", document, _PLAN_KEYS)
+    if (version := shared.pop("format", FORMAT)) != FORMAT:
+        raise InputError(f"format is {version!r}, and this batplug reads format {FORMAT}")
+    own = {key: shared.pop(key) for key in ("title", "seed") if key in shared}
+    tables = shared.pop("block", [{}])
+    blocks = []
+    for table in tables if isinstance(tables, list) else [tables]:
+        fields = shared | _spelled("block key", table, _BLOCK_KEYS)
+        if "objective" in fields:
+            fields["objective"] = _objective(fields["objective"], folder)
+        blocks.append(Block(**fields))
+    if not blocks:
+        raise InputError("block is empty")
+    return Plan(blocks, **own)
+
+
+def _objective(table: Any, folder: Path) -> Objective:
+    if not isinstance(table, dict):
+        raise InputError("objective must be a table with the keys function and bounds")
+    fields = _spelled("objective key", table, _OBJECTIVE_KEYS)
+    for key in ("function", "bounds"):
+        if key not in fields:
+            raise InputError(f"objective needs the key {key}")
+    return Objective(**fields, folder=folder)
+
+
+def _spelled(kind: str, table: Any, known: list[str]) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise InputError(f"expected a table of keys, not {table!r:.80}")
+    fields: dict[str, Any] = {}
+    for key, value in table.items():
+        synonym = _SYNONYMS.get(normalise(key))
+        if key not in known and key in _PLAN_KEYS:
+            raise InputError(f"unknown {kind} {key!r}; move it above the table's heading")
+        name = synonym if synonym in known else choose(kind, key, known)
+        if name in fields:
+            raise InputError(f"{name} is given twice")
+        fields[name] = value
+    return fields
+
+
+def write_plan(title: str, blocks: list[tuple[Block, Race, list[str]]]) -> str:
+    """A plan file for checked blocks, each with its contenders' specs. Grids are written out."""
+    lines = _assignments({"format": FORMAT, "title": title, "seed": blocks[0][1].seed})
+    for block, race, specs in blocks:
+        first = race.tasks[0]
+        fields: dict[str, Any] = {"name": race.name}
+        fields["contenders"] = [
+            spec if spec == contender.label else {contender.label: spec}
+            for contender, spec in zip(race.contenders, specs, strict=True)
+        ]
+        if block.objective is None:
+            fields["suite"] = first.suite
+            if block.functions is not None:
+                fields["functions"] = list(dict.fromkeys(task.function for task in race.tasks))
+        else:
+            fields["objective"] = _objective_fields(block.objective)
+        fields["dims"] = list(dict.fromkeys(task.dim for task in race.tasks))
+        fields["budget"] = block.budget if isinstance(block.budget, str) else first.budget
+        fields |= {"runs": race.runs, "shift": first.shift, "rotate": first.rotate}
+        fields["target"] = first.target
+        lines += ["", "[[block]]"] if len(blocks) > 1 else []
+        lines += _assignments(fields)
+    return "\n".join(lines) + "\n"
+
+
+def _objective_fields(objective: Objective) -> dict[str, Any]:
+    fields = {key: getattr(objective, key) for key in _OBJECTIVE_KEYS}
+    if not isinstance(function := objective.function, str):
+        named = function if hasattr(function, "__qualname__") else type(function)
+        fields["function"] = f"{named.__module__}:{named.__qualname__}"
+    if hasattr(bounds := objective.bounds, "lb"):
+        fields["bounds"] = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+    return fields
+
+
+def _assignments(fields: Mapping[str, Any]) -> list[str]:
+    """A line for each field that is set."""
+    return [
+        f"{key if key in _PLAN_KEYS + _OBJECTIVE_KEYS else _toml(key)} = {_toml(value)}"
+        for key, value in fields.items()
+        if not (value is None or value is False or (isinstance(value, str) and not value))
+    ]
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(_assignments(value))} }}"
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False, default=float)

@@ -1,0 +1,120 @@
+"""Checking a whole plan before anything runs."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import cloudpickle
+
+from batplug.contracts.errors import InputError, check_count
+from batplug.contracts.problem import Suite
+from batplug.search.contender import Contender
+from batplug.study.planning.checks import listed, one_line
+from batplug.study.planning.contenders import contenders_of
+from batplug.study.planning.outline import Cell, ContenderInfo, Outline, Race, Task
+from batplug.study.planning.plan import Block, Plan
+from batplug.study.planning.planfile import write_plan
+from batplug.study.planning.tasks import choose_problems, make_tasks, suite_of
+
+MAX_BLOCKS = 1000
+MAX_CELLS = 200_000
+MAX_RUNS = 5_000_000
+
+
+@dataclass(frozen=True)
+class Job:
+    """A run to make. The contender and the suite travel pickled, so every run has fresh copies."""
+
+    contender: bytes
+    suite: bytes
+    task: Task
+    number: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A plan's outline, with each contender and suite packed for the journey to a worker."""
+
+    outline: Outline
+    contenders: dict[ContenderInfo, bytes]
+    suites: dict[tuple[str, str], bytes]
+
+    def job(self, cell: Cell, run: int) -> Job:
+        """All that a worker needs for one run."""
+        suite = self.suites[cell.task.suite, cell.task.code]
+        return Job(self.contenders[cell.contender], suite, cell.task, run, cell.seed(run))
+
+
+def prepare(plan: Plan | Block) -> Prepared:
+    """Check everything, sizes first, and raise `InputError` for the first mistake."""
+    plan = Plan(plan) if isinstance(plan, Block) else plan
+    blocks = listed(plan.blocks) if isinstance(plan, Plan) else []
+    if not blocks or not all(isinstance(each, Block) for each in blocks):
+        raise InputError(f"a plan is a Plan of one or more Blocks, not {plan!r:.80}")
+    if len(blocks) > MAX_BLOCKS:
+        raise InputError(f"a plan may have {MAX_BLOCKS:,} blocks, and this has {len(blocks):,}")
+    seed = check_count("seed", plan.seed, at_least=0)
+    title, names = one_line("title", plan.title), _names(blocks)
+
+    fields: list[tuple[dict[ContenderInfo, Contender], Suite, int]] = []
+    cells = runs = 0
+    for name, block in zip(names, blocks, strict=True):
+        with _naming(name, len(blocks)):
+            described, suite, count = (
+                contenders_of(block),
+                suite_of(block),
+                check_count("runs", block.runs),
+            )
+            functions, dims = choose_problems(block, suite)
+        fields.append((described, suite, count))
+        size = len(described) * len(functions) * len(dims)
+        cells, runs = cells + size, runs + size * count
+        if runs > MAX_RUNS:
+            raise InputError(f"a plan may have {MAX_RUNS:,} runs, and this has at least {runs:,}")
+        if cells > MAX_CELLS:
+            raise InputError(
+                f"a plan may have {MAX_CELLS:,} pairs of contender and problem, "
+                f"and this has at least {cells:,}"
+            )
+
+    races, suites = [], {}
+    contenders: dict[ContenderInfo, bytes] = {}
+    for name, block, (described, suite, count) in zip(names, blocks, fields, strict=True):
+        with _naming(name, len(blocks)):
+            tasks = make_tasks(block, suite)
+            races.append(Race(name, tuple(described), tasks, count, seed))
+            contenders |= {each: _pack(each.label, described[each]) for each in described}
+            suites[suite.name, tasks[0].code] = _pack(tasks[0].function, suite)
+    specs = [[each.label for each in described.values()] for described, _, _ in fields]
+    text = write_plan(title, list(zip(blocks, races, specs, strict=True)))
+    return Prepared(Outline(title, tuple(races), text), contenders, suites)
+
+
+def _names(blocks: list[Block]) -> list[str]:
+    names = [one_line("name", block.name) for block in blocks]
+    if len(blocks) > 1:
+        names = [name or f"block {number}" for number, name in enumerate(names, 1)]
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"two blocks have the name {name!r}")
+    return names
+
+
+@contextlib.contextmanager
+def _naming(name: str, among: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if among == 1:
+            raise
+        raise InputError(f"{name}: {error}") from None
+
+
+def _pack(name: str, thing: object) -> bytes:
+    try:
+        return cloudpickle.dumps(thing)
+    except Exception as error:
+        raise InputError(f"cannot send {name} to a worker: {error}") from None

@@ -1,0 +1,1 @@
+"""Making runs: one in a worker, many in local processes or on a cluster."""

@@ -1,0 +1,122 @@
+"""One run, as it happens inside a worker."""
+
+from __future__ import annotations
+
+import functools
+import importlib.metadata
+import json
+import pickle
+import platform
+import random
+import sys
+import time
+import traceback
+
+import numpy as np
+
+from batplug.catalogue.lookup import Variant
+from batplug.contracts.meter import Meter
+from batplug.search.contender import Contender, get_contender
+from batplug.study.planning.prepare import Job
+from batplug.study.planning.problems import make_problem
+from batplug.study.storage.curves import compact
+from batplug.study.storage.run import Run
+
+_LONGEST_CAUSE = 4000
+
+
+def failure(job: Job, cause: str, seconds: float = 0.0, timeout: float | None = None) -> Run:
+    """The record of a run that left no result."""
+    return Run(
+        job.number, job.seed, "failed", seconds=seconds, cause=cause, timeout=timeout,
+        versions=versions(),
+    )  # fmt: skip
+
+
+def warm_up(job: Job) -> None:
+    """Do a job's imports, which a timeout should not count. `execute` reports what goes wrong."""
+    try:
+        _unpack(job)
+        versions()
+    except BaseException:
+        return
+
+
+def execute(job: Job) -> Run:
+    """Make the run. Whatever it raises becomes the cause of a failed run."""
+    try:
+        contender, meter = _unpack(job)
+    except BaseException as error:
+        return failure(job, _describe(error))
+    # The process is ours, and an objective's noise may well come from the global generators.
+    random.seed(job.seed)
+    np.random.seed(job.seed % 2**32)  # noqa: NPY002
+    cause, start = "", time.perf_counter()
+    try:
+        contender.run(meter, job.seed)
+    except BaseException as error:
+        cause = _describe(error)
+    seconds = time.perf_counter() - start
+    if meter.x is None and not cause:
+        cause = f"no finite value in {meter.nfev} evaluations"
+    if sys.stdout:
+        sys.stdout.flush()  # workers are ended without warning
+    return Run(
+        job.number,
+        job.seed,
+        "failed" if cause else "ok",
+        meter.nfev,
+        meter.best,
+        meter.error,
+        seconds,
+        x=np.empty(0) if meter.x is None else meter.x,
+        curve=compact(meter.curve_nfev, meter.curve_error, meter.budget),
+        cause=cause,
+        versions=versions(),
+    )
+
+
+@functools.cache
+def versions() -> str:
+    """Python, the numerical libraries and every distribution with a plugin, as JSON."""
+    found = {"python": platform.python_version()}
+    plugins = importlib.metadata.entry_points(group="batplug")
+    names = [
+        "batplug",
+        "numpy",
+        "scipy",
+        "ioh",
+        "optproblems",
+        "pymoo",
+        "nevergrad",
+        "niapy",
+        "cma",
+    ]
+    for name in dict.fromkeys(names + sorted(each.dist.name for each in plugins if each.dist)):
+        try:
+            found[name] = importlib.metadata.version(name)
+        except importlib.metadata.PackageNotFoundError:
+            continue
+    return json.dumps(found)
+
+
+def _unpack(job: Job) -> tuple[Contender, Meter]:
+    contender, task = pickle.loads(job.contender), job.task
+    if not isinstance(contender.recipe, Variant):
+        get_contender(contender.recipe)  # imports its library before the clock starts
+    problem = make_problem(
+        pickle.loads(job.suite),
+        task.function,
+        task.dim,
+        instance=job.number,
+        seed=job.seed,
+        shift=task.shift,
+        rotate=task.rotate,
+    )
+    return contender, Meter(problem, task.budget, task.target)
+
+
+def _describe(error: BaseException) -> str:
+    headline = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+    text = f"{headline}\n{''.join(traceback.format_exception(error))[-_LONGEST_CAUSE:]}"
+    return text.encode(errors="replace").decode()

@@ -1,0 +1,220 @@
+"""Running what a plan wants and its store lacks."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import math
+import queue
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from batplug.contracts.errors import InputError, check_count, check_number
+from batplug.study.planning.outline import Cell, Outline
+from batplug.study.planning.plan import Block, Plan
+from batplug.study.planning.prepare import Prepared, prepare
+from batplug.study.running.cluster import ClusterPool
+from batplug.study.running.workers import LocalPool
+from batplug.study.storage.results import Results
+from batplug.study.storage.run import Run
+from batplug.study.storage.store import FILE_NAME, Store, reading, writing
+
+MAX_WORKERS = 1024
+MAX_TIMEOUT = 1e6
+
+_QUEUED_PER_SLOT = 4  # enough that no worker waits for a commit
+_RECOUNT_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class Size:
+    """How much a plan asks for, and how much of that its folder still lacks."""
+
+    runs: int
+    evaluations: int
+    runs_left: int
+    evaluations_left: int
+
+    def __str__(self) -> str:
+        text = f"{self.runs:,} runs, {self.evaluations:,} evaluations"
+        if self.runs_left == self.runs:
+            return text
+        return (
+            f"{text}; {self.runs - self.runs_left:,} runs are stored, which leaves "
+            f"{self.runs_left:,} runs and {self.evaluations_left:,} evaluations"
+        )
+
+
+def run(
+    plan: Plan | Block,
+    out: str | Path,
+    *,
+    workers: int = 1,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    retry: bool = False,
+    progress: bool = False,
+) -> Results:
+    """Make the plan's runs that `out` does not hold yet, and write `runs.csv` there.
+
+    Args:
+        plan: What to run. A mistake in it raises `InputError` before anything runs.
+        out: The study's folder.
+        workers: The number of local processes; -1 for one per core.
+        scheduler: The address of a Dask scheduler, to use in place of local processes.
+        timeout: Seconds after which a run is stopped and recorded as failed.
+        retry: Make failed runs again. Those that passed a shorter timeout are made again anyway.
+        progress: Show the size of the study and a progress bar on standard error.
+    """
+    workers = _read_workers(workers)
+    if scheduler is not None and workers != 1:
+        raise InputError("give workers or a scheduler, not both")
+    if timeout is not None:
+        timeout = check_number("timeout", timeout, above=0, at_most=MAX_TIMEOUT)
+    prepared, folder = prepare(plan), Path(out)
+    pool = LocalPool(workers) if scheduler is None else ClusterPool(scheduler)
+    with contextlib.closing(pool), writing(folder) as store:
+        backlog = _Backlog(prepared.outline, store, timeout, retry)
+        _warn_of_edits(store.outline(), prepared.outline)
+        store.begin(prepared.outline)
+        size = backlog.size()
+        with _progress_bar(size, progress) as advance:
+            for finished in _work(pool, prepared, iter(backlog), timeout):
+                store.add(finished)
+                advance(len(finished))
+        results = Results(folder, prepared.outline)
+        results.write_csv()
+    return results
+
+
+def dry_run(
+    plan: Plan | Block,
+    out: str | Path | None = None,
+    *,
+    timeout: float | None = None,
+    retry: bool = False,
+) -> Size:
+    """Check a plan and count what `run` would do, without running or writing anything."""
+    outline = prepare(plan).outline
+    if out is None or not Path(out, FILE_NAME).exists():
+        return _Backlog(outline, None, timeout, retry).size()
+    with reading(Path(out)) as store:
+        return _Backlog(outline, store, timeout, retry).size()
+
+
+class _Backlog:
+    """The runs still to make, at a byte each.
+
+    They come first runs first, so that an unfinished study has treated all contenders alike.
+    """
+
+    def __init__(
+        self, outline: Outline, store: Store | None, timeout: float | None, retry: bool
+    ) -> None:
+        self._cells = []
+        for key, (cell, runs) in outline.cells().items():
+            wanted = np.ones(runs, dtype=bool)
+            for number, status, passed in store.statuses(key, runs) if store else ():
+                more_time = passed is not None and passed < (timeout or math.inf)
+                wanted[number - 1] = status == "failed" and (retry or more_time)
+            self._cells.append((cell, wanted))
+
+    def __iter__(self) -> Iterator[tuple[Cell, int]]:
+        cells = self._cells
+        for index in itertools.count():
+            cells = [(cell, wanted) for cell, wanted in cells if index < len(wanted)]
+            if not cells:
+                return
+            yield from ((cell, index + 1) for cell, wanted in cells if wanted[index])
+
+    def size(self) -> Size:
+        counts = [(cell.task.budget, len(each), int(each.sum())) for cell, each in self._cells]
+        return Size(
+            runs=sum(runs for _, runs, _ in counts),
+            evaluations=sum(budget * runs for budget, runs, _ in counts),
+            runs_left=sum(left for _, _, left in counts),
+            evaluations_left=sum(budget * left for budget, _, left in counts),
+        )
+
+
+def _work(
+    pool: LocalPool | ClusterPool,
+    prepared: Prepared,
+    backlog: Iterator[tuple[Cell, int]],
+    timeout: float | None,
+) -> Iterator[list[tuple[Cell, Run]]]:
+    """Yield runs as they end. Only a few per worker are ever in flight, so memory stays flat."""
+    in_flight: dict[Future[Run], Cell] = {}
+    ended: queue.SimpleQueue[Future[Run]] = queue.SimpleQueue()
+    slots, counted = pool.slots, time.monotonic()
+    if not slots:
+        warnings.warn("the cluster has no workers yet; waiting for one", stacklevel=3)
+    while True:
+        if time.monotonic() - counted > _RECOUNT_SECONDS:
+            slots, counted = pool.slots, time.monotonic()
+        room = max(slots, 1) * _QUEUED_PER_SLOT - len(in_flight)
+        for cell, number in itertools.islice(backlog, max(room, 0)):
+            future = pool.submit(prepared.job(cell, number), timeout)
+            in_flight[future] = cell
+            future.add_done_callback(ended.put)
+        if not in_flight:
+            return
+        try:
+            futures = [ended.get(timeout=_RECOUNT_SECONDS)]
+        except queue.Empty:
+            continue
+        futures += [ended.get() for _ in range(ended.qsize())]
+        yield [(in_flight.pop(each), each.result()) for each in futures if not each.exception()]
+        for future in futures:
+            future.result()  # a lost cluster ends the study, once the runs beside it are stored
+
+
+def _read_workers(workers: int) -> int:
+    if check_count("workers", workers, at_least=None) == -1:
+        from joblib import cpu_count
+
+        return cpu_count()
+    if check_count("workers", workers) > MAX_WORKERS:
+        raise InputError(f"workers may be {MAX_WORKERS} at most, not {workers}")
+    return int(workers)
+
+
+def _warn_of_edits(before: Outline | None, now: Outline) -> None:
+    """Say why runs that look finished are about to be made again."""
+
+    def codes(outline: Outline) -> dict[tuple[str, str], str]:
+        races = outline.races
+        found = {(e.label, e.settings): e.code for race in races for e in race.contenders}
+        return found | {(t.function, t.suite): t.code for race in races for t in race.tasks}
+
+    old = codes(before) if before else {}
+    edited = [name[0] for name, code in codes(now).items() if old.get(name, code) != code]
+    if edited:
+        warnings.warn(
+            f"the definition of {', '.join(edited)} has changed, so the runs made before are kept "
+            "in the store but not used",
+            stacklevel=3,
+        )
+
+
+@contextlib.contextmanager
+def _progress_bar(size: Size, shown: bool) -> Iterator[Callable[[int], None]]:
+    if shown:
+        print(size, file=sys.stderr)
+    if not (shown and size.runs_left):
+        yield lambda count: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
+    with progress.Progress("Runs", *columns, console=Console(stderr=True)) as bar:
+        task = bar.add_task("", total=size.runs, completed=size.runs - size.runs_left)
+        yield lambda count: bar.advance(task, count)

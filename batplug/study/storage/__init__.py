@@ -1,0 +1,1 @@
+"""Keeping finished runs, and reading them back."""

@@ -1,0 +1,132 @@
+"""Reading a study's runs, finished or not."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from batplug.contracts.errors import InputError, choose
+from batplug.contracts.types import Array
+from batplug.study.planning.outline import Cell, Outline, Race, Task
+from batplug.study.storage.files import write_csv
+from batplug.study.storage.run import Run
+from batplug.study.storage.store import reading
+
+if TYPE_CHECKING:
+    from batplug.study.analysis.standings import Standings
+
+_COLUMNS = (
+    *("algorithm", "problem", "dim", "run", "seed", "nfev", "best", "error", "seconds", "status"),
+    *("cause", "block", "suite", "shift", "rotate", "budget", "settings"),
+)
+
+
+class BlockResults:
+    """The runs of one block. They are read from the store when asked for.
+
+    Attributes:
+        name: The block's name.
+        labels: Its contenders, in the plan's order.
+        tasks: Its problems: each function in the first dimension, then in the next.
+        race: The checked block, with `runs`, `seed` and each contender's settings.
+    """
+
+    def __init__(self, folder: Path, race: Race) -> None:
+        self.name = race.name
+        self.labels = [each.label for each in race.contenders]
+        self.tasks = race.tasks
+        self.race = race
+        self._folder = folder
+
+    def task(self, function: str, dim: int | None = None) -> Task:
+        """The task of this function. `dim` may be left out if the block has only one."""
+        name = choose("function", function, dict.fromkeys(each.function for each in self.tasks))
+        found = {each.dim: each for each in self.tasks if each.function == name}
+        if dim is None and len(found) == 1:
+            return found.popitem()[1]
+        if dim not in found:
+            raise InputError(f"dim must be one of {', '.join(map(str, found))}, not {dim!r}")
+        return found[dim]
+
+    def runs(self, label: str, task: Task) -> list[Run]:
+        """One contender's finished runs on one task, failed ones included."""
+        contender = self.race.contenders[self.labels.index(choose("contender", label, self.labels))]
+        with reading(self._folder) as store:
+            return list(store.runs(Cell(contender, task, self.race.seed).key, self.race.runs))
+
+    def __iter__(self) -> Iterator[tuple[str, Task, list[Run]]]:
+        """Each label and task with its runs, task by task."""
+        with reading(self._folder) as store:
+            for cell in self.race.cells():
+                yield cell.contender.label, cell.task, list(store.runs(cell.key, self.race.runs))
+
+    @functools.cached_property
+    def errors(self) -> Array:
+        """Final errors by [contender, task, run]: +inf if the run failed, NaN if it is to come."""
+        errors = np.full((len(self.tasks) * len(self.labels), self.race.runs), np.nan)
+        for row, (_, _, runs) in zip(errors, self, strict=True):
+            for run in runs:
+                row[run.number - 1] = run.error if run.status == "ok" else np.inf
+        return errors.reshape(len(self.tasks), len(self.labels), -1).swapaxes(0, 1)
+
+    @functools.cached_property
+    def standings(self) -> Standings:
+        """The ranking, and the tests behind it."""
+        from batplug.study.analysis.standings import (
+            Standings,  # scipy.stats is slow, and workers need none
+        )
+
+        return Standings(self.labels, self.tasks, self.errors)
+
+
+class Results:
+    """A plan's runs in a folder. Runs that other plans left there are not among them.
+
+    Attributes:
+        folder: The study's folder.
+        outline: The checked plan, with its `title` and its `text` as a plan file.
+        blocks: The results of each block, in the plan's order.
+    """
+
+    def __init__(self, folder: Path, outline: Outline) -> None:
+        self.folder = folder
+        self.outline = outline
+        self.blocks = [BlockResults(folder.resolve(), race) for race in outline.races]
+
+    def __getitem__(self, name: str) -> BlockResults:
+        """The block of this name."""
+        names = [block.name for block in self.blocks]
+        return self.blocks[names.index(choose("block", name, names))]
+
+    def write_csv(self) -> Path:
+        """Write `runs.csv` in the folder, with a row per finished run."""
+        return write_csv(self.folder / "runs.csv", _COLUMNS, self._rows())
+
+    def _rows(self) -> Iterator[tuple[object, ...]]:
+        for race in self.outline.races:
+            with reading(self.folder) as store:
+                for cell in race.cells():
+                    task = cell.task
+                    for run in store.runs(cell.key, race.runs):
+                        found = run.best < np.inf
+                        yield (
+                            *(cell.contender.label, task.function, task.dim),
+                            *(run.number, run.seed, run.nfev, run.best if found else None),
+                            run.error if found and task.has_optimum else None,
+                            *(round(run.seconds, 6), run.status, run.cause.partition("\n")[0]),
+                            *(race.name, task.suite, task.shift, task.rotate, task.budget),
+                            cell.contender.settings,
+                        )
+
+
+def load(folder: str | Path) -> Results:
+    """The results of the plan that ran last in this folder, as far as it has got."""
+    with reading(Path(folder)) as store:
+        outline = store.outline()
+    if outline is None:
+        raise InputError(f"no study has started in {folder}")
+    return Results(Path(folder), outline)

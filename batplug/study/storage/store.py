@@ -1,0 +1,161 @@
+"""`results.sqlite`: every run ever finished in a folder, and the plans that asked for them."""
+
+from __future__ import annotations
+
+import contextlib
+import sqlite3
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from batplug.contracts.errors import InputError
+from batplug.study.planning.outline import Cell, Outline
+from batplug.study.storage.run import Run
+
+FILE_NAME = "results.sqlite"
+FORMAT = 1
+
+_APPLICATION_ID = int.from_bytes(b"BatS")
+_FLOATS = "<f8"
+_SCHEMA = f"""
+BEGIN;
+PRAGMA application_id = {_APPLICATION_ID};
+PRAGMA user_version = {FORMAT};
+CREATE TABLE plans (id INTEGER PRIMARY KEY, started TEXT NOT NULL, outline TEXT NOT NULL);
+CREATE TABLE cells (key TEXT PRIMARY KEY, identity TEXT NOT NULL);
+CREATE TABLE environments (id INTEGER PRIMARY KEY, versions TEXT NOT NULL UNIQUE);
+CREATE TABLE runs (
+    cell TEXT NOT NULL REFERENCES cells,
+    run INTEGER NOT NULL,
+    seed INTEGER NOT NULL,
+    status TEXT NOT NULL,
+    nfev INTEGER NOT NULL,
+    best REAL NOT NULL,
+    error REAL NOT NULL,
+    seconds REAL NOT NULL,
+    cause TEXT NOT NULL,
+    timeout REAL,
+    environment INTEGER NOT NULL REFERENCES environments,
+    x BLOB NOT NULL,      -- little-endian doubles
+    curve BLOB NOT NULL,  -- the same, in (evaluations, error) pairs
+    PRIMARY KEY (cell, run)
+);
+COMMIT;
+"""
+
+
+class Store:
+    """An open store. Get one from `reading` or `writing`."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._db = connection
+
+    def outline(self) -> Outline | None:
+        """The plan that ran here last."""
+        row = self._db.execute("SELECT outline FROM plans ORDER BY id DESC LIMIT 1").fetchone()
+        return Outline.from_json(row[0]) if row else None
+
+    def begin(self, outline: Outline) -> None:
+        """Make this the plan that reports describe."""
+        if outline == self.outline():
+            return
+        cells = ((key, cell.identity) for key, (cell, _) in outline.cells().items())
+        with self._db:
+            self._db.execute(
+                "INSERT INTO plans VALUES (NULL, datetime('now'), ?)", [outline.to_json()]
+            )
+            self._db.executemany("INSERT OR IGNORE INTO cells VALUES (?, ?)", cells)
+
+    def add(self, runs: Iterable[tuple[Cell, Run]]) -> None:
+        """Commit runs. Only a failed run is ever replaced, by another attempt at itself."""
+        with self._db:
+            for cell, run in runs:
+                place = [cell.key, run.number]
+                self._db.execute(
+                    "INSERT OR IGNORE INTO environments VALUES (NULL, ?)", [run.versions]
+                )
+                self._db.execute(
+                    "DELETE FROM runs WHERE cell = ? AND run = ? AND status = 'failed'", place
+                )
+                self._db.execute(
+                    """INSERT OR IGNORE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?,
+                    (SELECT id FROM environments WHERE versions = ?), ?, ?)""",
+                    [
+                        *place,
+                        *(run.seed, run.status, run.nfev, run.best, run.error, run.seconds),
+                        *(run.cause, run.timeout, run.versions),
+                        *(np.asarray(each, _FLOATS).tobytes() for each in (run.x, run.curve)),
+                    ],
+                )
+
+    def runs(self, key: str, most: int) -> Iterator[Run]:
+        """The finished runs of a cell, in order, up to the one numbered `most`."""
+        rows = self._db.execute(
+            """SELECT run, seed, status, nfev, best, error, seconds, cause, timeout, versions,
+            x, curve FROM runs JOIN environments ON environment = id
+            WHERE cell = ? AND run <= ? ORDER BY run""",
+            [key, most],
+        )
+        for *fields, x, curve in rows:
+            fields += np.frombuffer(x, _FLOATS), np.frombuffer(curve, _FLOATS).reshape(-1, 2)
+            yield Run(*fields)
+
+    def statuses(self, key: str, most: int) -> Iterator[tuple[int, str, float | None]]:
+        """The number, status and passed timeout of each run that `runs` would give."""
+        return self._db.execute(
+            "SELECT run, status, timeout FROM runs WHERE cell = ? AND run <= ?", [key, most]
+        )
+
+
+@contextlib.contextmanager
+def reading(folder: Path) -> Iterator[Store]:
+    """The folder's store, which a study may be writing to meanwhile."""
+    path = folder / FILE_NAME
+    if not path.is_file():
+        raise InputError(f"there is no study in {folder}: it has no {FILE_NAME}")
+    with _connect(path) as connection:
+        _check_format(connection, path)
+        yield Store(connection)
+
+
+@contextlib.contextmanager
+def writing(folder: Path) -> Iterator[Store]:
+    """The folder's store, made if need be, and locked against other studies."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    path = folder / FILE_NAME
+    # SQLite's lock is portable and ends with the process, so a killed study leaves none behind.
+    with _connect(folder / ".lock", wait=1) as lock:
+        try:
+            lock.execute("PRAGMA journal_mode = OFF")
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise
+            raise InputError(f"another study is running in {folder}") from None
+        with _connect(path) as connection:
+            if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
+                connection.executescript(_SCHEMA)
+            _check_format(connection, path)
+            yield Store(connection)
+
+
+@contextlib.contextmanager
+def _connect(path: Path, wait: float = 600) -> Iterator[sqlite3.Connection]:
+    # The default rollback journal, not WAL: it keeps one file, and works on network drives.
+    try:
+        with contextlib.closing(sqlite3.connect(path, timeout=wait)) as connection:
+            yield connection
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"cannot use {path}: {error}") from None
+
+
+def _check_format(connection: sqlite3.Connection, path: Path) -> None:
+    if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        raise InputError(f"{path} is not a batplug study")
+    version = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version != FORMAT:
+        raise InputError(f"{path} has format {version}, and this batplug reads format {FORMAT}")

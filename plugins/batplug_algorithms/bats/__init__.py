@@ -1,0 +1,16 @@
+"""The bat algorithms, one module each, with the papers' named variants as presets."""
+
+from batplug import Algorithm, Preset
+from batplug_algorithms.bats import ba, dba, mba, obmlba, rba, twba
+
+ALGORITHMS: list[type[Algorithm] | Preset] = [
+    ba.BA,
+    mba.MBA,
+    rba.RBA,
+    *rba.PRESETS,
+    twba.TWBA,
+    *twba.PRESETS,
+    dba.DBA,
+    obmlba.OBMLBA,
+    *obmlba.PRESETS,
+]
