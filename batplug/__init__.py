@@ -12,10 +12,11 @@ from batplug.catalogue.lookup import (
 )
 from batplug.catalogue.registry import Entry, entries
 from batplug.catalogue.spec import Spec, parse_spec
-from batplug.contracts.algorithm import INFEASIBLE, Algorithm, Preset, Search
+from batplug.contracts.algorithm import INFEASIBLE, Algorithm, Preset, Search, later_option
 from batplug.contracts.baseline import Baseline
 from batplug.contracts.errors import InputError, PluginWarning, check_count, check_number, choose
 from batplug.contracts.hooks import hookimpl
+from batplug.contracts.measurements import Measurements
 from batplug.contracts.meter import BudgetSpentError, Meter
 from batplug.contracts.problem import Problem, Suite
 from batplug.contracts.randomiser import Randomiser
@@ -37,6 +38,7 @@ __all__ = [
     "Contender",
     "Entry",
     "InputError",
+    "Measurements",
     "Members",
     "Meter",
     "Optimizer",
@@ -63,6 +65,7 @@ __all__ = [
     "get_suite",
     "get_variant",
     "hookimpl",
+    "later_option",
     "maximize",
     "minimize",
     "parse_spec",

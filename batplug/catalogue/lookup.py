@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from batplug.catalogue.distribution import Distribution
-from batplug.catalogue.options import build, options_of, spell
+from batplug.catalogue.options import build, options_of, settings_of, spell
 from batplug.catalogue.registry import Entry, Kind, entries, table
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.algorithm import Algorithm, Preset
@@ -45,8 +45,8 @@ class Variant:
     def __str__(self) -> str:
         """The variant in full, so that equal settings give equal text."""
         law = self.randomiser
-        step = law if isinstance(law, Distribution) else Spec(_name(law), options_of(law))
-        return f"{Spec(_name(self.algorithm), self.options)}+{step}"
+        step = law if isinstance(law, Distribution) else Spec(_name(law), settings_of(law))
+        return f"{Spec(_name(self.algorithm), settings_of(self.algorithm))}+{step}"
 
 
 def algorithms() -> list[str]:

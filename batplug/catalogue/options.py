@@ -21,6 +21,15 @@ def options_of(plugin: Any) -> dict[str, Any]:
     return {name: getattr(plugin, name) for name in _annotations(plugin.__class__)}
 
 
+def settings_of(plugin: Any) -> dict[str, Any]:
+    """The options that stored runs are known by: all but each `later_option` at its default."""
+    options = options_of(plugin)
+    for each in dataclasses.fields(plugin) if options else ():
+        if each.metadata.get("later") and options[each.name] == each.default:
+            del options[each.name]
+    return options
+
+
 def spell(owner: str, cls: type, options: Mapping[str, Any]) -> dict[str, Any]:
     """`options` under their proper names and as their declared types."""
     annotations = _annotations(cls)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import ClassVar, Literal
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from batplug.contracts.errors import InputError, check_count, check_number
+from batplug.contracts.measurements import Measurements
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Values
 
@@ -30,6 +31,11 @@ class Search:
         best: The best point told so far. During `tell` it is still the one from before.
         best_value: Its value.
         nfev: The number of points told so far.
+        limits: The true (lower, upper) bounds, if some are infinite. `low` and `high` are then a
+            box about `x0`, which only an algorithm that `travels` may leave.
+        x0: The user's first starting point, if there is one.
+        noisy: Whether the same point gives different values.
+        width: How many points the caller keeps out for evaluation at once.
     """
 
     rng: np.random.Generator
@@ -41,6 +47,10 @@ class Search:
     best: Array
     best_value: float = np.inf
     nfev: int = 0
+    limits: tuple[Array, Array] | None = None
+    x0: Array | None = None
+    noisy: bool = False
+    width: int = 1
 
     @property
     def dim(self) -> int:
@@ -80,6 +90,12 @@ class Algorithm(ABC):
     min_pop_size: ClassVar[int] = 1
     """The smallest population that the mathematics allows."""
 
+    travels: ClassVar[bool] = False
+    """Whether it may propose points anywhere within `Search.limits`, and not only in the box."""
+
+    observes: ClassVar[bool] = False
+    """Whether `observe` is to be called."""
+
     pop_size: int | None = None
     boundary: Literal["clip", "reflect", "resample"] = "clip"
     horizon: int | None = None
@@ -92,6 +108,10 @@ class Algorithm(ABC):
             check_count("horizon", self.horizon)
         if self.median_step is not None:
             check_number("median_step", self.median_step, above=0)
+
+    def revision(self) -> int:
+        """A number that rises whenever the seeded results change. Stored runs record it."""
+        return 1
 
     def default_pop_size(self, dim: int) -> int:
         """The size of the population when `pop_size` is None."""
@@ -120,6 +140,29 @@ class Algorithm(ABC):
 
     def adopt(self, point: Array, value: float) -> None:  # noqa: B027 - optional by design
         """Take an evaluated point that `ask` did not propose. Optional."""
+
+    def observe(self, measured: Measurements) -> None:  # noqa: B027 - optional by design
+        """Take the objective's and each constraint's own values. Optional; see `observes`.
+
+        It is called just before `start`, `tell` or `adopt`, with a row for each of that call's
+        points, whenever the problem has constraints and the caller reports them one by one.
+        """
+
+    def recommend(self) -> Array | None:
+        """Under noise, where the pooled evidence puts the minimum. Optional."""
+        return None
+
+    def exhausted(self) -> bool:
+        """Whether it has evaluated every point that there is, which ends the run. Optional."""
+        return False
+
+
+def later_option(default: Any) -> Any:
+    """The dataclass field of an option that a released algorithm has gained.
+
+    At its default it is left out of the variant's settings, so stored runs keep their identity.
+    """
+    return field(default=default, metadata={"later": True})
 
 
 @dataclass(frozen=True)

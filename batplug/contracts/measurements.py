@@ -1,0 +1,32 @@
+"""The objective's and the constraints' own values, for searches that can use more than a rank."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from batplug.contracts.types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """What was measured at n points of a constrained problem. NaN stands for what is not known.
+
+    Attributes:
+        objective: Shape (n,): the value to minimise, at infeasible points too.
+        inequalities: Shape (n, m). A point is feasible where each is at most 0.
+        equalities: Shape (n, k). A point is feasible where each is within its tolerance of 0.
+        tolerance: Shape (k,).
+    """
+
+    objective: Array
+    inequalities: Array
+    equalities: Array
+    tolerance: Array
+
+    @property
+    def violation(self) -> Array:
+        """For each point, the sum of its excesses over the limits. It is 0 if it is feasible."""
+        unequal = np.maximum(np.abs(self.equalities) - self.tolerance, 0.0)
+        return np.maximum(self.inequalities, 0.0).sum(axis=1) + unequal.sum(axis=1)
