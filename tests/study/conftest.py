@@ -63,7 +63,10 @@ def outcomes():
 
 @pytest.fixture
 def invented(tmp_path):
-    """Fills a store without running anything. `error(label, run)` is inf to fail, None to skip."""
+    """Fills a store without running anything.
+
+    `error(label, run)` is inf to fail, None to skip, and (error, violation) to end infeasible.
+    """
 
     def invent(blocks: Block | list[Block], error, title=""):
         outline = prepare(Plan(blocks, title=title)).outline
@@ -80,6 +83,9 @@ def invented(tmp_path):
 def _run(cell, number, error):
     if error == np.inf:
         return Run(number, 0, "failed", cause="ValueError: <i>no</i>\nTraceback")
-    budget = cell.task.budget
-    curve = np.array([[1, error + 1000], [budget // 2, error]])
-    return Run(number, 0, "ok", budget, error, error, x=np.zeros(cell.task.dim), curve=curve)
+    task = cell.task
+    error, violation = error if isinstance(error, tuple) else (error, 0.0)
+    best = (task.optimum or 0.0) + (-error if task.maximize else error)
+    curve = np.array([[1, error + 1000], [task.budget // 2, error]])[: 0 if violation else 2]
+    point = np.zeros(task.dim)
+    return Run(number, 0, "ok", task.budget, best, error, x=point, curve=curve, violation=violation)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import itertools
 import math
@@ -15,7 +16,7 @@ from batplug.catalogue.distribution import Distribution
 from batplug.catalogue.lookup import Variant, get_randomiser, get_variant
 from batplug.catalogue.options import options_of
 from batplug.catalogue.spec import Spec, parse_spec
-from batplug.contracts.errors import InputError, normalise
+from batplug.contracts.errors import InputError, choose, normalise
 from batplug.evaluation.fingerprint import fingerprint, is_built_in
 from batplug.search.contender import Contender, get_contender
 from batplug.study.planning.checks import listed, one_line
@@ -56,6 +57,17 @@ def contenders_of(block: Block) -> dict[ContenderInfo, Contender]:
         info = _describe(_free_label(contender.label if label is None else label, taken), contender)
         described[info] = contender
     return described
+
+
+def reference_of(block: Block, contenders: Mapping[ContenderInfo, Contender]) -> str:
+    """The label of the block's reference, which may be named by its label or by its spec."""
+    wanted = one_line("reference", block.reference)
+    labels = [each.label for each in contenders]
+    if wanted and wanted not in labels:
+        with contextlib.suppress(InputError):
+            settings = get_contender(wanted).settings
+            wanted = next((e.label for e in contenders if e.settings == settings), wanted)
+    return wanted and choose("reference", wanted, labels)
 
 
 def _grid(algorithms: list[Any], laws: list[Any], options: dict[str, Any]) -> Iterator[Contender]:
@@ -110,9 +122,12 @@ def _describe(label: str, contender: Contender) -> ContenderInfo:
         foreign.append(law.draw(np.random.default_rng(0), 16))
     code = fingerprint(*foreign) if foreign else ""
     settings = re.sub(r" at 0x\w+", "", contender.settings)  # an option may hold a function
+    info = ContenderInfo(label, settings, code, revision=recipe.algorithm.revision())
     try:
         spec = parse_spec(contender.label)
     except InputError:  # a Python object's name need not be a spec
-        return ContenderInfo(label, settings, code)
-    place = (str(Spec(spec.name, spec.options)), str(spec.randomiser)) if spec.randomiser else ()
-    return ContenderInfo(label, settings, code, *place)
+        return info
+    if not spec.randomiser:
+        return info
+    algorithm = str(Spec(spec.name, spec.options))
+    return dataclasses.replace(info, algorithm=algorithm, randomiser=str(spec.randomiser))

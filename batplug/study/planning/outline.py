@@ -18,6 +18,8 @@ class ContenderInfo:
         settings: Its spec in full.
         code: A digest of its source, unless it is built in.
         algorithm: With `randomiser`, its place in the heat map, if its spec names a randomiser.
+        revision: Its algorithm's. Runs of different revisions are never mixed.
+        penalised: Whether it met the block's constraints as a penalty, for want of its own way.
     """
 
     label: str
@@ -25,6 +27,8 @@ class ContenderInfo:
     code: str = ""
     algorithm: str = ""
     randomiser: str = ""
+    revision: int = 1
+    penalised: bool = False
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,14 @@ class Task:
     Attributes:
         target: The error at which a run stops early, if any.
         code: A digest of the function's source, unless it is built in.
-        has_optimum: Whether the least value is known. If not, an "error" is the value itself.
+        has_optimum: Whether the best value is known. If not, an "error" is the value itself, with
+            its sign changed if the task is to maximise.
+        optimum: That value. A study stored in format 1 did not keep it.
+        maximize: Whether the greatest value is sought.
+        constrained: Whether a point can be infeasible.
+        precision: The error below which runs tie, if the plan sets one.
+        group: The first of its suite's groups that holds the function, if any does.
+        first_instance: The instance that run 1 meets. Each later run meets the next.
     """
 
     suite: str
@@ -46,11 +57,21 @@ class Task:
     target: float | None = None
     code: str = ""
     has_optimum: bool = True
+    optimum: float | None = None
+    maximize: bool = False
+    constrained: bool = False
+    precision: float | None = None
+    group: str = ""
+    first_instance: int = 1
 
     @property
     def label(self) -> str:
         """Its name in tables."""
         return f"{self.function}, D={self.dim}"
+
+    def instance(self, run: int) -> int:
+        """The instance that the run of this number meets."""
+        return self.first_instance + run - 1
 
 
 @dataclass(frozen=True)
@@ -64,8 +85,8 @@ class Cell:
     @property
     def identity(self) -> str:
         """Everything that decides the results, as JSON. Stored keys depend on this exact text."""
-        code = [self.contender.code, self.task.code]
-        return json.dumps({**self._settings(), "code": code}, sort_keys=True)
+        fields = self._settings() | {"code": [self.contender.code, self.task.code]}
+        return json.dumps(fields | _unless_first(revision=self.contender.revision), sort_keys=True)
 
     @property
     def key(self) -> str:
@@ -89,18 +110,28 @@ class Cell:
             "rotate": task.rotate,
             "target": task.target,
             "seed": self.study_seed,
+            **_unless_first(first_instance=task.first_instance),
         }
+
+
+def _unless_first(**counts: int) -> dict[str, int]:
+    """Format 1 knew only the first of each, and its keys and seeds must stay as they are."""
+    return {name: count for name, count in counts.items() if count != 1}
 
 
 @dataclass(frozen=True)
 class Race:
-    """A checked block: every contender makes `runs` runs on every task."""
+    """A checked block: every contender makes `runs` runs on every task.
+
+    `reference` is the label of the contender that the others are tested against, if there is one.
+    """
 
     name: str
     contenders: tuple[ContenderInfo, ...]
     tasks: tuple[Task, ...]
     runs: int
     seed: int
+    reference: str = ""
 
     @property
     def entrants(self) -> tuple[ContenderInfo, ...]:

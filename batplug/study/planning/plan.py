@@ -25,11 +25,14 @@ class Block:
         objective: Your own function, in place of a suite.
         dims: The numbers of variables. The default is 10, or as many as the objective has bounds.
         budget: Evaluations per run: a number, or a formula such as `"1000*D"`.
-        runs: Runs per contender and problem. Run k meets instance k.
+        runs: Runs per contender and problem.
         shift: Move the optimum to a random place, the same for all contenders.
         rotate: Turn the function about its optimum.
         target: End a run once its error is this or less.
         name: The block's heading in the report.
+        reference: The label of the contender that the others are tested against.
+        precision: The error below which runs tie. The default is 1e-8.
+        first_instance: The instance that run 1 meets. Each later run meets the next.
     """
 
     contenders: Sequence[Any] | Mapping[str, Any] = ()
@@ -47,6 +50,9 @@ class Block:
     rotate: bool = False
     target: float | None = None
     name: str = ""
+    reference: str = ""
+    precision: float | None = None
+    first_instance: int = 1
 
 
 @dataclass(frozen=True)

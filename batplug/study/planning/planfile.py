@@ -123,7 +123,9 @@ def write_plan(title: str, blocks: list[tuple[Block, Race, list[str]]]) -> str:
         fields["dims"] = list(dict.fromkeys(task.dim for task in race.tasks))
         fields["budget"] = block.budget if isinstance(block.budget, str) else first.budget
         fields |= {"runs": race.runs, "shift": first.shift, "rotate": first.rotate}
-        fields["target"] = first.target
+        fields |= {"target": first.target, "precision": first.precision}
+        fields["first_instance"] = first.first_instance if first.first_instance > 1 else None
+        fields["reference"] = race.reference
         lines += ["", "[[block]]"] if len(blocks) > 1 else []
         lines += _assignments(fields)
     return "\n".join(lines) + "\n"

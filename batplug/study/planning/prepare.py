@@ -12,7 +12,7 @@ from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.problem import Suite
 from batplug.search.contender import Contender
 from batplug.study.planning.checks import listed, one_line
-from batplug.study.planning.contenders import contenders_of
+from batplug.study.planning.contenders import contenders_of, reference_of
 from batplug.study.planning.outline import Cell, ContenderInfo, Outline, Race, Task
 from batplug.study.planning.plan import Block, Plan
 from batplug.study.planning.planfile import write_plan
@@ -84,8 +84,8 @@ def prepare(plan: Plan | Block) -> Prepared:
     contenders: dict[ContenderInfo, bytes] = {}
     for name, block, (described, suite, count) in zip(names, blocks, fields, strict=True):
         with _naming(name, len(blocks)):
-            tasks = make_tasks(block, suite)
-            races.append(Race(name, tuple(described), tasks, count, seed))
+            tasks, reference = make_tasks(block, suite), reference_of(block, described)
+            races.append(Race(name, tuple(described), tasks, count, seed, reference))
             contenders |= {each: _pack(each.label, described[each]) for each in described}
             suites[suite.name, tasks[0].code] = _pack(tasks[0].function, suite)
     specs = [[each.label for each in described.values()] for described, _, _ in fields]

@@ -99,6 +99,11 @@ def make_tasks(block: Block, suite: Suite) -> tuple[Task, ...]:
         if not isinstance(getattr(block, name), bool):
             raise InputError(f"{name} must be true or false, not {getattr(block, name)!r:.80}")
     target = None if block.target is None else check_number("target", block.target)
+    precision = block.precision
+    if precision is not None:
+        precision = check_number("precision", precision, at_least=0)
+    first = check_count("first_instance", block.first_instance)
+    groups = getattr(suite, "groups", {})
     if isinstance(suite, OwnSuite):
         code = suite.code
     else:
@@ -109,12 +114,16 @@ def make_tasks(block: Block, suite: Suite) -> tuple[Task, ...]:
         budget = read_budget(block.budget, dim)
         for function in functions:
             moves = {"shift": block.shift, "rotate": block.rotate}
-            problem = make_problem(suite, function, dim, instance=1, seed=0, **moves)
-            known = problem.optimum is not None
+            problem = make_problem(suite, function, dim, instance=first, seed=0, **moves)
+            optimum = None if problem.optimum is None else float(problem.optimum)
+            constrained = not (problem.constraints is None and problem.equalities is None)
+            group = next((name for name in groups if function in groups[name]), "")
             tasks.append(
                 Task(
                     suite.name, function, dim, budget, target=target, code=code,
-                    has_optimum=known, **moves,
+                    has_optimum=optimum is not None, optimum=optimum,
+                    maximize=bool(problem.maximize), constrained=constrained, precision=precision,
+                    group=group, first_instance=first, **moves,
                 )
             )  # fmt: skip
     return tuple(tasks)

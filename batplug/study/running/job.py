@@ -108,7 +108,7 @@ def _unpack(job: Job) -> tuple[Contender, Meter]:
         pickle.loads(job.suite),
         task.function,
         task.dim,
-        instance=job.number,
+        instance=task.instance(job.number),
         seed=job.seed,
         shift=task.shift,
         rotate=task.rotate,

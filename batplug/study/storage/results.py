@@ -64,14 +64,44 @@ class BlockResults:
             for cell in self.race.cells():
                 yield cell.contender.label, cell.task, list(store.runs(cell.key, self.race.runs))
 
-    @functools.cached_property
+    @property
     def errors(self) -> Array:
-        """Final errors by [contender, task, run]: +inf if the run failed, NaN if it is to come."""
-        errors = np.full((len(self.tasks) * len(self.labels), self.race.runs), np.nan)
-        for row, (_, _, runs) in zip(errors, self, strict=True):
+        """Final errors by [contender, task, run].
+
+        They are +inf if the run failed or ended infeasible, and NaN if it is still to come.
+        """
+        return self._finals[0]
+
+    @property
+    def violations(self) -> Array:
+        """Like `errors`: 0 if the run ended feasible, +inf if it failed, NaN if it is to come."""
+        return self._finals[1]
+
+    @property
+    def values(self) -> Array:
+        """Like `errors`, but the problem's own values, and NaN for all but the feasible runs."""
+        return self._finals[2]
+
+    @functools.cached_property
+    def _finals(self) -> Array:
+        """Read in one pass, so that the three agree even while the study runs."""
+        finals = np.full((len(self.tasks) * len(self.labels), self.race.runs, 3), np.nan)
+        for row, (_, _, runs) in zip(finals, self, strict=True):
             for run in runs:
-                row[run.number - 1] = run.error if run.status == "ok" else np.inf
-        return errors.reshape(len(self.tasks), len(self.labels), -1).swapaxes(0, 1)
+                _, violation, error = run.order
+                row[run.number - 1] = error, violation, run.best if run.feasible else np.nan
+        return finals.reshape(len(self.tasks), len(self.labels), -1, 3).transpose(3, 1, 0, 2)
+
+    def best(self, task: Task) -> tuple[str, Run] | None:
+        """The best run on a task, after its contender's label. None if no run has ended well."""
+        with reading(self._folder) as store:
+            found = (
+                (each.label, run)
+                for each in self.race.contenders
+                for run in store.runs(Cell(each, task, self.race.seed).key, self.race.runs)
+                if run.status == "ok"
+            )
+            return min(found, key=lambda pair: pair[1].order, default=None)
 
     @functools.cached_property
     def standings(self) -> Standings:

@@ -16,12 +16,15 @@ class Run:
     """A finished run.
 
     Attributes:
-        number: Counts from 1, and is also the problem's instance.
-        status: `"ok"` or `"failed"`.
-        best: The least value found; +inf if there is none.
-        error: `best` less the optimum, or `best` itself where the optimum is unknown.
-        x: Where `best` was found. Empty if there is no such point.
-        curve: Rows of (evaluations, best error so far). See `batplug.study.storage.curves`.
+        number: Counts from 1. `Task.instance` gives the instance that it met.
+        status: `"ok"` or `"failed"`. A run that ends infeasible is `"ok"`.
+        best: The problem's own value at `x`; +inf if there is no such point.
+        error: How far `best` falls short of the optimum, so that less is always better. Where the
+            optimum is unknown it is `best` itself, or `-best` if the task is to maximise.
+        x: The best feasible point or, failing that, the least infeasible. Empty if there is none.
+        violation: The sum of the constraints' excesses at `x`.
+        curve: Rows of (evaluations, best error so far), from the first feasible point on. See
+            `batplug.study.storage.curves`.
         cause: Why it failed: one line, and then the traceback if there is one.
         timeout: The limit in seconds, if the run was stopped for passing it.
         versions: The packages on the machine that made it, as JSON.
@@ -39,3 +42,16 @@ class Run:
     versions: str = "{}"
     x: Array = field(default_factory=lambda: np.empty(0))
     curve: Array = field(default_factory=lambda: np.empty((0, 2)))
+    violation: float = 0.0
+
+    @property
+    def feasible(self) -> bool:
+        """Whether it ended well, at a point that meets every constraint."""
+        return self.status == "ok" and self.violation == 0
+
+    @property
+    def order(self) -> tuple[bool, float, float]:
+        """Sorts runs best first: the feasible by error, the rest by violation, failures last."""
+        if self.status != "ok":
+            return True, math.inf, math.inf
+        return False, self.violation, self.error if self.feasible else math.inf

@@ -14,7 +14,7 @@ from batplug.study.planning.outline import Cell, Outline
 from batplug.study.storage.run import Run
 
 FILE_NAME = "results.sqlite"
-FORMAT = 1
+FORMAT = 2
 
 _APPLICATION_ID = int.from_bytes(b"BatS")
 _FLOATS = "<f8"
@@ -39,8 +39,15 @@ CREATE TABLE runs (
     environment INTEGER NOT NULL REFERENCES environments,
     x BLOB NOT NULL,      -- little-endian doubles
     curve BLOB NOT NULL,  -- the same, in (evaluations, error) pairs
+    violation REAL NOT NULL DEFAULT 0,
     PRIMARY KEY (cell, run)
 );
+COMMIT;
+"""
+_FROM_FORMAT_1 = """
+BEGIN;
+ALTER TABLE runs ADD COLUMN violation REAL NOT NULL DEFAULT 0;
+PRAGMA user_version = 2;
 COMMIT;
 """
 
@@ -48,8 +55,9 @@ COMMIT;
 class Store:
     """An open store. Get one from `reading` or `writing`."""
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
+    def __init__(self, connection: sqlite3.Connection, version: int = FORMAT) -> None:
         self._db = connection
+        self._violation = "violation" if version > 1 else "0.0"
 
     def outline(self) -> Outline | None:
         """The plan that ran here last."""
@@ -80,25 +88,27 @@ class Store:
                 )
                 self._db.execute(
                     """INSERT OR IGNORE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?,
-                    (SELECT id FROM environments WHERE versions = ?), ?, ?)""",
+                    (SELECT id FROM environments WHERE versions = ?), ?, ?, ?)""",
                     [
                         *place,
                         *(run.seed, run.status, run.nfev, run.best, run.error, run.seconds),
                         *(run.cause, run.timeout, run.versions),
                         *(np.asarray(each, _FLOATS).tobytes() for each in (run.x, run.curve)),
+                        run.violation,
                     ],
                 )
 
     def runs(self, key: str, most: int) -> Iterator[Run]:
         """The finished runs of a cell, in order, up to the one numbered `most`."""
         rows = self._db.execute(
-            """SELECT run, seed, status, nfev, best, error, seconds, cause, timeout, versions,
-            x, curve FROM runs JOIN environments ON environment = id
+            f"""SELECT run, seed, status, nfev, best, error, seconds, cause, timeout, versions,
+            x, curve, {self._violation} FROM runs JOIN environments ON environment = id
             WHERE cell = ? AND run <= ? ORDER BY run""",
             [key, most],
         )
-        for *fields, x, curve in rows:
+        for *fields, x, curve, violation in rows:
             fields += np.frombuffer(x, _FLOATS), np.frombuffer(curve, _FLOATS).reshape(-1, 2)
+            fields.append(violation)
             yield Run(*fields)
 
     def statuses(self, key: str, most: int) -> Iterator[tuple[int, str, float | None]]:
@@ -110,18 +120,17 @@ class Store:
 
 @contextlib.contextmanager
 def reading(folder: Path) -> Iterator[Store]:
-    """The folder's store, which a study may be writing to meanwhile."""
+    """The folder's store, which a study may be writing to meanwhile. It is left unchanged."""
     path = folder / FILE_NAME
     if not path.is_file():
         raise InputError(f"there is no study in {folder}: it has no {FILE_NAME}")
     with _connect(path) as connection:
-        _check_format(connection, path)
-        yield Store(connection)
+        yield Store(connection, _format(connection, path))
 
 
 @contextlib.contextmanager
 def writing(folder: Path) -> Iterator[Store]:
-    """The folder's store, made if need be, and locked against other studies."""
+    """The folder's store, made or migrated if need be, and locked against other studies."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -139,7 +148,8 @@ def writing(folder: Path) -> Iterator[Store]:
         with _connect(path) as connection:
             if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
                 connection.executescript(_SCHEMA)
-            _check_format(connection, path)
+            if _format(connection, path) == 1:
+                connection.executescript(_FROM_FORMAT_1)
             yield Store(connection)
 
 
@@ -153,9 +163,10 @@ def _connect(path: Path, wait: float = 600) -> Iterator[sqlite3.Connection]:
         raise InputError(f"cannot use {path}: {error}") from None
 
 
-def _check_format(connection: sqlite3.Connection, path: Path) -> None:
+def _format(connection: sqlite3.Connection, path: Path) -> int:
     if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
         raise InputError(f"{path} is not a batplug study")
     version = connection.execute("PRAGMA user_version").fetchone()[0]
-    if version != FORMAT:
-        raise InputError(f"{path} has format {version}, and this batplug reads format {FORMAT}")
+    if not 1 <= version <= FORMAT:
+        raise InputError(f"{path} has format {version}, and this batplug reads up to {FORMAT}")
+    return version

@@ -185,7 +185,7 @@ def test_a_store_of_format_1_is_read_and_resumed(tmp_path):
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("PRAGMA user_version = 2", "has format 2, and this batplug reads format 1"),
+        ("PRAGMA user_version = 99", "has format 99, and this batplug reads up to"),
         ("PRAGMA application_id = 0", "is not a batplug study"),
         (None, "not a database"),
     ],
