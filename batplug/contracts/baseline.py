@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, get_args
 
+from batplug.contracts.errors import check_count, unknown
 from batplug.contracts.meter import Meter
+
+Feature = Literal["constraints", "integers", "x0"]
+FEATURES: tuple[Feature, ...] = get_args(Feature)
 
 
 @dataclass(frozen=True)
@@ -20,9 +24,21 @@ class Baseline:
             for an option that it cannot use. `run` minimises the meter until the meter raises
             `BudgetSpentError`; what it returns is ignored. The seed is in [1, 2³¹).
         listed: Whether `batplug list` shows it. Large families list a few members.
+        supports: What `run` deals with itself. Without "constraints" it gets the meter's penalty,
+            without "integers" its points are rounded, and without "x0" that point is evaluated
+            for it first.
+        revision: A number that rises whenever its seeded results change. Stored runs record it.
     """
 
     name: str
     description: str
     configure: Callable[[Mapping[str, Any]], Callable[[Meter, int], object]]
     listed: bool = True
+    supports: Collection[Feature] = ()
+    revision: int = 1
+
+    def __post_init__(self) -> None:
+        check_count(f"{self.name}: revision", self.revision)
+        for feature in [self.supports] if isinstance(self.supports, str) else self.supports:
+            if feature not in FEATURES:
+                raise unknown(f"feature in {self.name}'s supports", feature, FEATURES)

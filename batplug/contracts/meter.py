@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import math
+import sys
 from array import array
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from batplug.contracts.errors import InputError, check_count
+from batplug.contracts.measurements import Measurements
 from batplug.contracts.problem import Problem
 from batplug.contracts.types import Array
+
+PENALTY = 1e30
+"""As one number, an infeasible point is worth this times (1 + its violation)."""
 
 
 class BudgetSpentError(Exception):
@@ -20,8 +25,15 @@ class BudgetSpentError(Exception):
 class Meter:
     """Counts evaluations, refuses those past the budget, and records the best.
 
-    Contenders get the error (value minus optimum) where the optimum is known and the value where it
-    is not, with +inf for NaN. A point outside the box is clipped to it first.
+    Contenders always minimise. They get the error (how far the value is from the optimum) where the
+    optimum is known and the value where it is not, negated if it is to be maximised, with +inf for
+    NaN. A point is first clipped to the box, unless the problem is unbounded, and its integers are
+    rounded. One evaluation pays for the objective and all the constraints at one point.
+
+    The best point is the best feasible one, or else the least infeasible. If the problem has
+    `noiseless`, it is the contender's last recommendation, or else the point with the best draw.
+    `best` and `error` are then free of noise, the curve holds only that error, at the budget, and
+    `target` ends nothing.
 
     Args:
         problem: What to measure.
@@ -30,11 +42,13 @@ class Meter:
 
     Attributes:
         nfev: Evaluations so far.
-        best: The least value so far, as the problem returned it.
-        error: The same as contenders see it.
-        x: Where that was, or None while every value has been NaN or +inf.
-        curve_nfev: The evaluation count at each improvement.
-        curve_error: The error after each improvement.
+        x: The best point, or None while every value has been NaN or infinitely bad.
+        best: Its value, as the problem returned it.
+        error: The same as contenders see it, or +inf while `x` is infeasible.
+        violation: The sum of its excesses over the constraints' limits: 0 if it is feasible.
+        curve_nfev: The evaluation count at each feasible improvement.
+        curve_error: The error after each of those.
+        noisy: Whether the same point gives different values.
     """
 
     def __init__(self, problem: Problem, budget: int, target: float | None = None) -> None:
@@ -42,45 +56,100 @@ class Meter:
         self.budget = check_count("budget", budget)
         self.low, self.high = problem.bounds.T.copy()
         self.dim = problem.dim
+        self.noisy = problem.noiseless is not None
+        self._sign = -1.0 if problem.maximize else 1.0
+        self._constrained = problem.constrained
         self.nfev = 0
-        self.best = self.error = math.inf
         self.x: Array | None = None
+        self.best, self.error = self._sign * math.inf, math.inf
+        self.violation = math.inf if self._constrained else 0.0
         self.curve_nfev = array("q")
         self.curve_error = array("d")
         self._target = -math.inf if target is None else target
-        self._offset = problem.optimum or 0.0
+        self._reached = False
+        self._offset = self._sign * (problem.optimum or 0.0)
+        self._least, self._least_violation = math.inf, self.violation  # as drawn, and to minimise
+        self._recommended = False
+        integer = problem.integer
+        self._integer = integer if integer.any() else None
+        self._floor = np.where(integer, np.ceil(self.low), self.low)
+        self._ceiling = np.where(integer, np.floor(self.high), self.high)
+        if problem.unbounded:
+            free = self._floor < self._ceiling
+            self._floor[free], self._ceiling[free] = -sys.float_info.max, sys.float_info.max
 
     @property
     def done(self) -> bool:
         """Whether the budget is spent or the target reached."""
-        return self.nfev >= self.budget or self.error <= self._target
+        return self.nfev >= self.budget or self._reached
 
     def __call__(self, point: ArrayLike) -> float:
-        """Evaluate one point."""
-        if self.done:
+        """Evaluate one point. If it is infeasible, the answer is 1e30 × (1 + its violation)."""
+        if self._constrained:
+            return self.batch(np.asarray(point)[None]).item()
+        if self.nfev >= self.budget or self._reached:
             raise BudgetSpentError
-        x = np.fmax(np.fmin(point, self.high), self.low)
-        value = self._evaluate(x[None]).item()
+        x = self._admit(point)
+        value = self._sign * self._evaluate("fun", x[None]).item()
         self.nfev += 1
-        self._offer(x, value, self.nfev)
+        if value < self._least:
+            self._improve(x, value, 0.0, self.nfev)
         return value - self._offset if value == value else math.inf
 
     def batch(self, points: ArrayLike) -> Array:
         """Evaluate the rows of `points`. If the budget ends among them, those before it count."""
+        if self._constrained:
+            measured = self.measure(points)
+            violation = measured.violation
+            penalised = np.fmin(PENALTY * (1.0 + np.minimum(violation, 1e250)), math.inf)
+            as_it_is = (violation == 0) | (measured.objective == math.inf)
+            return np.where(as_it_is, measured.objective, penalised)
+        rows, allowed = self._allow(points)
+        values = self._sign * self._evaluate("fun", allowed)
+        for i in (values < self._least).nonzero()[0].tolist():
+            if values[i] < self._least:
+                self._improve(allowed[i], values.item(i), 0.0, self.nfev + i + 1)
+        return self._charge(rows, values)
+
+    def measure(self, points: ArrayLike) -> Measurements:
+        """As `batch`, but with the error and each constraint's value apart, and no penalty."""
+        rows, allowed = self._allow(points)
+        measured = self._measure("fun", allowed)
+        values, violations = measured.objective, measured.violation
+        for i, pair in enumerate(zip(violations.tolist(), values.tolist(), strict=True)):
+            violation, value = pair
+            if value < math.inf and pair < (self._least_violation, self._least):
+                self._improve(allowed[i], value, violation, self.nfev + i + 1)
+        errors = self._charge(rows, values)
+        return Measurements(errors, measured.inequalities, measured.equalities, measured.tolerance)
+
+    def recommend(self, point: ArrayLike) -> None:
+        """Name the point that the contender returns. It is free, and counts only under noise."""
+        if self.problem.noiseless is not None and np.isfinite(point).all():
+            self._recommended = True
+            self._score(self._admit(point))
+
+    def _admit(self, points: ArrayLike) -> Array:
+        inside = np.fmax(np.fmin(points, self._ceiling), self._floor)
+        if self._integer is None:
+            return inside
+        return np.where(self._integer, np.rint(inside) + 0.0, inside)  # + 0.0 turns -0.0 to 0.0
+
+    def _allow(self, points: ArrayLike) -> tuple[Array, Array]:
+        """All the points, and those that the budget pays for."""
         if self.done:
             raise BudgetSpentError
-        rows = np.fmax(np.fmin(points, self.high), self.low)
-        allowed = rows[: self.budget - self.nfev]
-        values = self._evaluate(allowed)
-        for i in np.flatnonzero(values < self.best).tolist():
-            self._offer(allowed[i], values.item(i), self.nfev + i + 1)
-        self.nfev += len(allowed)
-        if len(allowed) < len(rows):
+        rows = self._admit(points)
+        return rows, rows[: self.budget - self.nfev]
+
+    def _charge(self, rows: Array, values: Array) -> Array:
+        self.nfev += len(values)
+        if len(values) < len(rows):
             raise BudgetSpentError
         return np.fmin(values - self._offset, math.inf)
 
-    def _evaluate(self, points: Array) -> Array:
-        values = np.asarray(self.problem.fun(points.copy()), dtype=float)
+    def _evaluate(self, function: str, points: Array) -> Array:
+        values = np.asarray(getattr(self.problem, function)(points.copy()), dtype=float)
         if values.shape != (len(points),):
             raise InputError(
                 f"{self.problem.name} returned shape {values.shape} for {len(points)} points; "
@@ -88,8 +157,43 @@ class Meter:
             )
         return values
 
-    def _offer(self, x: Array, value: float, nfev: int) -> None:
-        if value < self.best:
-            self.x, self.best, self.error = x, value, value - self._offset
+    def _measure(self, function: str, points: Array) -> Measurements:
+        values = self._sign * self._evaluate(function, points)
+        inequalities = self._limits("constraints", points)
+        equalities = self._limits("equalities", points)
+        tolerance = np.full(equalities.shape[1], self.problem.constraint_tol)
+        return Measurements(values, inequalities, equalities, tolerance)
+
+    def _limits(self, field: str, points: Array) -> Array:
+        function = getattr(self.problem, field)
+        if function is None:
+            return np.empty((len(points), 0))
+        values = np.asarray(function(points.copy()))
+        if values.dtype == bool or values.ndim not in (1, 2) or len(values) != len(points):
+            raise InputError(
+                f"the {field} of {self.problem.name} returned {values.dtype} of shape "
+                f"{values.shape} for {len(points)} points; they must return a row of numbers each"
+            )
+        return (values if values.ndim == 2 else values[:, None]).astype(float)
+
+    def _improve(self, x: Array, value: float, violation: float, nfev: int) -> None:
+        self._least, self._least_violation = value, violation
+        if self.problem.noiseless is None:
+            self._keep(x, value, violation, nfev)
+            self._reached = not violation and self.error <= self._target
+        elif not self._recommended:
+            self._score(x)
+
+    def _score(self, x: Array) -> None:
+        """Make `x` the answer to a noisy problem, even if an earlier one was better."""
+        measured = self._measure("noiseless", x[None])
+        value, violation = np.fmin([measured.objective, measured.violation], math.inf).ravel()
+        del self.curve_nfev[:], self.curve_error[:]
+        self._keep(x, float(value), float(violation), self.budget)
+
+    def _keep(self, x: Array, value: float, violation: float, nfev: int) -> None:
+        self.x, self.best, self.violation = x, self._sign * value, violation
+        self.error = math.inf if violation else value - self._offset
+        if self.error < math.inf:
             self.curve_nfev.append(nfev)
             self.curve_error.append(self.error)

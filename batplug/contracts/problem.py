@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from batplug.contracts.errors import InputError, check_number
 from batplug.contracts.types import Array
 
 
@@ -31,7 +33,7 @@ class Problem:
         integrality: For each variable, or for all, whether it takes whole numbers only.
         log: For each variable, or for all, whether it is searched on a logarithmic scale.
         maximize: Whether the greatest value is sought.
-        x0: A point to start from.
+        x0: A point to start from, within `bounds`.
         unbounded: Whether `bounds` only says where to begin. A contender that can leave it may.
         noiseless: If `fun` is noisy, the same function without its noise. A run is then scored by
             this at the point that it returns.
@@ -55,11 +57,82 @@ class Problem:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "bounds", np.array(self.bounds, dtype=float))
+        for field in ("constraints", "equalities", "noiseless"):
+            given = getattr(self, field)
+            if given is not None and not callable(given):
+                raise self._error(f"{field} must be one function of the points, not {given!r:.80}")
+        for field in ("maximize", "unbounded"):
+            given = getattr(self, field)
+            if not isinstance(given, bool | np.bool_):
+                raise self._error(f"{field} must be true or false, not {given!r:.80}")
+        check_number(f"{self.name}: constraint_tol", self.constraint_tol, at_least=0)
+        self._check_scales()
+        if self.x0 is not None:
+            object.__setattr__(self, "x0", self._read_start())
 
     @property
     def dim(self) -> int:
         """The number of variables."""
         return len(self.bounds)
+
+    @property
+    def constrained(self) -> bool:
+        """Whether it has constraints or equalities."""
+        return self.constraints is not None or self.equalities is not None
+
+    @property
+    def integer(self) -> NDArray[np.bool_]:
+        """`integrality`, with a flag for each variable."""
+        return self._flags("integrality")
+
+    @property
+    def logarithmic(self) -> NDArray[np.bool_]:
+        """`log`, with a flag for each variable."""
+        return self._flags("log")
+
+    def _flags(self, field: str) -> NDArray[np.bool_]:
+        given = getattr(self, field)
+        flags = np.array(False if given is None else given, dtype=object)
+        if flags.shape not in ((), (self.dim,)) or not all(
+            np.isscalar(flag) and flag in (0, 1) for flag in flags.flat
+        ):
+            raise self._error(
+                f"{field} must be true or false, for all or for each of the {self.dim} variables, "
+                f"not {given!r:.80}"
+            )
+        return np.broadcast_to(flags, self.dim).astype(bool)
+
+    def _check_scales(self) -> None:
+        for i in np.flatnonzero(self.integer):
+            low, high = self.bounds[i]
+            if np.ceil(low) > high:
+                raise self._error(f"integer variable {i} has no whole number in [{low}, {high}]")
+        for i in np.flatnonzero(self.logarithmic):
+            low, high = self.bounds[i]
+            if self.unbounded:
+                raise self._error("an unbounded problem cannot have a variable on a log scale")
+            if low <= 0:
+                raise self._error(
+                    f"variable {i} is on a log scale, so its bounds must be above 0, "
+                    f"not ({low}, {high})"
+                )
+
+    def _read_start(self) -> Array:
+        try:
+            x0 = np.array(self.x0, dtype=float)
+        except (TypeError, ValueError):
+            x0 = np.empty(0)
+        if x0.shape != (self.dim,) or not np.isfinite(x0).all():
+            raise self._error(f"x0 must be {self.dim} finite numbers, not {self.x0!r:.80}")
+        low, high = self.bounds.T
+        for i in np.flatnonzero((x0 < low) | (x0 > high)):
+            raise self._error(
+                f"x0 is {x0[i]} at variable {i}, outside its bounds ({low[i]}, {high[i]})"
+            )
+        return x0
+
+    def _error(self, message: str) -> InputError:
+        return InputError(f"{self.name}: {' '.join(message.split())}")
 
 
 class Suite(ABC):
@@ -69,6 +142,13 @@ class Suite(ABC):
     description: str
     functions: Sequence[str]
     """The names of its problems, in order."""
+
+    groups: Mapping[str, Sequence[str]] = MappingProxyType({})
+    """Named subsets of `functions`, if it has any."""
+
+    def dimension(self, function: str) -> int | None:
+        """The function's own number of variables, or None if the user chooses it."""
+        return None
 
     @abstractmethod
     def problem(self, function: str, dim: int, instance: int, rng: np.random.Generator) -> Problem:
