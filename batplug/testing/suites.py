@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from batplug.contracts.errors import InputError
 from batplug.contracts.problem import Problem, Suite
@@ -17,7 +18,9 @@ _DIMENSIONS = (10, 2, 3, 4, 5, 1, 30)
 
 def _problems(suite: Suite) -> Iterator[Problem]:
     for function in suite.functions:
-        for dim in _DIMENSIONS:
+        own = getattr(suite, "dimension", lambda _: None)(function)
+        dimensions = _DIMENSIONS if own is None else (own,)
+        for dim in dimensions:
             try:
                 problem = suite.problem(function, dim, 1, np.random.default_rng(1))
             except InputError:
@@ -25,12 +28,28 @@ def _problems(suite: Suite) -> Iterator[Problem]:
             yield problem
             break
         else:
-            raise BreachError(f"{function} exists in none of the dimensions {_DIMENSIONS}")
+            raise BreachError(f"{function} exists in none of the dimensions {dimensions}")
+
+
+def _points(problem: Problem) -> Array:
+    low, high = read_bounds(problem.bounds).T
+    points = np.random.default_rng(0).uniform(low, high, (7, problem.dim))
+    whole = np.clip(np.rint(points), np.ceil(low), np.floor(high))
+    return np.where(problem.integrality, whole, points)
 
 
 def _sample(problem: Problem) -> Array:
-    low, high = read_bounds(problem.bounds).T
-    return problem.fun(np.random.default_rng(0).uniform(low, high, (7, problem.dim)))
+    return problem.fun(_points(problem))
+
+
+def _feasible(problem: Problem) -> NDArray[np.bool_]:
+    points = _points(problem)
+    feasible = np.ones(len(points), dtype=bool)
+    if problem.constraints is not None:
+        feasible &= np.all(problem.constraints(points) <= 0, axis=1)
+    if problem.equalities is not None:
+        feasible &= np.all(np.abs(problem.equalities(points)) <= problem.constraint_tol, axis=1)
+    return feasible
 
 
 def shape(suite: Suite) -> None:
@@ -40,13 +59,29 @@ def shape(suite: Suite) -> None:
             found == (7,),
             f"{problem.name} returned shape {found} for 7 points. Return one value per row",
         )
+        for kind, function in (
+            ("constraints", problem.constraints),
+            ("equalities", problem.equalities),
+        ):
+            if function is not None:
+                found = np.shape(function(_points(problem)))
+                require(
+                    len(found) == 2 and found[0] == 7,
+                    f"the {kind} of {problem.name} returned shape {found} for 7 points. "
+                    "Return a row per point and a column per constraint",
+                )
 
 
 def optimum(suite: Suite) -> None:
     for problem in _problems(suite):
+        if problem.optimum is None:
+            continue
+        values = (problem.noiseless or problem.fun)(_points(problem))
+        beaten = values > problem.optimum if problem.maximize else values < problem.optimum
+        passed, best = ("rose above", "greatest") if problem.maximize else ("fell below", "least")
         require(
-            problem.optimum is None or not np.any(_sample(problem) < problem.optimum),
-            f"{problem.name} fell below its optimum. Declare the least value in the box, or None",
+            not np.any(beaten & _feasible(problem)),
+            f"{problem.name} {passed} its optimum. Declare the {best} feasible value, or None",
         )
 
 

@@ -4,6 +4,8 @@ import batplug
 from batplug_problems.bbob import BBOB
 from batplug_problems.caputo import solve_caputo
 from batplug_problems.cec2005 import CEC2005
+from batplug_problems.cec2006 import CEC2006
+from batplug_problems.fits import Fits
 from batplug_problems.identification import (
     Identification,
     financial_system,
@@ -16,4 +18,5 @@ __all__ = ["financial_system", "identification_problem", "solve_caputo"]
 
 @batplug.hookimpl
 def batplug_suites() -> list[batplug.Suite]:
-    return [BBOB(), CEC2005(), YILMAZ2014, BANGYAL2020, SHAN2016, WEI2019, Identification()]
+    papers = [YILMAZ2014, BANGYAL2020, SHAN2016, WEI2019, Identification()]
+    return [BBOB(), CEC2005(), *papers, CEC2006(), Fits()]

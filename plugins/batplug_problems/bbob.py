@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from types import MappingProxyType
+
 import numpy as np
 
 from batplug import Array, InputError, Problem, Suite
@@ -13,6 +15,15 @@ class BBOB(Suite):
     name = "bbob"
     description = "The 24 noiseless BBOB functions; run k uses instance k"
     functions = tuple(f"f{number}" for number in range(1, 25))
+    groups = MappingProxyType(
+        {
+            "separable": functions[:5],
+            "moderate": functions[5:9],
+            "ill-conditioned": functions[9:14],
+            "multimodal": functions[14:19],
+            "weakly-structured": functions[19:],
+        }
+    )
 
     def problem(self, function: str, dim: int, instance: int, rng: np.random.Generator) -> Problem:
         import ioh
