@@ -7,7 +7,7 @@ the same line of mathematics serves both ways of updating.
 from batplug_algorithms.parts.bat import Bats, FlyingBats
 from batplug_algorithms.parts.colony import Colony
 from batplug_algorithms.parts.echolocation import Calls, Flight, accepts, either, walk
-from batplug_algorithms.parts.population import Population, Swarm, opposite
+from batplug_algorithms.parts.population import Population, Swarm, limited, opposite
 
 __all__ = [
     "Bats",
@@ -19,6 +19,7 @@ __all__ = [
     "Swarm",
     "accepts",
     "either",
+    "limited",
     "opposite",
     "walk",
 ]

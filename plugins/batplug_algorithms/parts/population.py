@@ -74,3 +74,8 @@ class Swarm(Algorithm):
 def opposite(points: Array, low: Array, high: Array) -> Array:
     """The points mirrored through the centre of [low, high]."""
     return low + (high - points)
+
+
+def limited(steps: Array, longest: Array) -> Array:
+    """The steps cut off at ±`longest`. Unlike `np.clip`, it lets no NaN through."""
+    return np.fmax(np.fmin(steps, longest), -longest)

@@ -1,6 +1,15 @@
 """Cuckoo search and the other swarms, one module each."""
 
 from batplug import Algorithm, Preset
-from batplug_algorithms.swarms import bee_colony, cs
+from batplug_algorithms.swarms import bee_colony, cs, firefly, ocabc, olpso, pollination, pso
 
-ALGORITHMS: list[type[Algorithm] | Preset] = [cs.CS, *cs.PRESETS, bee_colony.ABC]
+ALGORITHMS: list[type[Algorithm] | Preset] = [
+    cs.CS,
+    *cs.PRESETS,
+    bee_colony.ABC,
+    ocabc.OCABC,
+    pso.PSO,
+    olpso.OLPSO,
+    firefly.FA,
+    pollination.FPA,
+]

@@ -12,7 +12,7 @@ from batplug_algorithms.parts import Colony, either
 
 @dataclass(kw_only=True, eq=False)
 class ABC(Colony):
-    """The artificial bee colony, right for negative values (Karaboga and Basturk 2007).
+    """A colony of bees that each change one variable at a time (Karaboga and Basturk 2007).
 
     `pop_size` counts food sources. Employed bees visit each once in the odd generations, and as
     many onlookers visit them by fitness in the even ones.
