@@ -37,13 +37,21 @@ def test_examples_run(script, tmp_path):
     run(script, tmp_path)
 
 
-def test_the_reference_names_every_plugin_and_option():
-    algorithms = (ROOT / "docs" / "algorithms.md").read_text("utf-8")
-    algorithms += (ROOT / "docs" / "auto.md").read_text("utf-8")
-    randomisers = (ROOT / "docs" / "randomisers.md").read_text("utf-8")
-    for entry in batplug.entries("algorithm"):
-        if entry.distribution == "batplug":
-            for word in [entry.name, *batplug.get_variant(entry.name).options]:
-                assert f"`{word}" in algorithms
-    for entry in batplug.entries("randomiser"):
-        assert entry.distribution != "batplug" or f"`{entry.name}" in randomisers
+def code_words(*names):
+    """The whole words inside backticks on these pages, so that `batplug` is no mention of `ba`."""
+    pages = [ROOT / "docs" / f"{name}.md" for name in names]
+    text = "\n".join(page.read_text("utf-8") for page in pages if page.exists())
+    prose = re.sub(r"^```.*?^```", "", text, flags=re.DOTALL | re.MULTILINE)
+    return {word for span in prose.split("`")[1::2] for word in re.findall(r"[\w-]+", span)}
+
+
+def test_the_reference_names_every_algorithm_and_option():
+    named = code_words("algorithms", "auto", "swarms", "strategies")
+    ours = [each.name for each in batplug.entries("algorithm") if each.distribution == "batplug"]
+    wanted = {word for name in ours for word in [name, *batplug.get_variant(name).options]}
+    assert wanted - named == set()
+
+
+def test_the_reference_names_every_randomiser():
+    ours = {each.name for each in batplug.entries("randomiser") if each.distribution == "batplug"}
+    assert ours - code_words("randomisers") == set()
