@@ -148,7 +148,13 @@ FIRST_FREE = [0] * 5  # each bat's partners are the lowest-numbered others, in o
 def test_obmlba():
     walk, luck, epsilon = [0, 0, 0, 0, 0.9], [0.5, 0.5, 0.99, 0.5, 0.5], [[0]] * 4 + [[0.5]]
     draws = [*[FIRST_FREE] * 3, walk, luck, epsilon]
-    bats = started("obmlba(omega=0.25)", LINE, draws, [[5], [10], [0], [-50], [0]], progress=0.5)
+    bats = started(
+        "obmlba(omega=0.25, mirrored=walkers)",
+        LINE,
+        draws,
+        [[5], [10], [0], [-50], [0]],
+        progress=0.5,
+    )
     assert_allclose(step(bats).ravel(), [1, 2.1, 4, 4, 9])  # x + 0.01·L·(x − 1)
     assert_allclose(bats.swarm.x.ravel(), [1, 2, 4, 4, 9])
     # f = ½(sin(π/2)·0.5 + 1) = 0.75, and x + f·(best − r1 + r2 − r3). Bat 4 walks: 1 + 0.5·0.95.

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from batplug import Array, Members, Search, Values, check_number
+from batplug import Array, Members, Search, Values, check_number, later_option
 from batplug_algorithms.parts import Colony, accepts, either
 
 
@@ -17,6 +18,7 @@ class DBA(Colony):
     Attributes:
         f_max: The frequencies lie in [0, f_max].
         width: The walk's first width, as a share of the box. It falls to a hundredth of that.
+        walk: Whether a walk starts at the bat and `"replaces"` its flight, or `"follows"` that.
     """
 
     name = "dba"
@@ -24,11 +26,15 @@ class DBA(Colony):
     pop_size: int | None = 30
     f_max: float = 2.0
     width: float = 0.25
+    walk: Literal["replaces", "follows"] = later_option("replaces")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_number("f_max", self.f_max, above=0)
         check_number("width", self.width, above=0)
+
+    def revision(self) -> int:
+        return 2 if self.walk == "replaces" else 1
 
     def start(self, search: Search, points: Array, values: Array) -> None:
         super().start(search, points, values)
@@ -48,7 +54,8 @@ class DBA(Colony):
         x, f, k = self.swarm.x, self.swarm.f, self.other[i]
         flown = x[i] + (self.search.best - x[i]) * self.f1[i]
         flown = either(f[k] < f[i], flown + (x[k] - x[i]) * self.f2[i], flown)
-        return either(self.walks[i], flown + self.step[i], flown)
+        origin = x[i] if self.walk == "replaces" else flown
+        return either(self.walks[i], origin + self.step[i], flown)
 
     def tell(self, i: Members, points: Array, values: Values) -> None:
         old = self.swarm.f[i]

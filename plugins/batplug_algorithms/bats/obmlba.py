@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from batplug import Array, Members, Preset, Search, Values, check_number
+from batplug import Array, Members, Preset, Search, Values, check_number, later_option
 from batplug_algorithms.parts import Calls, Swarm, accepts, either, opposite, walk
 
 LEVY, MOVE, OPPOSE = range(3)
@@ -25,8 +25,11 @@ class OBMLBA(Swarm):
         gamma: How fast the pulse rate recovers.
         omega: The frequency of the sine in equations 14 and 15.
         move: Equation 13 (`"sine"`), or equations 10 to 12 (`"best"`).
-        opposition: What walking bats are mirrored in: the box, the population's range, or nothing.
+        opposition: What bats are mirrored in: the box, the population's range, or nothing.
             Mirroring in the box favours its centre.
+        mirrored: Who is mirrored: `"all"` bats, as in section 3.3, or only the `"walkers"`.
+        walk: The local walk goes to best + ε·A (`"sum"`), as in equation 5, or to best·ε·A
+            (`"product"`). That is not in the paper and pulls to the origin, but fits its tables.
         accept: Whether a better candidate must also pass the loudness test. As loudness decays,
             that test can freeze the population.
     """
@@ -43,6 +46,8 @@ class OBMLBA(Swarm):
     move: Literal["sine", "best"] = "sine"
     opposition: Literal["box", "population", "off"] = "box"
     accept: Literal["loudness", "always"] = "loudness"
+    mirrored: Literal["all", "walkers"] = later_option("all")
+    walk: Literal["sum", "product"] = later_option("sum")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -50,6 +55,9 @@ class OBMLBA(Swarm):
         check_number("pulse_rate", self.pulse_rate, at_least=0, at_most=1)
         check_number("alpha", self.alpha, above=0, at_most=1)
         check_number("gamma", self.gamma, above=0)
+
+    def revision(self) -> int:
+        return 2 if self.opposition != "off" and self.mirrored == "all" else 1
 
     def start(self, search: Search, points: Array, values: Array) -> None:
         super().start(search, points, values)
@@ -62,8 +70,8 @@ class OBMLBA(Swarm):
         bats = self.swarm.everyone
         if self.phase == LEVY:
             self.phase, points = MOVE, self.fly()
-        elif self.phase == MOVE and self.opposition != "off" and self.walks.any():
-            bats = bats[self.walks]
+        elif self.phase == MOVE and len(opposed := self.opposed()):
+            bats = opposed
             self.phase, points = OPPOSE, self.mirror(bats)
         else:
             self.t += 1
@@ -86,8 +94,17 @@ class OBMLBA(Swarm):
             flown = best + f1 * (r1 - r2) + f2 * (r3 - r4)  # (10)
         self.walks = self.calls.walkers(self.rng)
         self.luck = self.rng.random(self.swarm.size)
-        walked = walk(best, self.calls.loudness.mean(), self.rng.uniform(-1, 1, self.shape))  # (5)
-        return either(self.walks, walked, flown)
+        loudness, epsilon = self.calls.loudness.mean(), self.rng.uniform(-1, 1, self.shape)
+        if self.walk == "product":
+            return either(self.walks, best * loudness * epsilon, flown)
+        return either(self.walks, walk(best, loudness, epsilon), flown)  # (5)
+
+    def opposed(self) -> Members:
+        """The bats that this generation mirrors."""
+        bats = self.swarm.everyone
+        if self.opposition == "off":
+            return bats[:0]
+        return bats if self.mirrored == "all" else bats[self.walks]
 
     def mirror(self, bats: Members) -> Array:
         x = self.swarm.x
