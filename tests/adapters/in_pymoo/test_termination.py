@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from pymoo.core.termination import TerminateIfAll, TerminateIfAny
+from pymoo.termination import get_termination
+from pymoo.termination.collection import TerminationCollection
+from pymoo.termination.default import DefaultSingleObjectiveTermination
+
+from .common import Logged, every_variant, lone_and_batched, run, sphere
+
+
+@every_variant
+@pytest.mark.parametrize("budget", [1, 7, 43])
+def test_a_budget_is_met_exactly(name, budget):
+    result = run(name, ("n_eval", budget))
+    assert len(result.problem.seen) == result.algorithm.evaluator.n_eval == budget
+
+
+@lone_and_batched
+@pytest.mark.parametrize("join", [TerminationCollection, TerminateIfAny])
+def test_a_budget_inside_a_collection_is_met_exactly(name, join):
+    termination = join(get_termination("n_gen", 50), get_termination("n_eval", 43))
+    assert run(name, termination).problem.seen == run(name, ("n_eval", 43)).problem.seen
+
+
+@lone_and_batched
+def test_other_terminations(name):
+    assert 50 <= len(run(name, ("n_gen", 5)).problem.seen) < 100
+    assert run(name, ("time", 0.02)).exec_time >= 0.02
+    assert run(name, ("fmin", 5.0), pop_size=20).F[0] <= 5.0
+    both = TerminateIfAll(get_termination("n_eval", 15), get_termination("n_gen", 4))
+    assert len(run(name, both).problem.seen) >= 40
+    assert len(run(name, DefaultSingleObjectiveTermination(n_max_evals=57)).problem.seen) == 57
+
+
+def test_the_default_termination_counts_whole_generations():
+    flat = Logged(lambda x: np.ones(len(x)))
+    assert 300 <= len(run("lba", None, flat).problem.seen) < 700
+
+
+def test_schedules_run_over_the_generations_given():
+    assert run("twba", ("n_gen", 6)).problem.seen == run("twba", ("n_eval", 60)).problem.seen
+
+
+@every_variant
+def test_display_callback_and_history_go_by_generation(name, capsys):
+    calls = []
+    extras = {"verbose": True, "save_history": True, "callback": lambda a: calls.append(a.n_gen)}
+    result = run(name, ("n_gen", 4), run_with=extras)
+    assert calls == [each.n_gen for each in result.history] == [1, 2, 3, 4]
+    header, *rows = [line for line in capsys.readouterr().out.splitlines() if "|" in line]
+    assert "f_min" in header
+    assert len(rows) == 4
+    for each in result.history:
+        seen = result.problem.seen[: each.evaluator.n_eval]
+        assert each.pop.get("f").tolist() == sorted(sphere(np.array(seen)))[:10]
+
+
+def test_a_callback_can_end_the_run():
+    result = run("lba", run_with={"callback": lambda a: a.termination.terminate()})
+    assert len(result.problem.seen) <= 20
