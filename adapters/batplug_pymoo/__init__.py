@@ -1,12 +1,13 @@
-"""batplug's variants as pymoo algorithms: `BatplugAlgorithm("lba")`, or `LBA()` for short."""
+"""batplug in pymoo: variants as algorithms, such as `LBA()`, and randomisers as operators."""
 
 import functools
 import re
 
 import batplug
 from batplug_pymoo.algorithm import BatplugAlgorithm
+from batplug_pymoo.operators import RandomiserMutation, RandomiserSampling
 
-__all__ = ["BatplugAlgorithm"]
+__all__ = ["BatplugAlgorithm", "RandomiserMutation", "RandomiserSampling"]
 
 
 def __getattr__(name: str) -> type[BatplugAlgorithm]:

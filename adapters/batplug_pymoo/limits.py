@@ -19,7 +19,8 @@ def read_bounds(problem: Any) -> Array:
     if problem.n_obj != 1:
         raise InputError(
             f"batplug minimises one objective, and {name} has {problem.n_obj}; "
-            "combine them into one, or use a multi-objective algorithm such as NSGA2"
+            "combine them into one, or put a randomiser into an algorithm such as NSGA2 with "
+            "batplug_pymoo.RandomiserMutation or RandomiserSampling"
         )
     if getattr(problem, "vars", None) is not None:
         raise InputError(
