@@ -22,7 +22,13 @@ DEFAULT_RACE = (
 @click.option(
     "--functions", multiple=True, metavar="NAMES", help="Only these, as in f1,f8,f15-f19."
 )
-@click.option("--dim", "--dims", multiple=True, default=["10"], metavar="D", help="One, or 10,30.")
+@click.option(
+    "--dim",
+    "--dims",
+    multiple=True,
+    metavar="D",
+    help="One, or 10,30.  [default: the problem's own, or 10]",
+)
 @click.option("--budget", default="100*D", metavar="N", help="Evaluations per run, or a formula.")
 @click.option("--runs", default=7, metavar="N", help="Runs per contender and problem.")
 @click.option("--seed", default=1, metavar="N", help="Mixed into every run's seed.")
@@ -67,7 +73,7 @@ def command(
         functions=[name for item in split_commas(functions) for name in _span(item)]
         if functions
         else None,
-        dims=[_whole(each) for each in split_commas(dim)],
+        dims=[_whole(each) for each in split_commas(dim)] if dim else None,
         budget=budget,
         runs=runs,
         shift=shift,

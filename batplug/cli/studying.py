@@ -78,7 +78,7 @@ def resumable() -> Iterator[None]:
         raise
 
 
-def conclude(results: Results, name: str = "report.html") -> int:
+def conclude(results: Results, name: str = "report.html", out: Path | None = None) -> int:
     """Print each block's standings and write the report. The status is 1 if every run failed."""
     from batplug.study.analysis import tables
     from batplug.study.analysis.verdict import caveats, verdict
@@ -92,7 +92,8 @@ def conclude(results: Results, name: str = "report.html") -> int:
         click.echo("\n".join(verdict(standings) + caveats(standings)))
         for label, count, _, cause in tables.failures(block).rows[:_MOST_CAUSES]:
             click.echo(f"  {label}, {count} failed: {cause}")
-    click.echo(f"\nReport: {write_report(results, name)}")
+    page = write_report(results, name if out is None else str(out.resolve() / name))
+    click.echo(f"\nReport: {page}")
     failed = sum(block.standings.failures.sum() for block in results.blocks)
     return int(0 < failed == sum(block.standings.finished for block in results.blocks))
 

@@ -7,23 +7,27 @@ import dataclasses
 import itertools
 import math
 import re
-from collections.abc import Iterator, Mapping
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from batplug.catalogue.distribution import Distribution
-from batplug.catalogue.lookup import Variant, get_randomiser, get_variant
+from batplug.catalogue.lookup import Variant, find_contender, get_randomiser, get_variant
 from batplug.catalogue.options import options_of
+from batplug.catalogue.registry import table
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.errors import InputError, choose, normalise
 from batplug.evaluation.fingerprint import fingerprint, is_built_in
 from batplug.search.contender import Contender, get_contender
 from batplug.study.planning.checks import listed, one_line
-from batplug.study.planning.outline import ContenderInfo
+from batplug.study.planning.outline import ContenderInfo, Task
 from batplug.study.planning.plan import Block
 
 MAX_CONTENDERS = 1000
+MAX_COORDINATES = 10**8
+"""The most numbers in a population. That is 800 MB, and an algorithm keeps several such arrays."""
 
 
 def contenders_of(block: Block) -> dict[ContenderInfo, Contender]:
@@ -49,6 +53,8 @@ def contenders_of(block: Block) -> dict[ContenderInfo, Contender]:
     if not given and not algorithms:
         raise InputError("there is nothing to run: give contenders or algorithms")
 
+    for spec in [*(spec for _, spec in given), *algorithms]:
+        _refuse_randomiser(spec)
     contenders = [(label, get_contender(spec)) for label, spec in given]
     contenders += [(None, each) for each in _grid(algorithms, laws, options)]
     described: dict[ContenderInfo, Contender] = {}
@@ -68,6 +74,51 @@ def reference_of(block: Block, contenders: Mapping[ContenderInfo, Contender]) ->
             settings = get_contender(wanted).settings
             wanted = next((e.label for e in contenders if e.settings == settings), wanted)
     return wanted and choose("reference", wanted, labels)
+
+
+def check_population(label: str, contender: Contender, tasks: Sequence[Task]) -> list[str]:
+    """Refuse a population too large to hold, and caution against one that uses up the budget."""
+    sizes = {task: _pop_size(contender, task.dim) for task in tasks}
+    for task, size in sizes.items():
+        if size * task.dim > MAX_COORDINATES:
+            raise InputError(
+                f"{label} has a population of {size:,}, and in {task.dim:,} variables pop_size "
+                f"may be {MAX_COORDINATES // task.dim:,} at most, for memory's sake"
+            )
+    spent = [task for task, size in sizes.items() if size >= task.budget]
+    if not spent:
+        return []
+    where = "" if len(spent) == len(tasks) else f" on {len(spent)} of {len(tasks)} problems"
+    return [
+        f"{label} never gets past its first population{where}, so its result says nothing of its "
+        f"search or its randomiser: pop_size is {sizes[spent[0]]:,}, and the budget is only "
+        f"{spent[0].budget:,}"
+    ]
+
+
+def _pop_size(contender: Contender, dim: int) -> int:
+    """The size of the first population, or 0 for a baseline that leaves it to its library."""
+    if isinstance(contender.recipe, Variant):
+        return contender.recipe.pop_size(dim)
+    given = {normalise(key): value for key, value in contender.recipe.options.items()}
+    size = given.get("popsize")
+    return int(size) if isinstance(size, int | float) else 0
+
+
+def _refuse_randomiser(spec: Any) -> None:
+    """A randomiser cannot race by itself, so say how it can."""
+    if not isinstance(spec, str):
+        return
+    name = parse_spec(spec).name
+    if normalise(name) not in table("randomiser"):
+        return
+    try:
+        find_contender(name)
+    except InputError:
+        raise InputError(
+            f"{name} is a randomiser, which needs an algorithm: race cs+{spec}, say, or try it in "
+            f"many algorithms with `batplug trial {shlex.quote(spec)}`"
+        ) from None
 
 
 def _grid(algorithms: list[Any], laws: list[Any], options: dict[str, Any]) -> Iterator[Contender]:
@@ -115,14 +166,14 @@ def _free_label(label: Any, taken: set[str]) -> str:
 def _describe(label: str, contender: Contender) -> ContenderInfo:
     recipe = contender.recipe
     if not isinstance(recipe, Variant):
-        return ContenderInfo(label, contender.settings)
+        return ContenderInfo(label, contender.settings, revision=contender.revision)
     law = recipe.randomiser
     foreign: list[Any] = [each for each in (recipe.algorithm, law) if not is_built_in(each)]
     if isinstance(law, Distribution):  # its name may not say all, as with a histogram's
         foreign.append(law.draw(np.random.default_rng(0), 16))
     code = fingerprint(*foreign) if foreign else ""
     settings = re.sub(r" at 0x\w+", "", contender.settings)  # an option may hold a function
-    info = ContenderInfo(label, settings, code, revision=recipe.algorithm.revision())
+    info = ContenderInfo(label, settings, code, revision=contender.revision)
     try:
         spec = parse_spec(contender.label)
     except InputError:  # a Python object's name need not be a spec

@@ -79,9 +79,10 @@ class OwnSuite(Suite):
         code = code if objective.version is None else objective.version
         self.code = fingerprint(code, self.bounds, self.optimum)
 
+    def dimension(self, function: str) -> int | None:
+        return self.dim
+
     def problem(self, function: str, dim: int, instance: int, rng: np.random.Generator) -> Problem:
-        if self.dim not in (None, dim):
-            raise InputError(f"dims has {dim}, and the objective has bounds for {self.dim}")
         fun = self.function
         if isinstance(fun, str):
             fun = _import_unchanged(fun, self.folder, self.source)

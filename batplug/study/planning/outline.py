@@ -18,8 +18,9 @@ class ContenderInfo:
         settings: Its spec in full.
         code: A digest of its source, unless it is built in.
         algorithm: With `randomiser`, its place in the heat map, if its spec names a randomiser.
-        revision: Its algorithm's. Runs of different revisions are never mixed.
+        revision: Its algorithm's or baseline's. Runs of different revisions are never mixed.
         penalised: Whether it met the block's constraints as a penalty, for want of its own way.
+        rounded: Whether, likewise, it took the block's integers for reals, which were then rounded.
     """
 
     label: str
@@ -29,6 +30,7 @@ class ContenderInfo:
     randomiser: str = ""
     revision: int = 1
     penalised: bool = False
+    rounded: bool = False
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,7 @@ class Race:
     """A checked block: every contender makes `runs` runs on every task.
 
     `reference` is the label of the contender that the others are tested against, if there is one.
+    `cautions` are sentences on what in the plan may mislead.
     """
 
     name: str
@@ -132,6 +135,7 @@ class Race:
     runs: int
     seed: int
     reference: str = ""
+    cautions: tuple[str, ...] = ()
 
     @property
     def entrants(self) -> tuple[ContenderInfo, ...]:
@@ -171,4 +175,5 @@ class Outline:
         for race in data["races"]:
             race["contenders"] = tuple(ContenderInfo(**each) for each in race.pop("entrants"))
             race["tasks"] = tuple(Task(**each) for each in race["tasks"])
+            race["cautions"] = tuple(race.get("cautions", ()))
         return cls(data["title"], tuple(Race(**race) for race in data["races"]), data["text"])

@@ -21,14 +21,14 @@ class Block:
         randomisers: Specs, `Randomiser`s or frozen scipy distributions.
         options: For each option, the values to try.
         suite: A suite's name, or a `Suite`. The default is `bbob`.
-        functions: Those of the suite's functions to run. The default is all.
+        functions: Those of the suite's functions, or groups of them, to run. The default is all.
         objective: Your own function, in place of a suite.
-        dims: The numbers of variables. The default is 10, or as many as the objective has bounds.
-        budget: Evaluations per run: a number, or a formula such as `"1000*D"`.
+        dims: The numbers of variables. The default is each function's own, or else 10.
+        budget: Evaluations per run: a number, or a formula such as `"min(1000*D, 15000)"`.
         runs: Runs per contender and problem.
         shift: Move the optimum to a random place, the same for all contenders.
         rotate: Turn the function about its optimum.
-        target: End a run once its error is this or less.
+        target: End a run once its error is this or less or, with no optimum, its value this good.
         name: The block's heading in the report.
         reference: The label of the contender that the others are tested against.
         precision: The error below which runs tie. The default is 1e-8.

@@ -109,6 +109,7 @@ def write_plan(title: str, blocks: list[tuple[Block, Race, list[str]]]) -> str:
     lines = _assignments({"format": FORMAT, "title": title, "seed": blocks[0][1].seed})
     for block, race, specs in blocks:
         first = race.tasks[0]
+        target = None if block.target is None else float(block.target)
         fields: dict[str, Any] = {"name": race.name}
         fields["contenders"] = [
             spec if spec == contender.label else {contender.label: spec}
@@ -120,10 +121,11 @@ def write_plan(title: str, blocks: list[tuple[Block, Race, list[str]]]) -> str:
                 fields["functions"] = list(dict.fromkeys(task.function for task in race.tasks))
         else:
             fields["objective"] = _objective_fields(block.objective)
-        fields["dims"] = list(dict.fromkeys(task.dim for task in race.tasks))
+        dims = list(dict.fromkeys(task.dim for task in race.tasks))
+        fields["dims"] = None if block.dims is None and len(dims) > 1 else dims
         fields["budget"] = block.budget if isinstance(block.budget, str) else first.budget
         fields |= {"runs": race.runs, "shift": first.shift, "rotate": first.rotate}
-        fields |= {"target": first.target, "precision": first.precision}
+        fields |= {"target": target, "precision": first.precision}
         fields["first_instance"] = first.first_instance if first.first_instance > 1 else None
         fields["reference"] = race.reference
         lines += ["", "[[block]]"] if len(blocks) > 1 else []

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cloudpickle
 
@@ -12,7 +12,7 @@ from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.problem import Suite
 from batplug.search.contender import Contender
 from batplug.study.planning.checks import listed, one_line
-from batplug.study.planning.contenders import contenders_of, reference_of
+from batplug.study.planning.contenders import check_population, contenders_of, reference_of
 from batplug.study.planning.outline import Cell, ContenderInfo, Outline, Race, Task
 from batplug.study.planning.plan import Block, Plan
 from batplug.study.planning.planfile import write_plan
@@ -68,9 +68,9 @@ def prepare(plan: Plan | Block) -> Prepared:
                 suite_of(block),
                 check_count("runs", block.runs),
             )
-            functions, dims = choose_problems(block, suite)
+            problems = sum(map(len, choose_problems(block, suite).values()))
         fields.append((described, suite, count))
-        size = len(described) * len(functions) * len(dims)
+        size = len(described) * problems
         cells, runs = cells + size, runs + size * count
         if runs > MAX_RUNS:
             raise InputError(f"a plan may have {MAX_RUNS:,} runs, and this has at least {runs:,}")
@@ -84,13 +84,36 @@ def prepare(plan: Plan | Block) -> Prepared:
     contenders: dict[ContenderInfo, bytes] = {}
     for name, block, (described, suite, count) in zip(names, blocks, fields, strict=True):
         with _naming(name, len(blocks)):
-            tasks, reference = make_tasks(block, suite), reference_of(block, described)
-            races.append(Race(name, tuple(described), tasks, count, seed, reference))
-            contenders |= {each: _pack(each.label, described[each]) for each in described}
-            suites[suite.name, tasks[0].code] = _pack(tasks[0].function, suite)
+            race = _race(block, described, suite, name, count, seed)
+            races.append(race)
+            for info, contender in zip(race.contenders, described.values(), strict=True):
+                contenders[info] = _pack(info.label, contender)
+            suites[suite.name, race.tasks[0].code] = _pack(race.tasks[0].function, suite)
     specs = [[each.label for each in described.values()] for described, _, _ in fields]
     text = write_plan(title, list(zip(blocks, races, specs, strict=True)))
     return Prepared(Outline(title, tuple(races), text), contenders, suites)
+
+
+def _race(
+    block: Block,
+    described: dict[ContenderInfo, Contender],
+    suite: Suite,
+    name: str,
+    runs: int,
+    seed: int,
+) -> Race:
+    """The checked block, with what only shows once its contenders meet its problems."""
+    tasks, kinds = [], {}
+    for task, problem in make_tasks(block, suite):
+        tasks.append(task)
+        kinds[problem.constrained, bool(problem.integer.any())] = problem
+    infos, cautions = [], []
+    for info, contender in described.items():
+        used = {each for problem in kinds.values() for each in contender.fallbacks(problem)}
+        infos.append(replace(info, penalised="penalty" in used, rounded="rounding" in used))
+        cautions += check_population(info.label, contender, tasks)
+    reference = reference_of(block, described)
+    return Race(name, tuple(infos), tuple(tasks), runs, seed, reference, tuple(cautions))
 
 
 def _names(blocks: list[Block]) -> list[str]:

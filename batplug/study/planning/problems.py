@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import zlib
 from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from batplug.catalogue.lookup import get_suite
 from batplug.contracts.errors import InputError, check_count, choose
 from batplug.contracts.problem import Problem, Suite
 from batplug.contracts.types import Array
+
+Function: TypeAlias = Callable[[Array], Array]
 
 _MARGIN = 0.1  # the share of each variable's range, at either end, that a shifted optimum avoids
 
@@ -43,21 +46,39 @@ def make_problem(
 
 
 def displace(problem: Problem, rng: np.random.Generator, *, shift: bool, rotate: bool) -> Problem:
-    """The problem with its optimum moved within the box, its axes turned about it, or both."""
-    if problem.x_opt is None:
-        raise InputError(f"{problem.name} has no known x_opt, so it cannot be shifted or rotated")
+    """The problem with its optimum moved within the box, its axes turned about it, or both.
+
+    Its constraints and its starting point move with it. A start that leaves the box is clipped.
+    """
+    obstacles = {
+        "has no known x_opt": problem.x_opt is None,
+        "has integer variables": problem.integer.any(),
+        "has variables on a log scale": problem.logarithmic.any(),
+    }
+    for obstacle in (text for text, present in obstacles.items() if present):
+        raise InputError(f"{problem.name} {obstacle}, so it cannot be shifted or rotated")
     low, high = problem.bounds.T
     old = np.asarray(problem.x_opt, dtype=float)
     drawn = low + (high - low) * rng.uniform(_MARGIN, 1 - _MARGIN, problem.dim)
     new = drawn if shift else old
     turn = _rotation(high - low, rng) if rotate else None
-    original = problem.fun if problem.extends else _extended(problem)
 
-    def fun(points: Array) -> Array:
-        offsets = points - new
-        return original(old + (offsets if turn is None else offsets @ turn))
+    def moved(original: Function) -> Function:
+        def function(points: Array) -> Array:
+            offsets = points - new
+            return original(old + (offsets if turn is None else offsets @ turn))
 
-    return dataclasses.replace(problem, fun=fun, x_opt=new, extends=True)
+        return function
+
+    changes: dict[str, Any] = {"x_opt": new, "extends": True}
+    for name, continued in _CONTINUATIONS.items():
+        if (function := getattr(problem, name)) is not None:
+            defined = problem.extends or problem.unbounded
+            changes[name] = moved(function if defined else continued(function, problem))
+    if problem.x0 is not None:
+        offset = problem.x0 - old if turn is None else np.linalg.solve(turn.T, problem.x0 - old)
+        changes["x0"] = np.clip(new + offset, low, high)
+    return dataclasses.replace(problem, **changes)
 
 
 def _rotation(widths: Array, rng: np.random.Generator) -> Array:
@@ -72,19 +93,31 @@ def _rotation(widths: Array, rng: np.random.Generator) -> Array:
     return turn
 
 
-def _extended(problem: Problem) -> Callable[[Array], Array]:
-    """The function continued past its box: the nearest value inside, rising with distance."""
+def _worsening(original: Function, problem: Problem) -> Function:
+    """An objective continued past its box: the nearest value inside, worsening with distance."""
     low, high = problem.bounds.T.copy()
     widths = np.where(high > low, high - low, 1.0)
-    least = problem.optimum or 0.0
+    best, sign = problem.optimum or 0.0, -1.0 if problem.maximize else 1.0
 
-    def fun(points: Array) -> Array:
+    def function(points: Array) -> Array:
         inside = np.minimum(np.maximum(points, low), high)
         excess = (points - inside) / widths
-        values = np.asarray(problem.fun(inside), dtype=float)
-        rise = np.fmin(
-            1 + np.abs(values - least), 1e300
-        )  # finite, so that no distance adds nothing
-        return values + rise * np.sqrt(np.vecdot(excess, excess))
+        values = np.asarray(original(inside), dtype=float)
+        rise = np.fmin(1 + np.abs(values - best), 1e300)  # finite, so that no distance adds nothing
+        return values + sign * rise * np.sqrt(np.vecdot(excess, excess))
 
-    return fun
+    return function
+
+
+def _level(original: Function, problem: Problem) -> Function:
+    """Constraints continued past their box: the nearest values inside."""
+    low, high = problem.bounds.T.copy()
+    return lambda points: original(np.minimum(np.maximum(points, low), high))
+
+
+_CONTINUATIONS = {
+    "fun": _worsening,
+    "noiseless": _worsening,
+    "constraints": _level,
+    "equalities": _level,
+}

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import math
-import re
+import contextlib
+from collections.abc import Iterator
 from typing import Any
 
 from batplug.catalogue.lookup import get_suite
-from batplug.contracts.errors import InputError, check_count, check_number, choose
-from batplug.contracts.problem import Suite
+from batplug.contracts.errors import InputError, check_count, check_number, choose, unknown
+from batplug.contracts.problem import Problem, Suite
 from batplug.evaluation.fingerprint import fingerprint, is_built_in
+from batplug.study.planning.budget import read_budget
 from batplug.study.planning.checks import listed
 from batplug.study.planning.objective import Objective, OwnSuite
 from batplug.study.planning.outline import Task
@@ -19,34 +20,6 @@ from batplug.study.planning.problems import make_problem
 DEFAULT_DIM = 10
 MAX_SUITE_DIM = 1000
 MAX_OWN_DIM = 100_000
-MAX_BUDGET = 10**12
-
-_FACTOR = re.compile(r"(?P<number>\d[\d_]*\.?\d*(e\d{1,2})?)?(?P<d>d(\^(?P<power>\d))?)?")
-
-
-def read_budget(budget: Any, dim: int) -> int:
-    """The evaluations that a number or a sum of products, such as `100*D^2 + 50`, stands for."""
-    value = budget
-    if isinstance(budget, str):
-        terms = budget.lower().replace("**", "^").replace("×", "*").replace("·", "*").split("+")
-        try:
-            value = sum(math.prod(_factor(each, dim) for each in term.split("*")) for term in terms)
-        except ValueError:
-            raise InputError(
-                f"budget must be a number or a formula such as 1000*D, not {budget!r:.80}"
-            ) from None
-    if isinstance(value, int | float) and value > MAX_BUDGET:
-        raise InputError(f"budget may be {MAX_BUDGET:.0e} at most, not {budget!r:.80}")
-    if isinstance(budget, str):
-        value = math.ceil(round(value, 6))
-    return check_count("budget", value)
-
-
-def _factor(text: str, dim: int) -> float:
-    match = _FACTOR.fullmatch(text.strip())
-    if not match or not match[0]:
-        raise ValueError(text)
-    return float(match["number"] or 1) * (dim ** int(match["power"] or 1) if match["d"] else 1)
 
 
 def suite_of(block: Block) -> Suite:
@@ -71,59 +44,99 @@ def suite_of(block: Block) -> Suite:
         raise InputError(f"objective: {error}") from None
 
 
-def choose_problems(block: Block, suite: Suite) -> tuple[list[str], list[int]]:
-    """The block's functions and dimensions, without repeats. No problem is built yet."""
-    wanted = suite.functions if block.functions is None else listed(block.functions)
-    functions = [
-        choose(f"{suite.name} function", f"f{each}" if _is_number(each) else each, suite.functions)
-        for each in wanted
-    ]
-    own = isinstance(suite, OwnSuite)
-    default = (suite.dim if isinstance(suite, OwnSuite) else None) or DEFAULT_DIM
-    dims = [check_count("dims", d) for d in listed(default if block.dims is None else block.dims)]
-    if not functions or not dims:
-        raise InputError(f"{'dims' if functions else 'functions'} is empty")
-    most = MAX_OWN_DIM if own else MAX_SUITE_DIM
-    if max(dims) > most:
-        raise InputError(f"dims may be {most:,} at most, not {max(dims):,}")
-    return list(dict.fromkeys(functions)), list(dict.fromkeys(dims))
+def choose_problems(block: Block, suite: Suite) -> dict[str, list[int]]:
+    """Each of the block's functions with the dimensions to run it in. No problem is built yet."""
+    dims = None if block.dims is None else [check_count("dims", d) for d in listed(block.dims)]
+    if dims == []:
+        raise InputError("dims is empty")
+    if isinstance(suite, OwnSuite) and suite.dim:
+        for dim in set(dims or ()) - {suite.dim}:
+            raise InputError(f"dims has {dim}, and the objective has bounds for {suite.dim}")
+    chosen, usual = {}, list(dict.fromkeys(dims or [DEFAULT_DIM]))
+    for function, named in _functions(block, suite).items():
+        # A plugin's suite may have used this name for a number before it had a meaning here.
+        own = suite.dimension(function) if callable(suite.dimension) else None
+        if own is None or dims is None or own in dims:
+            chosen[function] = usual if own is None else [own]
+        elif named:
+            raise InputError(f"{function} has {own} variables, and dims does not list {own}")
+    if not chosen:
+        raise InputError(
+            f"no function of {suite.name} has that many variables: each has its own number, "
+            "so leave out dims"
+        )
+    most = MAX_OWN_DIM if isinstance(suite, OwnSuite) else MAX_SUITE_DIM
+    if (largest := max(map(max, chosen.values()))) > most:
+        raise InputError(f"dims may be {most:,} at most, not {largest:,}")
+    return chosen
 
 
-def _is_number(name: Any) -> bool:
-    return str(name).isdecimal()
+def _functions(block: Block, suite: Suite) -> dict[str, bool]:
+    """The block's functions without repeats, and whether each was asked for by its own name."""
+    if block.functions is None:
+        found = dict.fromkeys(suite.functions, False)
+    else:
+        found = {}
+        for each in listed(block.functions):
+            name = _choose_function(each, suite)
+            if name in suite.functions:
+                found[name] = True
+            else:
+                found |= {member: found.get(member, False) for member in suite.groups[name]}
+    if not found:
+        raise InputError("functions is empty")
+    return found
 
 
-def make_tasks(block: Block, suite: Suite) -> tuple[Task, ...]:
-    """The block's tasks. Each problem is built once, so that a mistake shows before any run."""
-    for name in ("shift", "rotate"):
-        if not isinstance(getattr(block, name), bool):
-            raise InputError(f"{name} must be true or false, not {getattr(block, name)!r:.80}")
+def _choose_function(name: Any, suite: Suite) -> str:
+    """The function or the group that a name, or a number such as the 8 of `f8`, stands for."""
+    kind, known = f"{suite.name} function", [*suite.functions, *suite.groups]
+    spellings = [f"f{name}", f"g{name}", name] if str(name).isdecimal() else [name]
+    for spelling in spellings:
+        with contextlib.suppress(InputError):
+            return choose(kind, spelling, known)
+    raise unknown(kind, spellings[0], known)
+
+
+def make_tasks(block: Block, suite: Suite) -> Iterator[tuple[Task, Problem]]:
+    """The block's tasks, each with its first problem, so that a mistake shows before any run."""
+    moves = {"shift": block.shift, "rotate": block.rotate}
+    for name, flag in moves.items():
+        if not isinstance(flag, bool):
+            raise InputError(f"{name} must be true or false, not {flag!r:.80}")
     target = None if block.target is None else check_number("target", block.target)
     precision = block.precision
     if precision is not None:
         precision = check_number("precision", precision, at_least=0)
     first = check_count("first_instance", block.first_instance)
-    groups = getattr(suite, "groups", {})
     if isinstance(suite, OwnSuite):
         code = suite.code
     else:
         code = "" if is_built_in(suite) and suite is not block.suite else fingerprint(suite)
-    functions, dims = choose_problems(block, suite)
-    tasks = []
-    for dim in dims:
+    pairs = [(name, dim) for name, dims in choose_problems(block, suite).items() for dim in dims]
+    if block.dims is not None:
+        places = {dim: place for place, dim in enumerate(dict.fromkeys(listed(block.dims)))}
+        pairs.sort(key=lambda pair: places[pair[1]])
+    for function, dim in pairs:
         budget = read_budget(block.budget, dim)
-        for function in functions:
-            moves = {"shift": block.shift, "rotate": block.rotate}
-            problem = make_problem(suite, function, dim, instance=first, seed=0, **moves)
-            optimum = None if problem.optimum is None else float(problem.optimum)
-            constrained = not (problem.constraints is None and problem.equalities is None)
-            group = next((name for name in groups if function in groups[name]), "")
-            tasks.append(
-                Task(
-                    suite.name, function, dim, budget, target=target, code=code,
-                    has_optimum=optimum is not None, optimum=optimum,
-                    maximize=bool(problem.maximize), constrained=constrained, precision=precision,
-                    group=group, first_instance=first, **moves,
-                )
-            )  # fmt: skip
-    return tuple(tasks)
+        problem = make_problem(suite, function, dim, instance=first, seed=0, **moves)
+        optimum = None if problem.optimum is None else float(problem.optimum)
+        # With no optimum a target is a value to reach, and an error is that value negated.
+        turned = problem.maximize and optimum is None
+        task = Task(
+            suite.name,
+            function,
+            dim,
+            budget,
+            **moves,
+            target=-target if target and turned else target,
+            code=code,
+            has_optimum=optimum is not None,
+            optimum=optimum,
+            maximize=bool(problem.maximize),
+            constrained=problem.constrained,
+            precision=precision,
+            group=next((name for name, held in suite.groups.items() if function in held), ""),
+            first_instance=first,
+        )
+        yield task, problem

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import importlib.metadata
 import json
+import math
 import pickle
 import platform
 import random
@@ -66,13 +67,14 @@ def execute(job: Job) -> Run:
         job.seed,
         "failed" if cause else "ok",
         meter.nfev,
-        meter.best,
+        math.inf if meter.x is None else meter.best,
         meter.error,
         seconds,
         x=np.empty(0) if meter.x is None else meter.x,
         curve=compact(meter.curve_nfev, meter.curve_error, meter.budget),
         cause=cause,
         versions=versions(),
+        violation=meter.violation,
     )
 
 
@@ -91,6 +93,8 @@ def versions() -> str:
         "nevergrad",
         "niapy",
         "cma",
+        "fcmaes",
+        "minionpy",
     ]
     for name in dict.fromkeys(names + sorted(each.dist.name for each in plugins if each.dist)):
         try:

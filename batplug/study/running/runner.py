@@ -20,6 +20,7 @@ from batplug.contracts.errors import InputError, check_count, check_number
 from batplug.study.planning.outline import Cell, Outline
 from batplug.study.planning.plan import Block, Plan
 from batplug.study.planning.prepare import Prepared, prepare
+from batplug.study.running.cautions import warn_of
 from batplug.study.running.cluster import ClusterPool
 from batplug.study.running.workers import LocalPool
 from batplug.study.storage.results import Results
@@ -62,7 +63,7 @@ def run(
     retry: bool = False,
     progress: bool = False,
 ) -> Results:
-    """Make the plan's runs that `out` does not hold yet, and write `runs.csv` there.
+    """Make the plan's runs that `out` does not hold yet, and write the CSV files there.
 
     Args:
         plan: What to run. A mistake in it raises `InputError` before anything runs.
@@ -82,7 +83,7 @@ def run(
     pool = LocalPool(workers) if scheduler is None else ClusterPool(scheduler)
     with contextlib.closing(pool), writing(folder) as store:
         backlog = _Backlog(prepared.outline, store, timeout, retry)
-        _warn_of_edits(store.outline(), prepared.outline)
+        warn_of(prepared.outline, store)
         store.begin(prepared.outline)
         size = backlog.size()
         with _progress_bar(size, progress) as advance:
@@ -103,9 +104,9 @@ def dry_run(
 ) -> Size:
     """Check a plan and count what `run` would do, without running or writing anything."""
     outline = prepare(plan).outline
-    if out is None or not Path(out, FILE_NAME).exists():
-        return _Backlog(outline, None, timeout, retry).size()
-    with reading(Path(out)) as store:
+    folder = Path(out) if out is not None and Path(out, FILE_NAME).exists() else None
+    with reading(folder) if folder else contextlib.nullcontext() as store:
+        warn_of(outline, store)
         return _Backlog(outline, store, timeout, retry).size()
 
 
@@ -184,24 +185,6 @@ def _read_workers(workers: int) -> int:
     if check_count("workers", workers) > MAX_WORKERS:
         raise InputError(f"workers may be {MAX_WORKERS} at most, not {workers}")
     return int(workers)
-
-
-def _warn_of_edits(before: Outline | None, now: Outline) -> None:
-    """Say why runs that look finished are about to be made again."""
-
-    def codes(outline: Outline) -> dict[tuple[str, str], str]:
-        races = outline.races
-        found = {(e.label, e.settings): e.code for race in races for e in race.contenders}
-        return found | {(t.function, t.suite): t.code for race in races for t in race.tasks}
-
-    old = codes(before) if before else {}
-    edited = [name[0] for name, code in codes(now).items() if old.get(name, code) != code]
-    if edited:
-        warnings.warn(
-            f"the definition of {', '.join(edited)} has changed, so the runs made before are kept "
-            "in the store but not used",
-            stacklevel=3,
-        )
 
 
 @contextlib.contextmanager

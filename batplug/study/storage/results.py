@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from batplug.contracts.errors import InputError, choose
+from batplug.contracts.errors import InputError, check_count, choose
 from batplug.contracts.types import Array
 from batplug.study.planning.outline import Cell, Outline, Race, Task
 from batplug.study.storage.files import write_csv
@@ -22,6 +22,11 @@ if TYPE_CHECKING:
 _COLUMNS = (
     *("algorithm", "problem", "dim", "run", "seed", "nfev", "best", "error", "seconds", "status"),
     *("cause", "block", "suite", "shift", "rotate", "budget", "settings"),
+    *("revision", "instance", "feasible", "violation"),
+)
+_BEST_COLUMNS = (
+    *("block", "problem", "dim", "algorithm", "run"),
+    *("best", "error", "feasible", "violation"),
 )
 
 
@@ -94,14 +99,18 @@ class BlockResults:
 
     def best(self, task: Task) -> tuple[str, Run] | None:
         """The best run on a task, after its contender's label. None if no run has ended well."""
+        return next(iter(self.best_runs(task)), None)
+
+    def best_runs(self, task: Task) -> list[tuple[str, Run]]:
+        """Each contender's label and best run on a task, best first. Failed runs do not count."""
+        found = []
         with reading(self._folder) as store:
-            found = (
-                (each.label, run)
-                for each in self.race.contenders
-                for run in store.runs(Cell(each, task, self.race.seed).key, self.race.runs)
-                if run.status == "ok"
-            )
-            return min(found, key=lambda pair: pair[1].order, default=None)
+            for each in self.race.contenders:
+                runs = store.runs(Cell(each, task, self.race.seed).key, self.race.runs)
+                best = min(runs, key=lambda run: run.order, default=None)
+                if best is not None and best.status == "ok":
+                    found.append((each.label, best))
+        return sorted(found, key=lambda pair: pair[1].order)
 
     @functools.cached_property
     def standings(self) -> Standings:
@@ -132,9 +141,26 @@ class Results:
         names = [block.name for block in self.blocks]
         return self.blocks[names.index(choose("block", name, names))]
 
-    def write_csv(self) -> Path:
-        """Write `runs.csv` in the folder, with a row per finished run."""
-        return write_csv(self.folder / "runs.csv", _COLUMNS, self._rows())
+    def write_csv(self, out: str | Path | None = None) -> Path:
+        """Write `runs.csv` and `best.csv` in `out` or the study's folder, and return the first.
+
+        One has a row per finished run. The other has each contender's best point on each task.
+        """
+        folder = self.folder if out is None else Path(out)
+        width = max(task.dim for race in self.outline.races for task in race.tasks)
+        columns = [*_BEST_COLUMNS, *(f"x{i}" for i in range(width))]
+        write_csv(folder / "best.csv", columns, self._best_rows(width))
+        return write_csv(folder / "runs.csv", _COLUMNS, self._rows())
+
+    def _best_rows(self, width: int) -> Iterator[tuple[object, ...]]:
+        for block in self.blocks:
+            for task in block.tasks:
+                for label, run in block.best_runs(task):
+                    yield (
+                        *(block.name, task.function, task.dim, label, run.number),
+                        *(*_outcome(task, run), run.feasible, run.violation),
+                        *(*run.x.tolist(), *[None] * (width - task.dim)),
+                    )
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
         for race in self.outline.races:
@@ -142,21 +168,33 @@ class Results:
                 for cell in race.cells():
                     task = cell.task
                     for run in store.runs(cell.key, race.runs):
-                        found = run.best < np.inf
                         yield (
                             *(cell.contender.label, task.function, task.dim),
-                            *(run.number, run.seed, run.nfev, run.best if found else None),
-                            run.error if found and task.has_optimum else None,
+                            *(run.number, run.seed, run.nfev, *_outcome(task, run)),
                             *(round(run.seconds, 6), run.status, run.cause.partition("\n")[0]),
                             *(race.name, task.suite, task.shift, task.rotate, task.budget),
-                            cell.contender.settings,
+                            *(cell.contender.settings, cell.contender.revision),
+                            *(task.instance(run.number), run.feasible),
+                            run.violation if run.x.size else None,
                         )
 
 
-def load(folder: str | Path) -> Results:
-    """The results of the plan that ran last in this folder, as far as it has got."""
+def _outcome(task: Task, run: Run) -> tuple[float | None, float | None]:
+    """The run's best value and its error, each left out if it has no meaning."""
+    known = task.has_optimum and run.error < np.inf
+    return run.best if run.x.size else None, run.error if known else None
+
+
+def load(folder: str | Path, *, plan: int | None = None) -> Results:
+    """The results of the plan that ran last in this folder, as far as it has got.
+
+    `plan` chooses an earlier one: 1 is the first that ran there, and each change makes another.
+    """
     with reading(Path(folder)) as store:
-        outline = store.outline()
+        count = store.plans()
+        if plan is not None and check_count("plan", plan) > count:
+            raise InputError(f"plan may be {count} at most in {folder}, not {plan}")
+        outline = store.outline(None if plan is None else int(plan))
     if outline is None:
         raise InputError(f"no study has started in {folder}")
     return Results(Path(folder), outline)

@@ -59,9 +59,16 @@ class Store:
         self._db = connection
         self._violation = "violation" if version > 1 else "0.0"
 
-    def outline(self) -> Outline | None:
-        """The plan that ran here last."""
-        row = self._db.execute("SELECT outline FROM plans ORDER BY id DESC LIMIT 1").fetchone()
+    def plans(self) -> int:
+        """How many plans have run here."""
+        return self._db.execute("SELECT count(*) FROM plans").fetchone()[0]
+
+    def outline(self, number: int | None = None) -> Outline | None:
+        """The plan of this number, counting from 1, or else the one that ran here last."""
+        row = self._db.execute(
+            "SELECT outline FROM plans WHERE id = coalesce(?, (SELECT max(id) FROM plans))",
+            [number],
+        ).fetchone()
         return Outline.from_json(row[0]) if row else None
 
     def begin(self, outline: Outline) -> None:

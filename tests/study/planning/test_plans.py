@@ -6,8 +6,8 @@ import pytest
 
 from batplug import InputError
 from batplug.study import Block, Objective, Plan, dry_run, read_plan
+from batplug.study.planning.budget import read_budget
 from batplug.study.planning.prepare import prepare
-from batplug.study.planning.tasks import read_budget
 
 EXAMPLES = sorted((Path(__file__).parents[3] / "examples").glob("**/plans/*.toml"))
 
