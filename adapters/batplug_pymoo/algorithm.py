@@ -10,6 +10,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from pymoo.constraints.adaptive import AttachConfigEvaluator
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.initialization import Initialization
@@ -19,12 +20,15 @@ from pymoo.core.variable import Variable
 from pymoo.util.display.single import SingleObjectiveOutput
 
 import batplug
+from batplug_pymoo.individuals import best_first, column, violations
 from batplug_pymoo.limits import read_bounds, read_limit
 from batplug_pymoo.tuning import current, default_variables
 
 _PYMOO_KEYWORDS = [name for name in inspect.signature(Algorithm).parameters if name != "kwargs"]
 _SETUP_KEYWORDS = [*_PYMOO_KEYWORDS, "progress", "sampling", "repair", "pf"]
 _ASKED = "batplug_asked"  # in an individual's data: its point before any repair
+_TOLD = "batplug_violation"  # likewise: the violation that the search was told
+_PATIENCE = 5  # generations for which a search goes on with violations that are out of date
 
 
 class BatplugAlgorithm(Algorithm):
@@ -87,17 +91,21 @@ class BatplugAlgorithm(Algorithm):
         # A `Sampling` has used this seed's first draws, which the search must not draw again.
         replayable = isinstance(self.seed, Integral) and not callable(self.sampling)
         self._whole = problem.vtype in (int, bool)
-        self.optimizer = batplug.Optimizer(
+        self._new_optimizer = functools.partial(
+            batplug.Optimizer,
             bounds,
             variant,
-            budget=self._horizon(),
-            seed=self.seed if replayable else self.random_state,
-            x0=[each.X for each in self._given] or None,
             integrality=self._whole,
             parallel=problem.elementwise
             and not isinstance(problem.elementwise_runner, LoopedElementwiseEvaluation),
         )
+        self.optimizer = self._new_optimizer(
+            budget=self._horizon(),
+            seed=self.seed if replayable else self.random_state,
+            x0=[each.X for each in self._given] or None,
+        )
         self._generation: list[Individual] = []
+        self._stale_for = 0  # generations since the search was told what is no longer so
 
     def _sample(self) -> list[Individual]:
         """The user's first individuals, those that need no evaluation first."""
@@ -152,42 +160,70 @@ class BatplugAlgorithm(Algorithm):
         self._tell(infills)
         self._close_generation()
 
-    def _advance(self, infills: Any = None, **_: Any) -> bool:
-        """Whether a generation has ended. Only then does pymoo check termination and call back."""
+    def _advance(self, infills: Any = None, **_: Any) -> None:
         self._tell(infills)
-        ended = (
+        if (
             len(self._generation) >= self.pop_size
             or self._evaluations_left() <= 0
             or self.termination.force_termination
-        )
-        if ended:
-            self._close_generation()
-        return ended
+        ):
+            self._follow_epsilon(self._close_generation())
+
+    def _post_advance(self) -> None:
+        """Check termination and call back, but only at the end of a generation.
+
+        `_advance` could return False instead, but pymoo's wrappers drop what it returns.
+        """
+        if not self._generation:
+            super()._post_advance()
 
     def _tell(self, infills: Any) -> None:
         if infills is None:
             raise batplug.InputError("tell needs the evaluated individuals: tell(infills=pop)")
         told = [infills] if isinstance(infills, Individual) else list(infills)
-        values = [each.F for each in told]
-        violations = None
-        if self.problem.has_constraints():
-            violations = [0.0 if each.feas else each.cv for each in told]
-        asked = [each.data.get(_ASKED, each.X) for each in told]
-        self.optimizer.tell([each.X for each in told], values, violations, asked=asked)
+        for each in told:
+            each.F = np.ravel(each.F)  # pymoo's problem wrappers can add or drop an axis
+        self._tell_search(told, [each.data.get(_ASKED, each.X) for each in told])
         self._generation += told
+        if isinstance(self.evaluator, AttachConfigEvaluator):  # it keeps no count of its own
+            self.evaluator.n_eval = self.evaluator.wrapped.n_eval
 
-    def _close_generation(self) -> None:
-        """Keep the best in pymoo's order, which is by violation and then value, with NaN last."""
+    def _tell_search(self, told: list[Individual], asked: Any = None) -> None:
+        excess = violations(told) if self.problem.has_constraints() else None
+        self.optimizer.tell(column(told, "X"), column(told, "F"), excess, asked=asked)
+        for each, violation in zip(told, () if excess is None else excess, strict=False):
+            each.data[_TOLD] = violation
+
+    def _close_generation(self) -> Population:
+        """Keep the best `pop_size` individuals. Returns all that were ranked."""
         self.off, self._generation = Population(self._generation), []
-        pool = Population([*self.pop, *self.off])
-        values = np.array([each.F for each in pool], dtype=float).ravel()
-        order = [values, np.isnan(values)]
-        if self.problem.has_constraints():
-            order.insert(1, np.array([0.0 if each.feas else each.cv for each in pool]))
-        self.pop = pool[np.lexsort(order)[: self.pop_size]]
+        ranked = best_first([*self.pop, *self.off], self.problem.has_constraints())
+        self.pop = ranked[: self.pop_size]
+        return ranked
+
+    def _follow_epsilon(self, ranked: Population) -> None:
+        """Restart the search if pymoo's adaptive constraint handling has ranked its points anew.
+
+        An algorithm cannot take back what it was told, so a point that an earlier epsilon let
+        pass would stay its best for good. Half of the new population is drawn afresh, as the old
+        one may have gathered where it can no longer reach the feasible region.
+        """
+        if not self.problem.has_constraints():
+            return
+        told = [each.data[_TOLD] for each in ranked]
+        if self._stale_for or not np.array_equal(told, violations(ranked), equal_nan=True):
+            self._stale_for += 1
+        if self._stale_for >= _PATIENCE:
+            kept = list(dict.fromkeys([*self.opt, *self.pop[: self.pop_size // 2]]))
+            left = max(self.optimizer.budget - self.optimizer.nfev, 0) + len(kept)
+            self.optimizer = self._new_optimizer(budget=left, seed=self.random_state)
+            self._tell_search(kept)
+            self._stale_for = 0
 
     def _set_optimum(self) -> None:
-        self.opt = self.pop[:1]
+        """The best so far. pymoo's wrappers have put epsilon back to 0 when this is called."""
+        known = [*(() if self.opt is None else self.opt), *self.off]
+        self.opt = best_first(known, self.problem.has_constraints())[:1]
 
     def result(self) -> Any:
         """pymoo's `Result`, which includes the part of a generation that has been told so far."""

@@ -1,0 +1,30 @@
+"""Reading and ranking pymoo's evaluated individuals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+
+from batplug import Array
+
+
+def column(individuals: Sequence[Individual], key: str) -> Array:
+    """`"X"`, `"F"`, `"G"` or `"H"`, with a row for each individual."""
+    return np.array([np.ravel(each.get(key)) for each in individuals], dtype=float)
+
+
+def violations(individuals: Sequence[Individual]) -> Array:
+    """pymoo's `CV`, or 0 where it is within the epsilon that is in force at this moment."""
+    return np.array([0.0 if each.feas else each.cv for each in individuals])
+
+
+def best_first(individuals: Sequence[Individual], constrained: bool) -> Population:
+    """The individuals in pymoo's order, which is by violation and then value, with NaN last."""
+    values = column(individuals, "F").ravel()
+    order = [values, np.isnan(values)]
+    if constrained:
+        order.insert(1, violations(individuals))
+    return Population(individuals)[np.lexsort(order)]
