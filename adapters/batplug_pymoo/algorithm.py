@@ -64,6 +64,7 @@ class BatplugAlgorithm(Algorithm):
                 raise batplug.InputError(f"{name} is given twice")
             (settings if name in known else own)[name] = value
         super().__init__(**own)
+        self.opt: Any = None
         self.sampling = sampling
         self.repair = repair
         options = current(settings)
