@@ -1,6 +1,7 @@
 """Test functions, the suites that hold them, and fractional-order system identification."""
 
 import batplug
+from batplug_problems.applications import Applications
 from batplug_problems.bbob import BBOB
 from batplug_problems.caputo import solve_caputo
 from batplug_problems.cec2005 import CEC2005
@@ -19,4 +20,4 @@ __all__ = ["financial_system", "identification_problem", "solve_caputo"]
 @batplug.hookimpl
 def batplug_suites() -> list[batplug.Suite]:
     papers = [YILMAZ2014, BANGYAL2020, SHAN2016, WEI2019, Identification()]
-    return [BBOB(), CEC2005(), *papers, CEC2006(), Fits()]
+    return [BBOB(), CEC2005(), *papers, CEC2006(), Applications(), Fits()]
