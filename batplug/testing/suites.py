@@ -18,7 +18,7 @@ _DIMENSIONS = (10, 2, 3, 4, 5, 1, 30)
 
 def _problems(suite: Suite) -> Iterator[Problem]:
     for function in suite.functions:
-        own = getattr(suite, "dimension", lambda _: None)(function)
+        own = suite.dimension(function)
         dimensions = _DIMENSIONS if own is None else (own,)
         for dim in dimensions:
             try:
