@@ -1,7 +1,7 @@
 """Cuckoo search and the other swarms, one module each."""
 
 from batplug import Algorithm, Preset
-from batplug_algorithms.swarms import bee_colony, cs, firefly, ocabc, olpso, pollination, pso
+from batplug_algorithms.swarms import bee_colony, cs, de, firefly, ocabc, olpso, pollination, pso
 
 ALGORITHMS: list[type[Algorithm] | Preset] = [
     cs.CS,
@@ -12,4 +12,5 @@ ALGORITHMS: list[type[Algorithm] | Preset] = [
     olpso.OLPSO,
     firefly.FA,
     pollination.FPA,
+    de.DE,
 ]
