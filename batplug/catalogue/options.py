@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
+import inspect
 import types
 import typing
 from collections.abc import Mapping
@@ -30,11 +31,31 @@ def settings_of(plugin: Any) -> dict[str, Any]:
     return options
 
 
+def undeclared(cls: type) -> dict[str, str]:
+    """What looks like an option but is none, for want of `@dataclass`, each with the remedy."""
+    found = {}
+    for owner in cls.__mro__:
+        if {"__dataclass_fields__", "__init__"} & vars(owner).keys():
+            continue
+        for name, annotation in inspect.get_annotations(owner).items():
+            inherited = any(name in inspect.get_annotations(base) for base in owner.__mro__[1:])
+            fixed = "ClassVar" in str(annotation) or (inherited and name not in _annotations(cls))
+            plain = isinstance(getattr(cls, name, None), int | float | str | tuple)
+            if plain and not (fixed or name.startswith("_")):
+                found[name] = (
+                    f"{name} is not an option until {owner.__name__} is a dataclass. Add `from "
+                    f"dataclasses import dataclass`, and `@dataclass` above the class"
+                )
+    return found
+
+
 def spell(owner: str, cls: type, options: Mapping[str, Any]) -> dict[str, Any]:
     """`options` under their proper names and as their declared types."""
     annotations = _annotations(cls)
     spelled = {}
     for key, value in options.items():
+        if key not in annotations and key in undeclared(cls):
+            raise InputError(f"{owner}: {undeclared(cls)[key]}")
         name = choose(f"{owner} option", key, annotations)
         spelled[name] = _convert(f"{owner}: {name}", value, annotations[name])
     return spelled

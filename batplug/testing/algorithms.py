@@ -13,6 +13,7 @@ from batplug.search.optimizer import Optimizer
 from batplug.search.space import Space
 from batplug.testing.common import (
     require,
+    require_declared_options,
     require_no_global_state,
     require_seeded,
     same,
@@ -40,6 +41,10 @@ def _run(
         seen.append(optimizer.ask())
         optimizer.tell(seen[-1], fun(seen[-1]))
     return np.vstack(seen)
+
+
+def options(variant: Variant) -> None:
+    require_declared_options(variant.algorithm)
 
 
 def shape(variant: Variant) -> None:
@@ -114,6 +119,7 @@ def infinite_values(variant: Variant) -> None:
 
 
 CHECKS = [
+    options,
     shape,
     finiteness,
     budget_and_bounds,

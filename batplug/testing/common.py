@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from batplug.catalogue.options import undeclared
+
 T = TypeVar("T")
 
 
@@ -20,6 +22,12 @@ def require(condition: object, message: str) -> None:
     """Fail the check with this message unless the condition holds."""
     if not condition:
         raise BreachError(message)
+
+
+def require_declared_options(plugin: object) -> None:
+    """A class that lists options must be a dataclass, or no spec can set them."""
+    for remedy in undeclared(type(plugin)).values():
+        raise BreachError(remedy)
 
 
 def same(first: Any, second: Any) -> bool:

@@ -10,6 +10,7 @@ from batplug.contracts.randomiser import SUPPORTS, Randomiser
 from batplug.contracts.types import Array
 from batplug.testing.common import (
     require,
+    require_declared_options,
     require_no_global_state,
     require_seeded,
     same,
@@ -23,6 +24,10 @@ _SOURCE = "the `rng` that draw is given"
 def _draws(law: Randomiser, seed: int, count: int = 3) -> Array:
     rng = np.random.default_rng(seed)
     return np.array([np.array(law.draw(rng, (40, 10))) for _ in range(count)])
+
+
+def options(make: Make) -> None:
+    require_declared_options(make())
 
 
 def shape(make: Make) -> None:
@@ -88,4 +93,4 @@ def feedback(make: Make) -> None:
         )
 
 
-CHECKS = [shape, finiteness, support, seeding, no_global_state, pickling, feedback]
+CHECKS = [options, shape, finiteness, support, seeding, no_global_state, pickling, feedback]

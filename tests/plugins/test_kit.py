@@ -44,6 +44,23 @@ def test_a_broken_randomiser(plugin, failed, advice):
         assert_conforms(plugin)
 
 
+def test_options_without_dataclass_are_told_what_to_add():
+    class Laplace(batplug.Randomiser):
+        support: str = "real"
+        scale: float = 1.0
+
+        def draw(self, rng, shape):
+            return rng.laplace(0.0, self.scale, shape)
+
+    class Wide(Hop):
+        reach: float = 2.0
+
+    assert set(problems(Laplace)) == set(problems(Wide)) == {"options"}
+    assert "scale is not an option until Laplace is a dataclass" in problems(Laplace)["options"]
+    with pytest.raises(batplug.InputError, match="`@dataclass` above the class"):
+        batplug.get_variant(Wide, options={"reach": 3})
+
+
 @dataclass(kw_only=True)
 class Hop(batplug.Algorithm):
     name = "hop"
