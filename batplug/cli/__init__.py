@@ -39,7 +39,11 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="batplug")
 def cli() -> None:
-    """Race, reproduce and audit swarm searches and their random steps."""
+    """Find out which optimisers, and which laws of random steps, search best.
+
+    Begin with `batplug list` to see what is installed. `batplug compare` races optimisers, and
+    `batplug trial LAW` says whether a law of random steps, a randomiser, makes searches better.
+    """
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

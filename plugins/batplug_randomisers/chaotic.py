@@ -40,7 +40,11 @@ class ChaoticMap(Randomiser):
 
 @dataclass
 class Kent(ChaoticMap):
-    """The Kent (skew tent) chaotic map."""
+    """A chaotic sequence from the skew tent map, even over [0, 1] (Fister et al. 2015).
+
+    Attributes:
+        m: Where the tent has its peak.
+    """
 
     name = "kent"
     m: float = 0.7
@@ -54,7 +58,11 @@ class Kent(ChaoticMap):
 
 @dataclass
 class Logistic(ChaoticMap):
-    """The logistic chaotic map."""
+    """A chaotic sequence from the logistic map, densest near 0 and 1 (Fister et al. 2015).
+
+    Attributes:
+        r: The map is x → r·x·(1 − x), with r from 3.57 to 4.
+    """
 
     name = "logistic"
     r: float = 4.0

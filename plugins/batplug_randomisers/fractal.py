@@ -13,9 +13,16 @@ _MOST_LEAVES = 10**6
 
 @dataclass
 class Fractal(Randomiser):
-    """The leaves of random fractal clouds: bounded, centred on ½, and alike within a cloud.
+    """Bounded steps that come in clouds of similar values (Fister et al. 2015).
 
-    A cloud is a tree. Its root is ½ + U(−1, 1), and each child at level h adds U(−1, 1)/scaling^h.
+    A cloud is a tree, and the draws are its leaves. Its root is ½ + U(−1, 1), and each child at
+    level h adds U(−1, 1)/scaling^h.
+
+    Attributes:
+        scaling: How much less a level adds than the one above it.
+        levels: The depth of the tree.
+        pieces: The children of each node.
+        shuffle: Whether the clouds are mixed. If not, neighbouring draws are alike.
     """
 
     name = "fractal"

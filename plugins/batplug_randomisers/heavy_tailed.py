@@ -27,7 +27,14 @@ class HeavyTailed(Randomiser):
 
 @dataclass
 class Levy(HeavyTailed):
-    """The exact symmetric α-stable law, with characteristic function exp(−|scale·t|^α)."""
+    """Lévy flights: mostly short steps, and a few very long ones (Fister et al. 2015).
+
+    It is the exact symmetric α-stable law, with characteristic function exp(−|scale·t|^α).
+
+    Attributes:
+        alpha: From 0.1 to 2. The lower it is, the heavier the tail; 1 is Cauchy and 2 is normal.
+        scale: The factor on every draw.
+    """
 
     name = "levy"
     alpha: float = 1.2
@@ -47,7 +54,11 @@ class Levy(HeavyTailed):
 
 @dataclass
 class Mantegna(HeavyTailed):
-    """Mantegna's approximation to a Lévy flight, as in standard cuckoo search."""
+    """The approximate Lévy flights of standard cuckoo search (Mantegna 1994).
+
+    Attributes:
+        alpha: From 0.3 to 1.99. The lower it is, the heavier the tail.
+    """
 
     name = "mantegna"
     alpha: float = 1.5
@@ -73,7 +84,12 @@ class Mantegna(HeavyTailed):
 
 @dataclass
 class MittagLeffler(HeavyTailed):
-    """The Mittag-Leffler law: an exponential with a power-law tail of index β."""
+    """Positive steps like the exponential law's, but with a heavy tail (Wei et al. 2019).
+
+    Attributes:
+        beta: Above 0 and up to 1. The lower it is, the heavier the tail; 1 is exponential.
+        gamma: The factor on every draw.
+    """
 
     name = "mittag-leffler"
     support = "positive"
@@ -93,7 +109,12 @@ class MittagLeffler(HeavyTailed):
 
 @dataclass
 class Pareto(HeavyTailed):
-    """The Pareto law with tail index a, never below b."""
+    """Positive steps with a heavy tail, and none below a least size (Wei et al. 2019).
+
+    Attributes:
+        a: The lower it is, the heavier the tail.
+        b: The least step.
+    """
 
     name = "pareto"
     support = "positive"
@@ -110,7 +131,12 @@ class Pareto(HeavyTailed):
 
 @dataclass
 class Cauchy(HeavyTailed):
-    """The Cauchy law."""
+    """A bell curve whose tails are so heavy that it has no mean (Wei et al. 2019).
+
+    Attributes:
+        loc: The median.
+        scale: Half of the draws lie within this of the median.
+    """
 
     name = "cauchy"
     loc: float = 0.0
@@ -126,7 +152,12 @@ class Cauchy(HeavyTailed):
 
 @dataclass
 class Weibull(HeavyTailed):
-    """The Weibull law, heavy-tailed where its shape is below 1."""
+    """Positive steps whose sizes span many powers of ten (Wei et al. 2019).
+
+    Attributes:
+        shape: The lower it is, the wider that span; below 1 the tail is heavy.
+        scale: The factor on every draw.
+    """
 
     name = "weibull"
     support = "positive"

@@ -11,7 +11,7 @@ from batplug import Array, Randomiser, Shape, check_number
 
 @dataclass
 class Uniform(Randomiser):
-    """Uniform on [0, 1]."""
+    """Every number from 0 to 1 is equally likely."""
 
     name = "uniform"
     support = "unit"
@@ -22,7 +22,12 @@ class Uniform(Randomiser):
 
 @dataclass
 class Gaussian(Randomiser):
-    """The normal law."""
+    """The normal law, in which long steps are very rare.
+
+    Attributes:
+        loc: The mean.
+        scale: The standard deviation.
+    """
 
     name = "gaussian"
     loc: float = 0.0

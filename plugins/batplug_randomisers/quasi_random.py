@@ -31,7 +31,10 @@ def _prime_roots(count: int) -> Array:
 
 @dataclass
 class Torus(Randomiser):
-    """The torus (Kronecker) sequence: coordinate j of point k is frac(k·√pⱼ), pⱼ the j-th prime."""
+    """Evenly spread points from multiples of the primes' square roots (Bangyal et al. 2020).
+
+    It is a Kronecker sequence: coordinate j of point k is frac(k·√pⱼ), pⱼ the j-th prime.
+    """
 
     name = "torus"
     support = "unit"
@@ -71,7 +74,7 @@ class ScipySequence(Randomiser):
 
 @dataclass
 class Sobol(ScipySequence):
-    """The scrambled Sobol sequence."""
+    """Evenly spread points from scipy's scrambled Sobol sequence."""
 
     name = "sobol"
     engine = "Sobol"
@@ -79,7 +82,7 @@ class Sobol(ScipySequence):
 
 @dataclass
 class Halton(ScipySequence):
-    """The scrambled Halton sequence."""
+    """Evenly spread points from scipy's scrambled Halton sequence."""
 
     name = "halton"
     engine = "Halton"

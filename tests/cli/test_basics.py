@@ -14,6 +14,21 @@ def test_list_describes_everything_and_names_its_source(capsys):
     assert "origin" in lines["twba"]
 
 
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [
+        ("CSW", ["alpha=0.01 The scale of a flight.", "weibull(scale=4.0, shape=0.3)", "cs.py"]),
+        ("pareto", ["b=4.5 The least step.", "Wei et al. 2019", "Support: positive"]),
+        ("bbob", ["Group separable: f1, f2, f3, f4, f5", "bbob.py, line"]),
+        ("random", ["(baseline)", "random_search.py"]),
+    ],
+)
+def test_list_shows_the_options_and_source_of_a_name(capsys, name, shown):
+    assert main(["list", name]) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert [each for each in shown if each not in text] == []
+
+
 @pytest.mark.parametrize(("name", "magic"), [("a/b.png", b"\x89PNG"), ("b.pdf", b"%PDF")])
 def test_sample_draws_a_picture(tmp_path, name, magic):
     arguments = ["sample", "levy(alpha=1.5)", "kent", "--draws", "500"]
@@ -32,6 +47,7 @@ def test_check_fails_on_a_broken_contract(capsys):
     [
         ("lsit", "did you mean list"),
         ("list suits", "did you mean suites"),
+        ("list levi", "did you mean levy"),
         ("sample levi", "did you mean levy"),
         ("sample levy --out a.docx", "png, pdf, svg"),
         ("sample levy --drwas 5", "--draws"),

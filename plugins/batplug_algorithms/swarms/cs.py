@@ -10,7 +10,7 @@ from batplug_algorithms.parts import Swarm
 
 @dataclass(kw_only=True, eq=False)
 class CS(Swarm):
-    """Cuckoo search, whose flights take any law of steps (Wei et al. 2019).
+    """Cuckoo search: Lévy flights, then steps between random nests (Wei et al. 2019).
 
     Attributes:
         alpha: The scale of a flight.

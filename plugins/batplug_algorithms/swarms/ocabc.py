@@ -16,7 +16,7 @@ _ROWS, _FACTORS = FIVE_LEVELS.shape
 
 @dataclass(kw_only=True, eq=False)
 class OCABC(Swarm):
-    """Bees that copy from other sources and run experiments; reconstructs Gao et al. 2013.
+    """Bees that also test mixtures of good points (our reconstruction of Gao et al. 2013).
 
     A generation is four batches: the employed bees, the onlookers, the rows of one bee's
     orthogonal experiment, and that experiment's prediction. The randomiser draws φ.

@@ -15,7 +15,7 @@ _NUMBERS_PER_BATCH = 2**22  # experiments grow as D², so in many variables part
 
 @dataclass(kw_only=True, eq=False)
 class OLPSO(Swarm):
-    """Particle swarm that finds by experiment which best point to follow (Zhan et al. 2011).
+    """Particle swarm that follows tested mixtures of its best points (Zhan et al. 2011).
 
     A particle follows a guide, which takes each coordinate from its own best point or from the
     swarm's. The randomiser draws the coefficient of that pull, which is the size of its step.

@@ -12,7 +12,7 @@ from batplug_algorithms.parts import Swarm, limited
 
 @dataclass(kw_only=True, eq=False)
 class PSO(Swarm):
-    """Particle swarm: each is pulled to its own best and the swarm's (Shi and Eberhart 1998).
+    """Particle swarm, pulled towards the best points found so far (Shi and Eberhart 1998).
 
     The randomiser draws the coefficients of the two pulls, which are the sizes of its steps.
 
