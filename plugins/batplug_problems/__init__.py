@@ -13,6 +13,7 @@ from batplug_problems.identification import (
     identification_problem,
 )
 from batplug_problems.papers import BANGYAL2020, SHAN2016, WEI2019, YILMAZ2014
+from batplug_problems.yabbob import YABBOB
 
 __all__ = ["financial_system", "identification_problem", "solve_caputo"]
 
@@ -20,4 +21,4 @@ __all__ = ["financial_system", "identification_problem", "solve_caputo"]
 @batplug.hookimpl
 def batplug_suites() -> list[batplug.Suite]:
     papers = [YILMAZ2014, BANGYAL2020, SHAN2016, WEI2019, Identification()]
-    return [BBOB(), CEC2005(), *papers, CEC2006(), Applications(), Fits()]
+    return [BBOB(), CEC2005(), *papers, CEC2006(), Applications(), Fits(), YABBOB()]
