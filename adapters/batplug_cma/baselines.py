@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -12,6 +11,7 @@ import batplug
 from batplug import Array, Meter
 
 _HALF_WIDTH = 5.0  # pycma's tolerances and bound handling are absolute, so it searches [−5, 5]ᴰ
+_MARGIN = 0.499  # past an integer's bounds, so that the numbers at the ends have their share too
 _RESTARTS = 9
 
 
@@ -26,6 +26,7 @@ class IPOP(batplug.Peer):
     """
 
     library = "cma"
+    supports: ClassVar[tuple[str, ...]] = ("constraints", "integers", "x0")
     bipop: ClassVar[bool] = False
     pop_size: int | None = None
     sigma: float = 0.2
@@ -38,8 +39,8 @@ class IPOP(batplug.Peer):
 
     def attempt(self, meter: Meter, seed: int) -> None:
         rng = np.random.default_rng(seed)
-        options = {
-            "bounds": [-_HALF_WIDTH, _HALF_WIDTH],
+        box = _Box(meter)
+        options = box.options() | {
             "randn": lambda *shape: rng.standard_normal(shape),
             "seed": np.nan,  # leave numpy's global generator alone
             "verbose": -9,
@@ -51,22 +52,45 @@ class IPOP(batplug.Peer):
             options["popsize"] = self.pop_size
         if meter.dim == 1:
             options["maxstd"] = np.inf  # pycma cannot cap the step size of a lone variable
-        self.minimise(
-            meter,
-            x0=functools.partial(rng.uniform, -_HALF_WIDTH, _HALF_WIDTH, meter.dim),
-            sigma0=2 * _HALF_WIDTH * self.sigma,
-            options=options,
-            restarts=_RESTARTS,
-            incpopsize=self.incpopsize,
-        )
+        x0 = self.starting_point(meter)
+        starts = [] if x0 is None else [box.encode(x0)]
+        runs: dict[int, Any] = {}
 
-    def minimise(self, meter: Meter, **arguments: Any) -> None:
+        def note(run: Any) -> None:
+            runs[id(run)] = run
+
+        try:
+            self.minimise(
+                meter,
+                box,
+                x0=lambda: starts.pop() if starts else rng.uniform(box.low, box.high),
+                sigma0=2 * _HALF_WIDTH * self.sigma,
+                options=options,
+                restarts=_RESTARTS,
+                incpopsize=self.incpopsize,
+                callback=[note] if meter.noisy else None,
+            )
+        finally:
+            for run in runs.values():  # pycma recommends the mean of its distribution
+                meter.recommend(box.decode(run.result.xfavorite), run.countiter * run.popsize)
+
+    def minimise(self, meter: Meter, box: _Box, **arguments: Any) -> None:
         import cma
 
         def evaluate(points: list[Array]) -> list[float]:
-            return meter.batch(_into_box(meter, np.array(points))).tolist()
+            return meter.batch(box.decode(np.array(points))).tolist()
 
-        cma.fmin2(None, parallel_objective=evaluate, bipop=self.bipop, **arguments)
+        if not meter.problem.constrained:
+            cma.fmin2(None, parallel_objective=evaluate, bipop=self.bipop, **arguments)
+            return
+        parts = meter.parts(memory=1)
+        cma.fmin_con2(
+            lambda point: parts.objective(box.decode(point)),
+            constraints=lambda point: parts.limits(box.decode(point)).tolist(),
+            kwargs_confit={"logging": 0, "archives": ()},  # neither steers the search
+            bipop=self.bipop,
+            **arguments,
+        )
 
 
 class BIPOP(IPOP):
@@ -79,16 +103,43 @@ class LQ(IPOP):
     """As IPOP, ranking most points by a linear or quadratic model of the objective."""
 
     needs_finite_values = True
+    supports = ("integers", "x0")
 
-    def minimise(self, meter: Meter, **arguments: Any) -> None:
+    def minimise(self, meter: Meter, box: _Box, **arguments: Any) -> None:
         import cma
 
-        cma.fmin_lq_surr2(lambda point: meter(_into_box(meter, point)), **arguments)
+        cma.fmin_lq_surr2(lambda point: meter(box.decode(point)), **arguments)
 
 
-def _into_box(meter: Meter, points: Array) -> Array:
-    half = (meter.high - meter.low) / 2
-    return meter.low + half + points * (half / _HALF_WIDTH)
+class _Box:
+    """pycma's variables: each real one spans ±5, and each integer keeps its own units."""
+
+    def __init__(self, meter: Meter) -> None:
+        self.integer = integer = meter.problem.integer
+        self.unbounded = meter.problem.unbounded
+        half = (meter.high - meter.low) / 2
+        self.centre = np.where(integer, 0.0, meter.low + half)
+        self.unit = np.where(integer, 1.0, half / _HALF_WIDTH)
+        self.low = np.where(integer, meter.low - _MARGIN, -_HALF_WIDTH)
+        self.high = np.where(integer, meter.high + _MARGIN, _HALF_WIDTH)
+
+    def decode(self, points: Array) -> Array:
+        return self.centre + points * self.unit
+
+    def encode(self, point: Array) -> Array:
+        return np.clip((point - self.centre) / self.unit, self.low, self.high)
+
+    def options(self) -> dict[str, Any]:
+        options: dict[str, Any] = {"bounds": [-_HALF_WIDTH, _HALF_WIDTH]}
+        if self.integer.any():
+            options = {
+                "bounds": [self.low.tolist(), self.high.tolist()],
+                "integer_variables": np.flatnonzero(self.integer).tolist(),
+                "CMA_stds": (self.high - self.low) / (2 * _HALF_WIDTH),
+            }
+        if self.unbounded:
+            del options["bounds"]
+        return options
 
 
 @batplug.hookimpl

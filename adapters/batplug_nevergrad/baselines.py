@@ -2,23 +2,16 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
-import io
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
-from unittest import mock
 
 import nevergrad as ng
-import numpy as np
-from nevergrad.common.errors import FinishedUnderlyingOptimizerWarning
-from nevergrad.optimization import metamodel
-from nevergrad.optimization.recaster import RecastOptimizer
 
 import batplug
-from batplug import InputError, Meter
+from batplug import InputError
+from batplug_nevergrad.peer import NevergradPeer
 
 _LISTED = {
     "CMA": "nevergrad's CMA-ES",
@@ -29,54 +22,6 @@ _LISTED = {
     "OnePlusOne": "nevergrad's (1+1) evolution strategy",
     "NGOpt": "nevergrad's own choice for the problem; ng:NAME takes any name in its registry",
 }
-
-
-@dataclass(kw_only=True)
-class NevergradPeer(batplug.Peer):
-    """A nevergrad optimiser on a bounded array.
-
-    Attributes:
-        family: An entry of nevergrad's registry, or one configured like it.
-        start: Where the first attempt starts. nevergrad's own default is the centre of the box.
-    """
-
-    library = "nevergrad|cma|scipy|sklearn"
-    family: Any
-    start: str
-
-    def attempt(self, meter: Meter, seed: int) -> None:
-        state = np.random.RandomState(seed)
-        central = self.start == "centre" and not meter.nfev
-        share = 0.5 if central else state.random_sample(meter.dim)
-        initial = meter.low + share * (meter.high - meter.low)
-        array = ng.p.Array(init=initial, lower=meter.low, upper=meter.high)
-        array.random_state = state
-        with warnings.catch_warnings(), _metamodel_mended():
-            with _silence():
-                optimiser = self.family(array, budget=meter.budget - meter.nfev)
-            if isinstance(optimiser, RecastOptimizer):
-                # A wrapped local search that has converged would go on with random points.
-                warnings.simplefilter("error", FinishedUnderlyingOptimizerWarning)
-            try:
-                while meter.nfev < meter.budget:
-                    with _silence():
-                        candidate = optimiser.ask()
-                    value = meter(candidate.value)
-                    with _silence():
-                        optimiser.tell(candidate, value)
-            except FinishedUnderlyingOptimizerWarning:
-                optimiser._check_error()  # a crash looks like convergence
-            finally:
-                del optimiser  # ends its threads, which a traceback would otherwise keep alive
-
-
-def _metamodel_mended() -> contextlib.AbstractContextManager[Any]:
-    """NGOpt and its kin call `float` on a one-element array, which numpy 2.4 refuses."""
-    return mock.patch.object(metamodel, "float", lambda x: np.asarray(x).item(), create=True)
-
-
-def _silence() -> contextlib.redirect_stdout[io.StringIO]:
-    return contextlib.redirect_stdout(io.StringIO())
 
 
 def _configure(name: str, family: Any, options: Mapping[str, Any]) -> NevergradPeer:
@@ -131,7 +76,9 @@ def batplug_baselines() -> list[batplug.Baseline]:
             name += ".2"
         description = _LISTED.get(key, f"nevergrad's {key.strip()}")
         configure = functools.partial(_configure, name, family)
-        baselines[_folded(name)] = batplug.Baseline(name, description, configure, key in _LISTED)
+        baselines[_folded(name)] = batplug.Baseline(
+            name, description, configure, key in _LISTED, NevergradPeer.supports
+        )
     return list(baselines.values())
 
 

@@ -1,14 +1,15 @@
-"""`pymoo:DE`, `pymoo:PSO`, `pymoo:GA` and `pymoo:CMAES`, with pymoo's defaults."""
+"""`pymoo:DE`, `PSO`, `GA`, `CMAES` and `ISRES`, with pymoo's defaults."""
 
 from __future__ import annotations
 
+import functools
 import re
-from abc import abstractmethod
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import batplug
-from batplug import Array, Meter, check_number
+from batplug import check_number
+from batplug_pymoo.peer import PymooPeer
 
 _DE_VARIANTS = [
     f"DE/{base}/{differences}/{crossover}"
@@ -16,29 +17,6 @@ _DE_VARIANTS = [
     for differences in (1, 2)
     for crossover in ("bin", "exp")
 ]
-
-
-class PymooPeer(batplug.Peer):
-    """A pymoo algorithm that runs until the meter ends it."""
-
-    library = "pymoo|cma"
-
-    @abstractmethod
-    def build(self) -> Any:
-        """The pymoo algorithm, not yet set up."""
-
-    def attempt(self, meter: Meter, seed: int) -> None:
-        from pymoo.core.problem import Problem
-        from pymoo.core.termination import NoTermination
-
-        class Metered(Problem):
-            def _evaluate(self, x: Array, out: dict[str, Any], *_: Any, **__: Any) -> None:
-                out["F"] = meter.batch(x)
-
-        problem = Metered(n_var=meter.dim, xl=meter.low, xu=meter.high)
-        algorithm = self.build().setup(problem, termination=NoTermination(), seed=seed)
-        while algorithm.has_next() and not algorithm.termination.force_termination:
-            algorithm.next()
 
 
 @dataclass(kw_only=True)
@@ -60,10 +38,10 @@ class DE(PymooPeer):
         check_number("CR", self.CR, at_least=0, at_most=1)
         check_number("prob_mut", self.prob_mut, at_least=0, at_most=1)
 
-    def build(self) -> Any:
+    def build(self, **shared: Any) -> Any:
         from pymoo.algorithms.soo.nonconvex import de
 
-        return de.DE(**asdict(self))
+        return de.DE(**asdict(self), **shared)
 
 
 @dataclass(kw_only=True)
@@ -82,10 +60,10 @@ class PSO(PymooPeer):
         self.require_pop_size(self.pop_size, 2)
         check_number("max_velocity_rate", self.max_velocity_rate, above=0)
 
-    def build(self) -> Any:
+    def build(self, **shared: Any) -> Any:
         from pymoo.algorithms.soo.nonconvex import pso
 
-        return pso.PSO(**asdict(self))
+        return pso.PSO(**asdict(self), **shared)
 
 
 @dataclass(kw_only=True)
@@ -109,21 +87,26 @@ class GA(PymooPeer):
         check_number("prob_cross", self.prob_cross, at_least=0, at_most=1)
         check_number("prob_mut", self.prob_mut or 0, at_least=0, at_most=1)
 
-    def build(self) -> Any:
+    def build(self, **shared: Any) -> Any:
         from pymoo.algorithms.soo.nonconvex import ga
 
-        return ga.GA(
+        algorithm = ga.GA(
             pop_size=self.pop_size,
             n_offsprings=self.n_offsprings,
             crossover=ga.SBX(prob=self.prob_cross),
             mutation=ga.PM(prob_var=self.prob_mut),
+            **shared,
         )
+        if shared:  # among few whole numbers, pymoo's 100 tries at a new child take seconds
+            algorithm.mating.n_max_iterations = 5
+        return algorithm
 
 
 @dataclass(kw_only=True)
 class CMAES(PymooPeer):
     """CMA-ES with restarts. `sigma` is a share of the box's width."""
 
+    supports = ("constraints", "x0")
     pop_size: int | None = None
     sigma: float = 0.1
     restarts: int = 9
@@ -134,10 +117,46 @@ class CMAES(PymooPeer):
         check_number("sigma", self.sigma, above=0)
         batplug.check_count("restarts", self.restarts, at_least=0)
 
-    def build(self) -> Any:
+    def build(self, **shared: Any) -> Any:
         from pymoo.algorithms.soo.nonconvex import cmaes
 
         return cmaes.CMAES(signals_filename="", **asdict(self))
+
+
+@dataclass(kw_only=True)
+class ISRES(PymooPeer):
+    """Runarsson and Yao's (2005) evolution strategy with stochastic ranking, for constraints.
+
+    Attributes:
+        pop_size: The number of parents. By default, a seventh of the offspring.
+        n_offsprings: By default 200, or seven times `pop_size` if that is given.
+    """
+
+    supports = ("constraints", "x0")
+    pop_size: int | None = None
+    n_offsprings: int | None = None
+    gamma: float = 0.85
+    alpha: float = 0.2
+
+    def __post_init__(self) -> None:
+        self.require_pop_size(self.pop_size, 2)
+        if self.n_offsprings is not None:
+            least = 2 * self.pop_size if self.pop_size else 8
+            batplug.check_count("n_offsprings", self.n_offsprings, at_least=least)
+        check_number("gamma", self.gamma, at_least=0)
+        check_number("alpha", self.alpha, above=0, at_most=1)
+
+    def build(self, **shared: Any) -> Any:
+        from pymoo.algorithms.soo.nonconvex import isres
+
+        return isres.ISRES(**asdict(self))
+
+    def set_up(self, meter: batplug.Meter, seed: int) -> Any:
+        algorithm = super().set_up(meter, seed)
+        # pymoo leaves the ranking to draw from a new generator, so a seed would not repeat a run.
+        ranking = algorithm.survival
+        ranking.do = functools.partial(ranking.do, random_state=algorithm.random_state)
+        return algorithm
 
 
 @batplug.hookimpl
@@ -147,4 +166,5 @@ def batplug_baselines() -> list[batplug.Baseline]:
         PSO.baseline("pymoo:PSO", "pymoo's adaptive particle swarm"),
         GA.baseline("pymoo:GA", "pymoo's real-coded genetic algorithm"),
         CMAES.baseline("pymoo:CMAES", "pymoo's CMA-ES, with restarts"),
+        ISRES.baseline("pymoo:ISRES", "pymoo's evolution strategy with stochastic ranking"),
     ]

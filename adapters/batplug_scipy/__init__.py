@@ -1,1 +1,1 @@
-"""scipy's global optimisers, as baselines."""
+"""scipy's optimisers, as baselines."""

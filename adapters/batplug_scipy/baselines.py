@@ -1,14 +1,15 @@
-"""`scipy:DE` and `scipy:dual_annealing`."""
+"""`scipy:DE`, `scipy:dual_annealing`, and restarts of `scipy:SLSQP` and `scipy:COBYQA`."""
 
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 import batplug
 from batplug import Array, Meter, check_number
+from batplug_scipy.local import COBYQA, SLSQP
 
 _POLISH_SHARE = 0.1  # of the budget; without a reserve the budget would end before the polish
 
@@ -24,6 +25,7 @@ class DE(batplug.Peer):
     """
 
     library = "scipy"
+    supports = ("constraints", "integers", "x0")
     pop_size: int | None = None
     strategy: Literal[
         "best1bin", "best1exp", "best2bin", "best2exp",
@@ -52,7 +54,7 @@ class DE(batplug.Peer):
             raise
 
     def _evolve(self, meter: Meter, seed: int) -> None:
-        from scipy.optimize import differential_evolution
+        from scipy.optimize import NonlinearConstraint, differential_evolution
         from scipy.stats.qmc import LatinHypercube
 
         def evaluate(x: Array) -> Array | float:
@@ -62,19 +64,29 @@ class DE(batplug.Peer):
         size = self.pop_size or 15 * meter.dim
         first = LatinHypercube(meter.dim, rng=rng).random(size)
         generations = (meter.budget - meter.nfev) / size
+        problem = meter.problem
+        margin = problem.integer / 2  # scipy widens an integer's range by this at either end
+        arguments: dict[str, Any] = {"func": evaluate, "vectorized": self.updating == "deferred"}
+        if problem.constrained:
+            parts = meter.parts(memory=size + 4 * meter.dim)
+            limits = NonlinearConstraint(parts.limits, -np.inf, 0)
+            arguments = {"func": parts.objective, "constraints": limits}
+        init = meter.low - margin + first * (meter.high - meter.low + 2 * margin)
+        if (x0 := self.starting_point(meter)) is not None:
+            init[0] = x0
         differential_evolution(
-            evaluate,
-            meter.problem.bounds,
+            bounds=problem.bounds,
+            integrality=problem.integer,
             strategy=self.strategy,
             maxiter=int(generations * (1 - _POLISH_SHARE)) - 1 if self.polish else meter.budget,
-            init=meter.low + first * (meter.high - meter.low),
+            init=init,
             mutation=(0.5, 1) if self.F is None else self.F,
             recombination=self.CR,
             tol=self.tol,
             polish=self.polish,
             updating=self.updating,
-            vectorized=self.updating == "deferred",
             rng=rng,
+            **arguments,
         )
 
 
@@ -84,6 +96,7 @@ class DualAnnealing(batplug.Peer):
 
     library = "scipy"
     needs_finite_values = True
+    supports = ("x0",)
     initial_temp: float = 5230.0
     restart_temp_ratio: float = 2e-5
     visit: float = 2.62
@@ -99,7 +112,8 @@ class DualAnnealing(batplug.Peer):
     def attempt(self, meter: Meter, seed: int) -> None:
         from scipy.optimize import dual_annealing
 
-        dual_annealing(meter, meter.problem.bounds, rng=seed, **asdict(self))
+        x0 = self.starting_point(meter)
+        dual_annealing(meter, meter.problem.bounds, x0=x0, rng=seed, **asdict(self))
 
 
 @batplug.hookimpl
@@ -107,4 +121,6 @@ def batplug_baselines() -> list[batplug.Baseline]:
     return [
         DE.baseline("scipy:DE", "scipy's differential evolution, polished by L-BFGS-B"),
         DualAnnealing.baseline("scipy:dual_annealing", "scipy's annealing with local searches"),
+        SLSQP.baseline("scipy:SLSQP", "scipy's sequential quadratic programming, restarted"),
+        COBYQA.baseline("scipy:COBYQA", "scipy's derivative-free quadratic models, restarted"),
     ]

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Any
 
 from batplug.contracts.errors import check_count, unknown
 from batplug.contracts.meter import Meter
 
-Feature = Literal["constraints", "integers", "x0"]
-FEATURES: tuple[Feature, ...] = get_args(Feature)
+FEATURES = ("constraints", "integers", "x0")
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Baseline:
     description: str
     configure: Callable[[Mapping[str, Any]], Callable[[Meter, int], object]]
     listed: bool = True
-    supports: Collection[Feature] = ()
+    supports: Collection[str] = ()
     revision: int = 1
 
     def __post_init__(self) -> None:

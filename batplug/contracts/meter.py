@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
+import operator
 import sys
 from array import array
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.measurements import Measurements
+from batplug.contracts.parts import Parts
 from batplug.contracts.problem import Problem
 from batplug.contracts.types import Array
 
@@ -31,7 +35,7 @@ class Meter:
     rounded. One evaluation pays for the objective and all the constraints at one point.
 
     The best point is the best feasible one, or else the least infeasible. If the problem has
-    `noiseless`, it is the contender's last recommendation, or else the point with the best draw.
+    `noiseless`, it is the contender's recommendation, or else the point with the best draw.
     `best` and `error` are then free of noise, the curve holds only that error, at the budget, and
     `target` ends nothing.
 
@@ -69,7 +73,8 @@ class Meter:
         self._reached = False
         self._offset = self._sign * (problem.optimum or 0.0)
         self._least, self._least_violation = math.inf, self.violation  # as drawn, and to minimise
-        self._recommended = False
+        self._evidence = -1  # behind the recommendation, once there is one
+        self._call: Callable[[Any, Array], Any] = operator.call  # `Contender.run` may replace it
         integer = problem.integer
         self._integer = integer if integer.any() else None
         self._floor = np.where(integer, np.ceil(self.low), self.low)
@@ -90,7 +95,7 @@ class Meter:
         if self.nfev >= self.budget or self._reached:
             raise BudgetSpentError
         x = self._admit(point)
-        value = self._sign * self._evaluate("fun", x[None]).item()
+        value = self._sign * self._evaluate(self.problem.fun, x[None]).item()
         self.nfev += 1
         if value < self._least:
             self._improve(x, value, 0.0, self.nfev)
@@ -105,7 +110,7 @@ class Meter:
             as_it_is = (violation == 0) | (measured.objective == math.inf)
             return np.where(as_it_is, measured.objective, penalised)
         rows, allowed = self._allow(points)
-        values = self._sign * self._evaluate("fun", allowed)
+        values = self._sign * self._evaluate(self.problem.fun, allowed)
         for i in (values < self._least).nonzero()[0].tolist():
             if values[i] < self._least:
                 self._improve(allowed[i], values.item(i), 0.0, self.nfev + i + 1)
@@ -114,7 +119,7 @@ class Meter:
     def measure(self, points: ArrayLike) -> Measurements:
         """As `batch`, but with the error and each constraint's value apart, and no penalty."""
         rows, allowed = self._allow(points)
-        measured = self._measure("fun", allowed)
+        measured = self._measure(self.problem.fun, allowed)
         values, violations = measured.objective, measured.violation
         for i, pair in enumerate(zip(violations.tolist(), values.tolist(), strict=True)):
             violation, value = pair
@@ -123,10 +128,22 @@ class Meter:
         errors = self._charge(rows, values)
         return Measurements(errors, measured.inequalities, measured.equalities, measured.tolerance)
 
-    def recommend(self, point: ArrayLike) -> None:
-        """Name the point that the contender returns. It is free, and counts only under noise."""
-        if self.problem.noiseless is not None and np.isfinite(point).all():
-            self._recommended = True
+    def parts(self, memory: int) -> Parts:
+        """For a library that calls the objective and the constraints apart, but should pay once.
+
+        `memory` is the most points that it visits between two calls at the same one.
+        """
+        return Parts(self.measure, check_count("memory", memory))
+
+    def recommend(self, point: ArrayLike, evidence: int | None = None) -> None:
+        """Name the point that the contender returns. It is free, and counts only under noise.
+
+        `evidence` is the number of evaluations behind it: by default, all so far. The point with
+        the most stands, so that a restart cut short by the budget does not replace a long run.
+        """
+        evidence = self.nfev if evidence is None else evidence
+        if self.noisy and evidence >= self._evidence and np.isfinite(point).all():
+            self._evidence = evidence
             self._score(self._admit(point))
 
     def _admit(self, points: ArrayLike) -> Array:
@@ -148,8 +165,8 @@ class Meter:
             raise BudgetSpentError
         return np.fmin(values - self._offset, math.inf)
 
-    def _evaluate(self, function: str, points: Array) -> Array:
-        values = np.asarray(getattr(self.problem, function)(points.copy()), dtype=float)
+    def _evaluate(self, function: Any, points: Array) -> Array:
+        values = np.asarray(self._call(function, points.copy()), dtype=float)
         if values.shape != (len(points),):
             raise InputError(
                 f"{self.problem.name} returned shape {values.shape} for {len(points)} points; "
@@ -157,7 +174,7 @@ class Meter:
             )
         return values
 
-    def _measure(self, function: str, points: Array) -> Measurements:
+    def _measure(self, function: Any, points: Array) -> Measurements:
         values = self._sign * self._evaluate(function, points)
         inequalities = self._limits("constraints", points)
         equalities = self._limits("equalities", points)
@@ -168,7 +185,7 @@ class Meter:
         function = getattr(self.problem, field)
         if function is None:
             return np.empty((len(points), 0))
-        values = np.asarray(function(points.copy()))
+        values = np.asarray(self._call(function, points.copy()))
         if values.dtype == bool or values.ndim not in (1, 2) or len(values) != len(points):
             raise InputError(
                 f"the {field} of {self.problem.name} returned {values.dtype} of shape "
@@ -181,12 +198,12 @@ class Meter:
         if self.problem.noiseless is None:
             self._keep(x, value, violation, nfev)
             self._reached = not violation and self.error <= self._target
-        elif not self._recommended:
+        elif self._evidence < 0:
             self._score(x)
 
     def _score(self, x: Array) -> None:
         """Make `x` the answer to a noisy problem, even if an earlier one was better."""
-        measured = self._measure("noiseless", x[None])
+        measured = self._measure(self.problem.noiseless, x[None])
         value, violation = np.fmin([measured.objective, measured.violation], math.inf).ravel()
         del self.curve_nfev[:], self.curve_error[:]
         self._keep(x, float(value), float(violation), self.budget)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-import random
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,12 +12,14 @@ import numpy as np
 from batplug.catalogue.lookup import Variant, find, find_contender, get_variant
 from batplug.catalogue.options import spell
 from batplug.catalogue.spec import Spec, parse_spec
-from batplug.contracts.baseline import FEATURES, Baseline, Feature
+from batplug.contracts.baseline import FEATURES, Baseline
 from batplug.contracts.errors import InputError
 from batplug.contracts.meter import BudgetSpentError, Meter
 from batplug.contracts.problem import Problem
 from batplug.search.driver import Driver
-from batplug.search.space import Space
+from batplug.search.peer import Peer
+from batplug.search.turns import borrowed_global_state
+from batplug.search.view import View, space_of
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Contender:
     settings: str
     recipe: Variant | Spec
     revision: int = 1
-    supports: Collection[Feature] = FEATURES
+    supports: Collection[str] = FEATURES
 
     def fallbacks(self, problem: Problem) -> tuple[str, ...]:
         """What stands in on this problem for support that it lacks: "penalty", "rounding", both."""
@@ -52,11 +53,8 @@ class Contender:
         with contextlib.suppress(BudgetSpentError), np.errstate(all="ignore"):
             if isinstance(self.recipe, Variant):
                 _run_variant(get_variant(self.recipe), meter, seed)
-                return
-            run = find_contender(self.recipe.name).plugin.configure(self.recipe.options)
-            seed = seed % (2**31 - 1) or 2**31 - 1  # some libraries take 0 to mean "no seed"
-            with _borrowed_global_state(seed):
-                run(meter, seed)
+            else:
+                _run_baseline(self.recipe, meter, seed)
 
 
 def get_contender(spec: Any) -> Contender:
@@ -72,7 +70,7 @@ def get_contender(spec: Any) -> Contender:
         if parsed.randomiser:
             raise InputError(f"{entry.name} is a baseline, and takes no randomiser")
         baseline = entry.plugin
-        baseline.configure(parsed.options)
+        _configure(baseline, parsed)
         proper = Spec(entry.name, parsed.options)
         return Contender(str(proper), str(proper), proper, baseline.revision, baseline.supports)
     variant = get_variant(parsed)
@@ -87,7 +85,7 @@ def get_contender(spec: Any) -> Contender:
 
 def _run_variant(variant: Variant, meter: Meter, seed: int) -> None:
     problem = meter.problem
-    space = Space(problem.bounds, problem.integer)
+    space = space_of(problem)
     driver = Driver(variant, space, budget=meter.budget, seed=seed, x0=problem.x0)
     while not meter.done:
         members, proposed = driver.ask()
@@ -95,14 +93,30 @@ def _run_variant(variant: Variant, meter: Meter, seed: int) -> None:
         driver.tell(members, proposed, measure(driver.space.decode(proposed)))
 
 
-@contextlib.contextmanager
-def _borrowed_global_state(seed: int) -> Iterator[None]:
-    """Seed the global generators, which other libraries use, and put them back afterwards."""
-    python_state, numpy_state = random.getstate(), np.random.get_state()  # noqa: NPY002
-    random.seed(seed)
-    np.random.seed(seed)  # noqa: NPY002
-    try:
-        yield
-    finally:
-        random.setstate(python_state)
-        np.random.set_state(numpy_state)  # noqa: NPY002
+def _run_baseline(spec: Spec, meter: Meter, seed: int) -> None:
+    baseline = find_contender(spec.name).plugin
+    run = _configure(baseline, spec)
+    seed = seed % (2**31 - 1) or 2**31 - 1  # some libraries take 0 to mean "no seed"
+    call = meter._call
+    with borrowed_global_state(seed) as turn:
+        meter._call = turn.outside
+        try:
+            run(meter if isinstance(run, Peer) else _prepared(meter, baseline.supports), seed)
+        finally:
+            meter._call = call
+
+
+def _configure(baseline: Baseline, spec: Spec) -> Callable[[Meter, int], object]:
+    with borrowed_global_state(1):  # checking the options may build the optimiser
+        return baseline.configure(spec.options)
+
+
+def _prepared(meter: Meter, supports: Collection[str]) -> Meter:
+    """The meter for a baseline that is a plain function. A `Peer` prepares its own."""
+    problem = meter.problem
+    if problem.x0 is not None and "x0" not in supports:
+        meter(problem.x0)
+    if meter.done:
+        raise BudgetSpentError
+    rescaled = problem.logarithmic.any() or problem.integer.any()
+    return View(meter, supports) if rescaled and len(space_of(problem).low) else meter

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import functools
+import importlib
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -14,16 +16,16 @@ from batplug.catalogue.options import build
 from batplug.contracts.baseline import Baseline
 from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.meter import Meter
-from batplug.contracts.problem import Problem
 from batplug.contracts.types import Array
-from batplug.search.space import Space
+from batplug.search.view import View, space_of
 
 
 @dataclass(kw_only=True)
 class Peer(ABC):
     """Another library's optimiser. Subclass it as a dataclass whose fields are its options.
 
-    It is started again whenever it stops early, and it never sees a fixed variable.
+    It is started again whenever it stops early, it never sees a fixed variable, and it sees a
+    variable on a log scale as that variable's logarithm.
     """
 
     library: ClassVar[str]
@@ -32,6 +34,12 @@ class Peer(ABC):
     needs_finite_values: ClassVar[bool] = False
     """Whether +inf must be replaced by a value above all those seen so far."""
 
+    supports: ClassVar[Collection[str]] = ()
+    """Which of "constraints", "integers" and "x0" `attempt` deals with itself. See `Baseline`."""
+
+    revision: ClassVar[int] = 1
+    """A number that rises whenever its seeded results change."""
+
     @abstractmethod
     def attempt(self, meter: Meter, seed: int) -> None:
         """Minimise the meter until it raises `BudgetSpentError` or the optimiser gives up."""
@@ -39,7 +47,24 @@ class Peer(ABC):
     @classmethod
     def baseline(cls, name: str, description: str) -> Baseline:
         """The `Baseline` that builds this class from a spec's options."""
-        return Baseline(name, description, functools.partial(build, name, cls))
+        configure = functools.partial(build, name, cls)
+        return Baseline(name, description, configure, supports=cls.supports, revision=cls.revision)
+
+    @staticmethod
+    def starting_point(meter: Meter) -> Array | None:
+        """The problem's `x0`, if it has one and nothing has been evaluated yet."""
+        return None if meter.nfev else meter.problem.x0
+
+    def require_module(self, module: str, extra: str) -> None:
+        """Refuse to go on without an optional library, and say which extra installs it."""
+        try:
+            with np.printoptions():  # importing fcmaes changes them
+                importlib.import_module(module)
+        except ImportError as error:
+            raise InputError(
+                f"{module.partition('.')[0]} cannot be imported ({error}); "
+                f"install it with: pip install 'batplug[{extra}]'"
+            ) from None
 
     def require_pop_size(self, pop_size: int | None, least: int) -> None:
         """Refuse a population that is too small for the optimiser."""
@@ -48,13 +73,18 @@ class Peer(ABC):
 
     def __call__(self, meter: Meter, seed: int) -> None:
         """Spend the meter's budget."""
-        if (meter.low == meter.high).all():
+        problem = meter.problem
+        free = len(space_of(problem).low)
+        if not free:
             while not meter.done:
                 meter.batch(np.tile(meter.low, (100, 1)))
             return
+        if problem.x0 is not None and "x0" not in self.supports:
+            meter(problem.x0)
+        plain = not (problem.constrained or problem.integer.any() or problem.logarithmic.any())
         seen = meter
-        if self.needs_finite_values or (meter.low == meter.high).any():
-            seen = _View(meter, self.needs_finite_values).meter()
+        if (self.needs_finite_values or free < meter.dim or not plain) and not meter.done:
+            seen = View(meter, self.supports, self.needs_finite_values)
         seeds = np.random.default_rng(seed)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module=rf"({self.library})\b")
@@ -64,28 +94,3 @@ class Peer(ABC):
                 if meter.nfev == before:
                     raise InputError(f"{self} stopped without evaluating anything")
                 seed = int(seeds.integers(1, 2**31 - 1))
-
-
-class _View:
-    """A meter's problem without its fixed variables and, if `finite`, without +inf."""
-
-    def __init__(self, outer: Meter, finite: bool) -> None:
-        self.outer = outer
-        self.finite = finite
-        self.space = Space(outer.problem.bounds)
-        self.worst = -np.inf
-
-    def meter(self) -> Meter:
-        bounds = np.column_stack([self.space.low, self.space.high])
-        problem = Problem(self.outer.problem.name, self.evaluate, bounds)
-        return Meter(problem, self.outer.budget - self.outer.nfev)
-
-    def evaluate(self, points: Array) -> Array:
-        values = self.outer.batch(self.space.decode(points))
-        if not self.finite:
-            return values
-        real = values < np.inf
-        self.worst = values.max(where=real, initial=self.worst)
-        # Before any finite value there is no scale to go by, so the stand-in is merely huge.
-        stand_in = self.worst + abs(self.worst) + 1.0 if self.worst > -np.inf else 1e30
-        return np.where(real, values, stand_in)

@@ -95,10 +95,10 @@ def test_the_classic_de_can_be_spelt(spec):
     assert all(np.isclose(donors, trial).all(axis=1).any() for trial in trials)
 
 
-@pytest.mark.parametrize(
-    "spec",
-    sorted(set(LISTED) - {"ng:CMA", "ng:GeneticDE", "ng:OnePlusOne", "scipy:dual_annealing"}),
-)
+LONE = {"ng:OnePlusOne", "scipy:dual_annealing", "scipy:SLSQP", "scipy:COBYQA"}
+
+
+@pytest.mark.parametrize("spec", sorted(set(LISTED) - LONE - {"ng:CMA", "ng:GeneticDE"}))
 def test_pop_size_is_the_population_option(spec):
     assert points(f"{spec}(pop_size=6)", budget=40) != points(f"{spec}(pop_size=8)", budget=40)
 
@@ -126,7 +126,13 @@ def test_a_mistake_is_refused_before_the_run(spec, message):
         batplug.get_contender(spec)
 
 
-@pytest.mark.parametrize("spec", ["niapy:ABC", "pymoo:CMAES", "cma:LQ", "ng:DE", "scipy:DE"])
+@pytest.mark.parametrize(
+    "spec",
+    [
+        *["niapy:ABC", "pymoo:CMAES", "cma:LQ", "ng:DE", "scipy:DE", "scipy:SLSQP", "scipy:COBYQA"],
+        *["fcmaes:BiteOpt", "minion:ARRDE"],
+    ],
+)
 @pytest.mark.parametrize("error", [KeyError, ValueError])
 def test_the_objectives_exception_comes_through_outside_the_main_thread(spec, error):
     def fun(x):

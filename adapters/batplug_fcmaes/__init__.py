@@ -1,0 +1,1 @@
+"""BiteOpt, from fcmaes, as a baseline."""

@@ -1,0 +1,1 @@
+"""Minion's adaptive differential evolutions, as baselines."""

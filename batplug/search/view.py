@@ -1,0 +1,76 @@
+"""A meter's problem as another library's optimiser should see it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from batplug.contracts.meter import Meter
+from batplug.contracts.problem import Problem
+from batplug.contracts.types import Array
+from batplug.search.space import Space
+
+_HUGE = 1e30
+
+
+def space_of(problem: Problem) -> Space:
+    """The variables that a search of this problem works with."""
+    return Space(problem.bounds, problem.integer)
+
+
+class View(Meter):
+    """A meter in front of another: no fixed variables, and log scales made linear.
+
+    What the optimiser does not support is hidden from it. Constraints become the outer meter's
+    penalty, and an integer becomes a real variable in which each whole number has an equal share.
+    A constraint's value is always finite, and with `finite` so is the objective's.
+    """
+
+    def __init__(self, outer: Meter, supports: Collection[str], finite: bool = False) -> None:
+        self._outer, self._finite, self._worst = outer, finite, -np.inf
+        whole = outer.problem
+        self._space = space = space_of(whole)
+        integer = (space.grain == 1) & ("integers" in supports)
+        low, high = space.low + integer / 2, space.high - integer / 2
+        constrained = whole.constrained and "constraints" in supports
+        problem = Problem(
+            whole.name,
+            self._objective if constrained else self._penalised,
+            np.column_stack([low, high]),
+            constraints=self._inequalities if constrained and whole.constraints else None,
+            equalities=self._equalities if constrained and whole.equalities else None,
+            constraint_tol=whole.constraint_tol,
+            integrality=integer,
+            x0=None if whole.x0 is None else np.clip(space.encode(whole.x0), low, high),
+            unbounded=whole.unbounded,
+        )
+        super().__init__(problem, outer.budget - outer.nfev)
+        self.noisy = outer.noisy
+
+    def recommend(self, point: ArrayLike, evidence: int | None = None) -> None:
+        self._outer.recommend(self._space.decode(self._admit(point)), evidence)
+
+    def _penalised(self, points: Array) -> Array:
+        return self._usable(self._outer.batch(self._space.decode(points)))
+
+    # A meter asks for the objective first, and then for the constraints at the same points.
+    def _objective(self, points: Array) -> Array:
+        self._measured = self._outer.measure(self._space.decode(points))
+        return self._usable(self._measured.objective)
+
+    def _inequalities(self, points: Array) -> Array:
+        return np.fmax(np.fmin(self._measured.inequalities, _HUGE), -_HUGE)
+
+    def _equalities(self, points: Array) -> Array:
+        return np.fmax(np.fmin(self._measured.equalities, _HUGE), -_HUGE)
+
+    def _usable(self, values: Array) -> Array:
+        if not self._finite:
+            return values
+        real = values < np.inf
+        self._worst = values.max(where=real, initial=self._worst)
+        # Before any finite value there is no scale to go by, so the stand-in is merely huge.
+        stand_in = self._worst + abs(self._worst) + 1.0 if self._worst > -np.inf else _HUGE
+        return np.where(real, values, stand_in)
