@@ -37,6 +37,7 @@ nav:
       - Speed: speed.md
   - Reference:
       - Algorithms: algorithms.md
+      - Other swarms: swarms.md
       - Randomisers: randomisers.md
       - Suites: suites.md
       - Baselines: baselines.md
