@@ -3,90 +3,154 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from batplug.contracts.types import Array
 from batplug.study.analysis import statistics
+from batplug.study.analysis.finals import Finals
 from batplug.study.planning.outline import Task
 from batplug.study.storage.curves import TARGETS
 
+if TYPE_CHECKING:
+    from batplug.study.storage.results import BlockResults
+
 ENOUGH_PROBLEMS = 15
-"""From this many problems on, the overall tests take a problem as their unit, and not a run."""
+"""From this many problems on, a paper's claim is tested by problem, and not by run."""
 
 
 class Standings:
     """The ranking of one block, and the tests behind it.
 
-    A failed run counts as the worst result. Errors below the last target tie, as do those below the
-    block's own target.
+    On one problem the tests count runs. On several they count functions, each once, since runs on
+    one function say nothing about the next.
 
     Args:
         labels: The contenders.
         tasks: The problems.
-        errors: As in `BlockResults.errors`.
+        errors: As in `BlockResults`, like `violations` and `values`. Without those two, an infinite
+            error is a failed run, and an error stands for the value.
+        reference: The contender that the others are tested against. Without one, all pairs are.
+        penalised: The contenders that met the constraints as a penalty.
+        rounded: Those that took the integers for reals, which were then rounded.
 
     Attributes:
         labels: The contenders that have finished any run, best first.
         waiting: The others.
         tasks: The problems on which all of `labels` have finished a run.
-        samples: For each of those, the errors by [contender, run].
+        finals: For each of those, how the runs ended.
+        reference: The reference's place in `labels`, if it has one.
         failures: The number of failed runs of each contender.
         finished: The number of runs finished, out of `planned`.
     """
 
-    def __init__(self, labels: Sequence[str], tasks: Sequence[Task], errors: Array) -> None:
+    def __init__(
+        self,
+        labels: Sequence[str],
+        tasks: Sequence[Task],
+        errors: Array,
+        violations: Array | None = None,
+        values: Array | None = None,
+        *,
+        reference: str = "",
+        penalised: Collection[str] = (),
+        rounded: Collection[str] = (),
+    ) -> None:
+        if violations is None:
+            violations = np.where(np.isposinf(errors), np.inf, 0.0)
+        if values is None:
+            values = errors * np.array([-1 if task.maximize else 1 for task in tasks])[:, None]
         known = ~np.isnan(errors)
         started = np.asarray(known.any(axis=(1, 2)))
         self.waiting = [label for label, began in zip(labels, started, strict=True) if not began]
         self.finished, self.planned = int(known.sum()), known.size
         shared = np.asarray(known[started].all(axis=0) & started.any())
         self.tasks = [task for task, runs in zip(tasks, shared, strict=True) if runs.any()]
-        self.samples = [
-            np.maximum(errors[started, t][:, shared[t]], floor(task))
+        self.finals = [
+            Finals(task, *(each[started, t][:, shared[t]] for each in (errors, violations, values)))
             for t, task in enumerate(tasks)
             if shared[t].any()
         ]
         order = np.arange(started.sum())
-        if self.tasks:
-            order = np.argsort(statistics.friedman(self._scores()).ranks, kind="stable")
+        if self.tasks:  # contenders whose medians rank alike are ordered by all their runs
+            by_runs = np.mean([each.mean_ranks for each in self.finals], axis=0)
+            order = np.lexsort([by_runs, self.ranks])
         chosen = np.flatnonzero(started)[order]
         self.labels = [labels[i] for i in chosen]
-        self.failures = np.isposinf(errors[chosen]).sum(axis=(1, 2))
-        self.samples = [sample[order] for sample in self.samples]
+        self.failures = np.isposinf(violations[chosen]).sum(axis=(1, 2))
+        self.finals = [each.of(order) for each in self.finals]
+        self.reference = self.labels.index(reference) if reference in self.labels else None
+        self.penalised = [label for label in self.labels if label in penalised]
+        self.rounded = [label for label in self.labels if label in rounded]
+
+    @classmethod
+    def of(cls, block: BlockResults) -> Standings:
+        """The standings of a block's runs."""
+        return cls(
+            *(block.labels, block.tasks, block.errors, block.violations, block.values),
+            reference=block.race.reference,
+            penalised={each.label for each in block.race.contenders if each.penalised},
+            rounded={each.label for each in block.race.contenders if each.rounded},
+        )
+
+    @property
+    def focus(self) -> int:
+        """The place of the contender that tables compare with: the reference, or else the first."""
+        return self.reference or 0
 
     @property
     def unit(self) -> str:
-        """What the overall tests count: `"problem"`, by its median error, or `"run"`."""
-        return "problem" if len(self.tasks) >= ENOUGH_PROBLEMS else "run"
+        """What the overall test counts: `"run"`, `"problem"` or `"function"`.
+
+        It is a function if that is not the same as a problem, because it ran in several dimensions.
+        """
+        if len(self.tasks) == 1:
+            return "run"
+        return "problem" if self.units == len(self.tasks) else "function"
 
     @property
     def units(self) -> int:
         """How many of them there are."""
-        if self.unit == "problem":
-            return len(self.tasks)
-        return sum(sample.shape[1] for sample in self.samples)
+        return self.finals[0].errors.shape[1] if len(self.tasks) == 1 else len(set(self._functions))
+
+    @property
+    def samples(self) -> list[Array]:
+        """For each problem, the costs by [contender, run], with those that tie made equal."""
+        return [each.tied for each in self.finals]
 
     @functools.cached_property
     def medians(self) -> Array:
-        """The median error by [contender, problem]."""
-        return np.column_stack([_median(sample) for sample in self.samples])
+        """The median of those by [contender, problem]."""
+        return np.column_stack([each.medians for each in self.finals])
 
-    @functools.cached_property
-    def friedman(self) -> statistics.Friedman:
+    @property
+    def ranks(self) -> Array:
         """The mean ranks, in the order of `labels`."""
-        return statistics.friedman(self._scores())
+        return self.finals[0].mean_ranks if len(self.tasks) == 1 else self.friedman.ranks
+
+    @property
+    def friedman(self) -> statistics.Friedman:
+        """Friedman's test over the functions or, on one problem, over the runs."""
+        if len(self.tasks) == 1:
+            return statistics.friedman(self.finals[0].ranks)
+        ranks = np.column_stack([each.median_ranks for each in self.finals])
+        return statistics.friedman(ranks, self._functions)
 
     @functools.cached_property
     def overall(self) -> statistics.Pairwise:
-        """Who beats whom over the whole block."""
-        return statistics.signed_rank(self._scores())
+        """Who beats whom over the whole block. On one problem, this is that problem's test."""
+        if len(self.tasks) == 1:
+            return self.by_problem[0]
+        scores = np.column_stack([each.scores for each in self.finals])
+        by_function = statistics.group_means(scores, self._functions)
+        return statistics.signed_rank(by_function, self.reference)
 
     @functools.cached_property
     def by_problem(self) -> list[statistics.Pairwise]:
         """Who beats whom on each problem."""
-        return [statistics.rank_sum(sample) for sample in self.samples]
+        return [statistics.rank_sum(each.ranks, self.reference) for each in self.finals]
 
     @functools.cached_property
     def tally(self) -> Array:
@@ -98,32 +162,22 @@ class Standings:
     def targets_reached(self) -> Array | None:
         """Each contender's share of the targets, if any problem has a known optimum."""
         shares = [
-            (sample[..., None] <= TARGETS).mean(axis=(1, 2))
-            for task, sample in zip(self.tasks, self.samples, strict=True)
-            if task.has_optimum
+            (each.errors[..., None] <= TARGETS).mean(axis=(1, 2))
+            for each in self.finals
+            if each.by_error
         ]
         return np.mean(shares, axis=0) if shares else None
 
+    @functools.cached_property
+    def feasible(self) -> Array | None:
+        """Which runs ended feasible, by [contender, run], over the problems with constraints."""
+        found = [each.violations == 0 for each in self.finals if each.task.constrained]
+        return np.hstack(found) if found else None
+
     def ranks_in(self, dim: int) -> Array:
         """The mean ranks over the problems of one dimension."""
-        return statistics.friedman(self._scores(dim)).ranks
+        return np.mean([each.median_ranks for each in self.finals if each.task.dim == dim], axis=0)
 
-    def _scores(self, dim: int | None = None) -> Array:
-        """A column per unit, in logarithms, so that a difference means the same on any problem."""
-        columns = []
-        for task, sample in zip(self.tasks, self.samples, strict=True):
-            if dim in (None, task.dim):
-                errors = _median(sample)[:, None] if self.unit == "problem" else sample
-                columns.append(np.log(errors) if task.has_optimum else np.arcsinh(errors))
-        return np.hstack(columns)
-
-
-def floor(task: Task) -> float:
-    """The error below which all results on this task tie."""
-    last = TARGETS[-1] if task.has_optimum else -np.inf
-    return float(last if task.target is None else max(last, task.target))
-
-
-def _median(sample: Array) -> Array:
-    with np.errstate(all="ignore"):
-        return np.median(sample, axis=1)
+    @property
+    def _functions(self) -> list[str]:
+        return [task.function for task in self.tasks]

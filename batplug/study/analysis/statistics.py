@@ -14,11 +14,13 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
 from batplug.contracts.types import Array
+from batplug.study.analysis import exact
 
 ALPHA = 0.05
 """The chance of any false win within one family of tests."""
 
-_MOST_EXACT = 30  # sample sizes up to which p comes from the exact distribution
+_MOST_EXACT_RUNS = 30  # sample sizes up to which p comes from the exact distribution
+_MOST_EXACT_PAIRS = 100
 _HUGE = 1e300  # stands in for infinity where values are subtracted
 
 
@@ -34,10 +36,11 @@ class Summary(NamedTuple):
 
 @dataclass(frozen=True)
 class Pairwise:
-    """Two-sided tests between all pairs of rows, as square matrices.
+    """Two-sided tests between pairs of rows, as square matrices.
 
     Attributes:
-        p: The p-values after Holm's correction for the number of pairs.
+        p: The p-values after Holm's correction for the number of pairs that were tested. Any other
+            pair has NaN.
         effect: The rank-biserial correlation, from −1 to 1: positive where the row is better.
         decidable: Whether samples of this size could show a win at all.
     """
@@ -46,7 +49,7 @@ class Pairwise:
     effect: Array
     decidable: bool
 
-    @property
+    @functools.cached_property
     def sign(self) -> NDArray[np.int_]:
         """1 where the row beats the column, −1 where it loses, and 0 where the test cannot say."""
         return np.where(self.p <= ALPHA, np.sign(self.effect), 0).astype(int)
@@ -83,29 +86,32 @@ def holm(p: ArrayLike) -> Array:
     return np.minimum(adjusted, 1.0)
 
 
-def rank_sum(samples: ArrayLike) -> Pairwise:
-    """Wilcoxon's rank-sum test between rows of runs on one problem."""
+def rank_sum(samples: ArrayLike, reference: int | None = None) -> Pairwise:
+    """Wilcoxon's rank-sum test between rows of runs on one problem.
+
+    All pairs are tested, or only those that include the row `reference`.
+    """
     rows = _finite(samples)
     runs = rows.shape[1]
-    least = 2 / math.comb(2 * runs, runs)
 
     def against(one: Array, others: Array) -> tuple[Array, Array]:
-        pooled = np.sort(np.hstack([np.broadcast_to(one, others.shape), others]))
-        exact = (np.diff(pooled) != 0).all(axis=1) & (runs <= _MOST_EXACT)
-        varied = pooled[:, 0] != pooled[:, -1]
-        p, effect = np.ones(len(others)), np.zeros(len(others))
-        for method, chosen in (("exact", exact), ("asymptotic", varied & ~exact)):
-            if chosen.any():
-                test = stats.mannwhitneyu(others[chosen], one[None], axis=1, method=method)
-                p[chosen], effect[chosen] = test.pvalue, 2 * test.statistic / runs**2 - 1
-        # With many ties the normal approximation can claim more than any outcome could show.
-        return np.maximum(p, least), effect
+        ranks = stats.rankdata(np.hstack([np.broadcast_to(one, others.shape), others]), axis=1)
+        effect = (ranks[:, runs:].sum(axis=1) - ranks[:, :runs].sum(axis=1)) / runs**2
+        p, differ = np.ones(len(others)), effect != 0
+        if runs <= _MOST_EXACT_RUNS:
+            p[differ] = [exact.rank_sum_p(each) for each in ranks[differ]]
+        elif differ.any():
+            p[differ] = stats.mannwhitneyu(others[differ], one, axis=-1, method="asymptotic").pvalue
+        return p, effect
 
-    return _pairwise(rows, against, least)
+    return _pairwise(rows, against, _least_rank_sum_p(runs), reference)
 
 
-def signed_rank(scores: ArrayLike) -> Pairwise:
-    """Wilcoxon's signed-rank test between rows that are paired by column. Ties are left out."""
+def signed_rank(scores: ArrayLike, reference: int | None = None) -> Pairwise:
+    """Wilcoxon's signed-rank test between rows that are paired by column. Ties are left out.
+
+    All pairs are tested, or only those that include the row `reference`.
+    """
 
     def against(one: Array, others: Array) -> tuple[Array, Array]:
         gains = others - one
@@ -114,38 +120,71 @@ def signed_rank(scores: ArrayLike) -> Pairwise:
         for count in set(counts.tolist()) - {0}:
             chosen = counts == count
             kept = gains[chosen][gains[chosen] != 0].reshape(-1, count)
-            method = "exact" if count <= _MOST_EXACT else "asymptotic"
-            p[chosen] = stats.wilcoxon(kept, axis=1, method=method).pvalue
-            ranks = stats.rankdata(np.abs(kept), axis=1)
-            effect[chosen] = (np.sign(kept) * ranks).sum(axis=1) / ranks.sum(axis=1)
+            ranks = np.sign(kept) * stats.rankdata(np.abs(kept), axis=1)
+            effect[chosen] = ranks.sum(axis=1) / np.abs(ranks).sum(axis=1)
+            if count <= _MOST_EXACT_PAIRS:
+                p[chosen] = [exact.signed_rank_p(each) for each in ranks]
+            else:
+                p[chosen] = stats.wilcoxon(kept, axis=1, method="asymptotic").pvalue
         return p, effect
 
     rows = _finite(scores)
-    return _pairwise(rows, against, 0.5 ** (rows.shape[1] - 1))
+    return _pairwise(rows, against, _least_signed_rank_p(rows.shape[1]), reference)
 
 
-def friedman(scores: ArrayLike) -> Friedman:
-    """Friedman's test over the columns, and the critical difference as in Demšar (2006)."""
+def friedman(scores: ArrayLike, groups: ArrayLike | None = None) -> Friedman:
+    """Friedman's test over the columns, and the critical difference as in Demšar (2006).
+
+    Columns with the same name in `groups` are not independent, and count as one: their mean rank.
+    """
     ranks = stats.rankdata(_finite(scores), axis=0)
+    if groups is not None:
+        ranks = group_means(ranks, groups)
     count, columns = ranks.shape
-    mean = ranks.mean(axis=1)
+    mean = ranks.mean(axis=1).round(12)  # equal ranks stay equal in any order of summing
     if count == 1:
         return Friedman(mean, 0.0, 1.0, math.inf)
     difference = _nemenyi_q(count) * math.sqrt(count * (count + 1) / (6 * columns))
     if (mean == mean[0]).all():
         return Friedman(mean, 0.0, 1.0, difference)
-    if count == 2:  # scipy wants three rows; for two, Friedman's test is the sign test
-        wins, losses = (ranks == 1).sum(axis=1).tolist()
+    if count == 2:  # for two, Friedman's test is the sign test
+        wins, losses = (ranks < 1.5).sum(axis=1).tolist()
         p = stats.binomtest(wins, wins + losses).pvalue
         return Friedman(mean, (wins - losses) ** 2 / (wins + losses), float(p), difference)
-    test = stats.friedmanchisquare(*ranks)
-    return Friedman(mean, float(test.statistic), float(test.pvalue), difference)
+    # Conover's form, which allows for ties. scipy would rank the groups' means afresh.
+    centred = ranks - (count + 1) / 2
+    statistic = float((count - 1) * (centred.sum(axis=1) ** 2).sum() / (centred**2).sum())
+    return Friedman(mean, statistic, float(stats.chi2.sf(statistic, count - 1)), difference)
 
 
-def runs_needed(contenders: int) -> int:
+def group_means(scores: Array, groups: ArrayLike) -> Array:
+    """A column for each distinct name in `groups`: the mean of the columns that have it."""
+    names = np.asarray(groups)
+    return np.column_stack([scores[:, names == name].mean(axis=1) for name in np.unique(names)])
+
+
+def runs_needed(contenders: int, reference: int | None = None) -> int:
     """The fewest runs at which `rank_sum` could show a win among this many contenders."""
-    pairs = max(math.comb(contenders, 2), 1)
-    return next(n for n in itertools.count(2) if pairs * 2 / math.comb(2 * n, n) <= ALPHA)
+    tests = _tests(contenders, reference)
+    return next(n for n in itertools.count(2) if tests * _least_rank_sum_p(n) <= ALPHA)
+
+
+def columns_needed(contenders: int, reference: int | None = None) -> int:
+    """The fewest columns at which `signed_rank` could."""
+    tests = _tests(contenders, reference)
+    return next(n for n in itertools.count(2) if tests * _least_signed_rank_p(n) <= ALPHA)
+
+
+def _tests(contenders: int, reference: int | None) -> int:
+    return max(math.comb(contenders, 2) if reference is None else contenders - 1, 1)
+
+
+def _least_rank_sum_p(runs: int) -> float:
+    return 2 / math.comb(2 * runs, runs)
+
+
+def _least_signed_rank_p(columns: int) -> float:
+    return 0.5 ** (columns - 1)
 
 
 @functools.cache
@@ -158,13 +197,19 @@ def _finite(values: ArrayLike) -> Array:
 
 
 def _pairwise(
-    rows: Array, against: Callable[[Array, Array], tuple[Array, Array]], least_p: float
+    rows: Array,
+    against: Callable[[Array, Array], tuple[Array, Array]],
+    least_p: float,
+    reference: int | None,
 ) -> Pairwise:
     count = len(rows)
-    raw, effect = np.ones((count, count)), np.zeros((count, count))
-    for i in range(count - 1):
-        raw[i, i + 1 :], effect[i, i + 1 :] = against(rows[i], rows[i + 1 :])
-    upper = np.triu_indices(count, 1)
-    p = np.ones((count, count))
-    p[upper] = p.T[upper] = holm(raw[upper])
-    return Pairwise(p, effect - effect.T, least_p * len(upper[0]) <= ALPHA)
+    places = np.arange(count)
+    p, effect = np.full((count, count), np.nan), np.zeros((count, count))
+    for i in range(count) if reference is None else [reference]:
+        others = places > i if reference is None else places != i
+        if others.any():
+            p[i, others], effect[i, others] = against(rows[i], rows[others])
+    tested = ~np.isnan(p)
+    p[tested] = holm(p[tested])
+    np.fill_diagonal(p, 1.0)
+    return Pairwise(np.fmin(p, p.T), effect - effect.T, least_p * _tests(count, reference) <= ALPHA)

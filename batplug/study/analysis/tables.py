@@ -1,163 +1,164 @@
-"""A block's tables, as data for the terminal, the report and the exports alike."""
+"""The tables that compare a block's contenders by how their runs ended."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from batplug.study.analysis.finals import Finals
 from batplug.study.analysis.standings import Standings
-from batplug.study.analysis.statistics import ALPHA, Summary, summarise
-from batplug.study.analysis.verdict import number, plural
+from batplug.study.analysis.statistics import ALPHA, Pairwise, Summary, summarise
+from batplug.study.analysis.table import Table
+from batplug.study.analysis.wording import Shown, number, plural, tell_apart
 from batplug.study.storage.files import Mark
 from batplug.study.storage.results import BlockResults
 
 SIGNS = {1: "+", 0: "=", -1: "−"}
 
-
-@dataclass(frozen=True)
-class Table:
-    """Rows of text and numbers.
-
-    Attributes:
-        title: A short heading.
-        note: How to read it.
-        formats: For a column of floats, a format such as `".2f"`. The default is three figures.
-        strong: The (row, column) places to set in bold.
-    """
-
-    title: str
-    columns: Sequence[str]
-    rows: Sequence[Sequence[Any]]
-    note: str = ""
-    formats: dict[str, str] = field(default_factory=dict)
-    strong: frozenset[tuple[int, int]] = frozenset()
-
-    def text(self) -> list[list[str]]:
-        """The rows with every number formatted."""
-        formats = [self.formats.get(name) for name in self.columns]
-        return [list(map(_text, row, formats)) for row in self.rows]
-
-    def numeric(self) -> list[bool]:
-        """Whether each column is to be set flush right."""
-        return [
-            all(isinstance(row[i], Mark) or not isinstance(row[i], str) for row in self.rows)
-            for i in range(len(self.columns))
-        ]
-
-
-def _text(value: Any, spec: str | None) -> str:
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if value is None:
-        return ""
-    if isinstance(value, float):
-        return format(value, spec) if spec and np.isfinite(value) else number(value)
-    return str(value)
+_TEST_FORMATS = {"p": ".2g", "Effect": ".2f"}
+_TALLY = "Problems +/=/−"
 
 
 def ranking(standings: Standings) -> Table:
-    """The contenders, best first, each tested against the leader."""
-    ranks, test = standings.friedman.ranks, standings.overall
-    dims = sorted({task.dim for task in standings.tasks})
+    """The contenders, best first, each tested against the reference or else the first."""
+    ranks, tasks, focus = standings.ranks, standings.tasks, standings.focus
     columns: dict[str, Any] = {
         "Place": [int((ranks < rank).sum()) + 1 for rank in ranks],
         "Contender": standings.labels,
         "Mean rank": ranks,
     }
-    if len(dims) > 1:
+    dims = sorted({task.dim for task in tasks})
+    if standings.unit == "function":
         columns |= {f"D={dim}": standings.ranks_in(dim) for dim in dims}
-    formats = dict.fromkeys([*columns, "Effect"], ".2f") | {"Targets": ".1%", "p": ".2g"}
-    note = f"Mean rank is over {plural(standings.units, standings.unit)}; 1 is best."
-    if len(standings.tasks) == 1:
-        columns["Median"] = standings.medians[:, 0]
+    formats = dict.fromkeys(columns, ".2f") | _TEST_FORMATS | {"Targets": ".1%"}
+    notes = [f"Mean rank is over {plural(standings.units, standings.unit)}; 1 is best."]
+    if len(tasks) == 1:
+        columns["Median"] = standings.finals[0].shown_medians()
+        notes.append(f"Median is of the final {_measure(standings.finals[0])}.")
+    if standings.feasible is not None:
+        columns["Feasible"] = [
+            Shown(runs.mean(), f"{runs.sum()} of {runs.size}") for runs in standings.feasible
+        ]
+        notes.append("Feasible counts the runs that met every constraint.")
+    for name, marked in (("Penalty", standings.penalised), ("Rounding", standings.rounded)):
+        if marked:
+            columns[name] = [label in marked for label in standings.labels]
     if standings.targets_reached is not None:
         columns["Targets"] = standings.targets_reached
-        note += " Targets is the share reached of 51 errors from 1e2 to 1e-8."
-    if len(ranks) > 1 and test.decidable:
-        columns["Against first"] = [None, *(Mark(SIGNS[sign]) for sign in test.sign[1:, 0])]
-        columns["p"] = [None, *test.p[1:, 0]]
-        columns["Effect"] = [None, *test.effect[1:, 0]]
-        note += (
-            " Against the first, − is worse, + is better and = is not shown to differ. The effect "
-            "runs from −1 (always worse) to 1 (always better)."
+        notes.append("Targets is the share reached of 51 errors from 1e2 to 1e-8.")
+    if len(ranks) > 1 and standings.overall.decidable:
+        tests = [_test(standings.overall, i, focus) for i in range(len(ranks))]
+        columns |= zip([_against(standings), "p", "Effect"], zip(*tests, strict=True), strict=True)
+        notes += [_signs(standings), "The effect runs from −1 (always worse) to 1 (always better)."]
+    if len(ranks) > 1 and _has_tally(standings):
+        columns[_TALLY] = [_tally(standings, i, focus) for i in range(len(ranks))]
+        notes.append(
+            "Problems counts those on which a contender is better than, not shown to differ from, "
+            f"and worse than {standings.labels[focus]}."
         )
     if standings.failures.any():
         columns["Failed"] = standings.failures.tolist()
-    return Table("Ranking", list(columns), list(zip(*columns.values(), strict=True)), note, formats)
+    rows = list(zip(*columns.values(), strict=True))
+    strong = frozenset([] if standings.reference is None else [(focus, 1)])
+    return Table("Ranking", list(columns), rows, " ".join(notes), formats, strong, keys=2)
 
 
 def pairs(standings: Standings) -> Table:
-    """Every pair, over the whole block and problem by problem."""
-    labels, test, tally = standings.labels, standings.overall, standings.tally
-    signs, counted = test.sign, any(each.decidable for each in standings.by_problem)
-    rows = [
-        (
-            *(labels[i], labels[j], Mark(SIGNS[signs[i, j]]) if test.decidable else None),
-            *(test.p[i, j], test.effect[i, j]),
-            Mark("/".join(map(str, tally[:, i, j]))) if counted else None,
-        )
-        for i, j in zip(*np.triu_indices(len(labels), 1), strict=True)
-    ]
-    return Table(
-        "Pairs",
-        ["Contender", "Rival", "Overall", "p", "Effect", "Problems +/=/−"],
-        rows,
+    """Every pair that was tested, over the whole block and problem by problem."""
+    labels, reference = standings.labels, standings.reference
+    places = range(len(labels))
+    if reference is None:
+        tested = [(i, j) for i in places for j in places[i + 1 :]]
+    else:
+        tested = [(reference, j) for j in places if j != reference]
+    columns = ["Contender", "Rival", "Overall", "p", "Effect"]
+    rows = [(labels[i], labels[j], *_test(standings.overall, i, j)) for i, j in tested]
+    note = (
         "+ means that the contender beats the rival, − that it loses, and = that the test cannot "
-        "say. Overall is Wilcoxon's signed-rank test. The last column counts problems, by the "
-        f"rank-sum test on each. Holm's correction for all pairs holds each to {ALPHA:.0%}. "
-        "A cell is blank where there are too few runs to decide.",
-        {"p": ".2g", "Effect": ".2f"},
+        f"say. Overall is Wilcoxon's {'rank-sum' if standings.unit == 'run' else 'signed-rank'} "
+        f"test, with Holm's correction for {plural(len(rows), 'pair')}. It is blank if there are "
+        f"too few {standings.unit}s to decide."
     )
+    if _has_tally(standings):
+        columns.append(_TALLY)
+        rows = [(*row, _tally(standings, *pair)) for row, pair in zip(rows, tested, strict=True)]
+        note += " The last column counts problems, by the rank-sum test on each."
+    return Table("Pairs", columns, rows, note, _TEST_FORMATS, keys=2)
 
 
 def medians(standings: Standings) -> Table:
-    """The median of each cell, with its test against the leader."""
-    rows = []
-    for task, row, test in zip(
-        standings.tasks, standings.medians.T, standings.by_problem, strict=True
-    ):
-        signs = ["", *(f" {SIGNS[sign]}" if test.decidable else "" for sign in test.sign[1:, 0])]
-        rows.append((task.label, *(Mark(number(m) + s) for m, s in zip(row, signs, strict=True))))
-    best = (standings.medians == standings.medians.min(axis=0)) & (standings.medians < np.inf)
-    note = "The best of each row is bold. Errors below 1e-8 tie."
-    if len(standings.labels) > 1 and any(test.decidable for test in standings.by_problem):
-        note += (
-            f" Against {standings.labels[0]}, + is better, − is worse and = is not shown to differ "
-            f"(Wilcoxon's rank-sum test with Holm's correction, at {ALPHA:.0%} for each problem)."
+    """The median of each cell, with its test against the reference or else the first."""
+    labels, focus = standings.labels, standings.focus
+    keys = ["Problem", *_measure_column(standings.finals)]
+    shown, data, strong = [], [], set()
+    for row, (finals, test) in enumerate(zip(standings.finals, standings.by_problem, strict=True)):
+        about = [finals.task.label, _measure(finals)][: len(keys)]
+        figures = finals.shown_medians()
+        marks = [_test(test, i, focus)[0] for i in range(len(labels))]
+        cells = zip(figures, marks, strict=True)
+        shown.append(
+            [*about, *(Mark(f"{each.text} {mark or ''}".rstrip()) for each, mark in cells)]
         )
-    strong = frozenset((row, column + 1) for column, row in np.argwhere(best).tolist())
-    return Table("Medians", ["Problem", *standings.labels], rows, note, strong=strong)
+        data.append([*about, *figures, *marks[:focus], *marks[focus + 1 :]])
+        best = (finals.median_ranks == finals.median_ranks.min()) & (finals.median_violations == 0)
+        strong |= {(row, len(keys) + i) for i in np.flatnonzero(best).tolist()}
+    note = "The best of each row is bold."
+    if floors := {number(each.floor) for each in standings.finals if each.by_error}:
+        note += f" Errors below {floors.pop() if len(floors) == 1 else 'the precision'} tie."
+    if len(labels) > 1 and any(test.decidable for test in standings.by_problem):
+        note += (
+            f" {_signs(standings)} The test is Wilcoxon's rank-sum test with Holm's correction, "
+            f"at {ALPHA:.0%} for each problem."
+        )
+    marked = [f"{label} against {labels[focus]}" for label in labels if label != labels[focus]]
+    return Table(
+        *("Medians", [*keys, *labels], shown, note),
+        strong=frozenset(strong),
+        keys=len(keys),
+        data=Table("Medians", [*keys, *labels, *marked], data),
+    )
 
 
 def summaries(block: BlockResults, standings: Standings) -> Table:
-    """Each cell as the papers print it, with its test against the block's leader."""
+    """Each cell as the papers print it, from all its finished runs, ranked yet or not."""
     place = {label: i for i, label in enumerate(standings.labels)}
     tests = dict(zip(standings.tasks, standings.by_problem, strict=True))
-    rows: list[tuple[Any, ...]] = []
-    for task, errors in zip(block.tasks, block.errors.swapaxes(0, 1), strict=True):
-        test = tests.get(task)
-        signs = test.sign[:, 0] if test and test.decidable else None
-        for label, runs in zip(block.labels, errors, strict=True):
-            done, i = runs[~np.isnan(runs)], place.get(label)
-            versus: tuple[Any, ...] = (None, None, None)
-            if test and signs is not None and i:
-                versus = (Mark(SIGNS[signs[i]]), test.p[i, 0], test.effect[i, 0])
-            counts = len(done), int(np.isposinf(done).sum())
-            rows.append((task.label, label, *counts, *summarise(done[done < np.inf]), *versus))
-    figures = [name.capitalize() for name in Summary._fields]
-    leader = standings.labels[0] if standings.tasks else "the first"
+    arrays = np.array([block.errors, block.violations, block.values])
+    done = ~np.isnan(block.errors)
+    arrays[:2, ~done] = np.inf  # a run to come has no say in which value is best
+    by_task = [Finals(task, *arrays[:, :, t]) for t, task in enumerate(block.tasks)]
+    counted = ["Runs", "Failed", *["Feasible"] * any(task.constrained for task in block.tasks)]
+    measured = _measure_column(by_task)
+    rows = []
+    for t, finals in enumerate(by_task):
+        test = tests.get(finals.task)
+        for c, (label, figures) in enumerate(zip(block.labels, _figures(finals), strict=True)):
+            ended = finals.violations[c, done[c, t]]
+            counts = len(ended), int(np.isposinf(ended).sum()), int((ended == 0).sum())
+            versus = _test(test if label in place else None, place.get(label, 0), standings.focus)
+            about = [finals.task.label, label, *[_measure(finals)] * len(measured)]
+            rows.append((*about, *counts[: len(counted)], *figures, *versus))
+    statistics = [name.capitalize() for name in Summary._fields]
     return Table(
         "Results by problem",
-        ["Problem", "Contender", "Runs", "Failed", *figures, "Against first", "p", "Effect"],
+        [
+            "Problem",
+            "Contender",
+            *measured,
+            *counted,
+            *statistics,
+            _against(standings),
+            "p",
+            "Effect",
+        ],
         rows,
-        "Final errors of the runs that did not fail, or values where the optimum is unknown. The "
-        f"test against {leader} is Wilcoxon's rank-sum "
-        "test with Holm's correction, in which a failed run is the worst.",
-        {"p": ".2g", "Effect": ".2f"},
+        "The figures are final errors, or values where the optimum is unknown. They leave out the "
+        "runs that failed or ended infeasible. The test counts those as the worst: it is "
+        "Wilcoxon's rank-sum test with Holm's correction.",
+        _TEST_FORMATS,
+        keys=2,
     )
 
 
@@ -165,7 +166,7 @@ def failures(block: BlockResults) -> Table:
     """The failed runs, counted by contender and cause, with the first of each."""
     counts: Counter[tuple[str, str]] = Counter()
     first: dict[tuple[str, str], str] = {}
-    for label, task, runs in block if np.isposinf(block.errors).any() else ():
+    for label, task, runs in block if np.isposinf(block.violations).any() else ():
         for run in runs:
             if run.status == "failed":
                 kind = label, run.cause.partition("\n")[0]
@@ -173,3 +174,49 @@ def failures(block: BlockResults) -> Table:
                 first.setdefault(kind, f"{task.label}, run {run.number}")
     rows = [(label, n, first[label, cause], cause) for (label, cause), n in counts.most_common()]
     return Table("Failed runs", ["Contender", "Runs", "First", "Cause"], rows)
+
+
+def _figures(finals: Finals) -> list[list[float]]:
+    """Each contender's `Summary` in the user's sign, with the digits that tell them apart."""
+    found = np.array([summarise(runs[runs < np.inf]) for runs in finals.costs])
+    levels = (finals.sign * found[:, :4]).tolist()
+    by_column = zip(*map(tell_apart, zip(*levels, strict=True)), strict=True)
+    return [
+        [*(max(pair, key=lambda each: len(each.text)) for pair in zip(*both, strict=True)), std]
+        for *both, std in zip(by_column, map(tell_apart, levels), found[:, 4], strict=True)
+    ]
+
+
+def _test(test: Pairwise | None, one: int, other: int) -> tuple[Any, Any, Any]:
+    """A sign, a p-value and an effect, which are blank where no outcome could have decided."""
+    if test is None or one == other or not test.decidable:
+        return None, None, None
+    return Mark(SIGNS[test.sign[one, other]]), test.p[one, other], test.effect[one, other]
+
+
+def _has_tally(standings: Standings) -> bool:
+    return len(standings.tasks) > 1 and any(test.decidable for test in standings.by_problem)
+
+
+def _tally(standings: Standings, one: int, other: int) -> Mark | None:
+    return None if one == other else Mark("/".join(map(str, standings.tally[:, one, other])))
+
+
+def _against(standings: Standings) -> str:
+    return (
+        f"Against {'first' if standings.reference is None else standings.labels[standings.focus]}"
+    )
+
+
+def _signs(standings: Standings) -> str:
+    who = standings.labels[standings.focus]
+    return f"Against {who}, + is better, − is worse and = is not shown to differ."
+
+
+def _measure(finals: Finals) -> str:
+    return "error" if finals.by_error else "value, maximised" if finals.task.maximize else "value"
+
+
+def _measure_column(finals: list[Finals]) -> list[str]:
+    """The heading of a column that says what each row's figures are, unless all are errors."""
+    return [] if all(each.by_error for each in finals) else ["Measure"]

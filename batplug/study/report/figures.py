@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, PercentFormatter
 
 from batplug.contracts.types import Array
 from batplug.study.report.style import INK, MUTED, canvas, line, plain_log_ticks, short, styled
+
+SMALL, WIDE, NARROW = (2.5, 1.8), (8.6, 3.3), (3.0, 2.5)
+"""The size in inches of a gallery's panel, of a figure across the page, and of one on a phone."""
 
 _ROW = 0.2  # inches per labelled row
 
@@ -23,8 +26,13 @@ def cliques(ranks: Array, difference: float) -> list[tuple[int, int]]:
 
 
 @styled()
-def critical_difference(labels: Sequence[str], ranks: Array, difference: float) -> Figure:
-    """The diagram of Demšar (2006): bars join contenders that Nemenyi's test cannot tell apart."""
+def critical_difference(
+    labels: Sequence[str], ranks: Array, difference: float, featured: Collection[str] = ()
+) -> Figure:
+    """The diagram of Demšar (2006): bars join contenders that Nemenyi's test cannot tell apart.
+
+    The labels in `featured` are bold.
+    """
     order = np.argsort(ranks, kind="stable")
     ranks, count = ranks[order], len(ranks)
     bars = cliques(ranks, difference)
@@ -40,6 +48,8 @@ def critical_difference(labels: Sequence[str], ranks: Array, difference: float) 
     axes.set(xlim=(left, count), ylim=(rows[-1] + 2, 0), xlabel="Mean rank (1 is best)")
     texts = [f"{short(labels[i])}  {rank:.2f}" for i, rank in zip(order, ranks, strict=True)]
     axes.set_yticks(rows, texts, color=INK)
+    for i, text in zip(order, axes.get_yticklabels(), strict=True):
+        text.set_fontweight("bold" if labels[i] in featured else "normal")
     step = 1 if count <= 12 else 5 * math.ceil(count / 40)
     axes.set_xticks(sorted({1, *range(step, count + 1, step)}))
     axes.xaxis.set_ticks_position("top")
@@ -51,20 +61,16 @@ def critical_difference(labels: Sequence[str], ranks: Array, difference: float) 
 
 
 @styled()
-def targets(labels: Sequence[str], effort: Array, shares: Array, unit: str) -> Figure:
-    """The share of targets reached as `effort` grows, with each line labelled at its end."""
-    count = len(labels)
-    figure, axes = canvas(3.0, max(2.6, 0.16 * count))
-    top = min(1.0, max(shares.max() * 1.05, 0.05))
-    axes.set(xscale="log", ylim=(0, top), xlabel=unit, ylabel="Targets reached")
+def targets(
+    title: str, effort: Array, shares: Array, unit: str, size: tuple[float, float] = SMALL
+) -> Figure:
+    """The share of targets reached as `effort` grows."""
+    figure, axes = canvas(*size)
+    axes.set(title=title, xscale="log", xlabel=unit, ylabel="Targets reached")
     axes.set_xlim(effort[0], max(effort[-1], 2 * effort[0]))
-    margin: dict[str, Any] = {"transform": axes.transAxes, "clip_on": False}
-    for place, i in enumerate(np.argsort(-shares[:, -1], kind="stable")):
-        height = 1 - (place + 0.5) / count
-        axes.plot(effort, shares[i], **line(i), clip_on=False)
-        axes.plot([1.01, 1.08], [shares[i, -1] / top, height], color="#b8bec8", lw=0.6, **margin)
-        axes.plot([1.09, 1.135, 1.18], [height] * 3, **line(i, markevery=[1], **margin))
-        axes.text(1.2, height, short(labels[i]), va="center", **margin)
+    axes.set_ylim(0, 1.02 * max(shares.max(), 0.05))
+    for i, share in enumerate(shares):
+        axes.plot(effort, share, **line(i), gid=f"line-{i}", zorder=_depth(i))
     plain_log_ticks(axes.xaxis)
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
@@ -73,22 +79,39 @@ def targets(labels: Sequence[str], effort: Array, shares: Array, unit: str) -> F
 
 
 @styled()
-def convergence(title: str, nfev: Array, quartiles: Array, *, errors: bool = True) -> Figure:
+def convergence(
+    title: str,
+    nfev: Array,
+    quartiles: Array,
+    *,
+    errors: bool = True,
+    ylabel: str = "",
+    size: tuple[float, float] = SMALL,
+    log_counts: bool = False,
+) -> Figure:
     """Medians and their interquartile bands, from `quartiles` by [contender, quartile, count].
 
     With `errors`, the values are positive and the axis is logarithmic.
     """
-    figure, axes = canvas(2.5, 1.8)
+    figure, axes = canvas(*size)
     shown = np.where(np.abs(quartiles) < 1e200, quartiles, np.nan)
     for i, (low, median, high) in enumerate(shown):
-        style, gid = line(i, markevery=slice(1 + 2 * (i % 5), None, 12)), f"series-{i}"
-        axes.fill_between(nfev, low, high, color=style["color"], alpha=0.14, lw=0, gid=gid)
-        axes.plot(nfev, median, **style, gid=gid)
-    axes.set(title=short(title), xlabel="Evaluations", ylabel="Error" if errors else "Value")
-    axes.set_xlim(0, nfev[-1])
-    axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
-    axes.xaxis.set_major_formatter(lambda count, _: _thousands(count))
-    late = shown[..., nfev >= nfev[-1] / 40]  # the first few points would set the scale for all
+        style = line(i, markevery=slice(1 + 2 * (i % 5), None, 12))
+        axes.fill_between(
+            nfev, low, high, color=style["color"], alpha=0.14, lw=0, gid=f"series-{i}"
+        )
+        axes.plot(nfev, median, **style, gid=f"line-{i}", zorder=_depth(i))
+    axes.set(title=short(title), xlabel="Evaluations")
+    axes.set_ylabel(ylabel or ("Error" if errors else "Value"))
+    if log_counts:
+        axes.set(xscale="log", xlim=(nfev[0], max(nfev[-1], 2 * nfev[0])))
+        plain_log_ticks(axes.xaxis)
+    else:
+        axes.set_xlim(0, nfev[-1])
+        axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+        axes.xaxis.set_major_formatter(lambda count, _: _thousands(count))
+    # On a linear axis the first few points would set the scale for all.
+    late = shown if log_counts else shown[..., nfev >= nfev[-1] / 40]
     if np.isfinite(late).any():
         least, most = np.nanmin(late), np.nanmax(late)
         if errors:
@@ -96,12 +119,54 @@ def convergence(title: str, nfev: Array, quartiles: Array, *, errors: bool = Tru
             plain_log_ticks(axes.yaxis)
         elif most > least:
             axes.set_ylim(least - 0.05 * (most - least), most + 0.05 * (most - least))
+            axes.ticklabel_format(axis="y", useOffset=False)
     axes.grid(axis="y")
     return figure
 
 
+@styled()
+def spread(
+    labels: Sequence[str],
+    finals: Array,
+    medians: Array,
+    xlabel: str,
+    colours: Sequence[str],
+    *,
+    log: bool,
+    width: float,
+) -> Figure:
+    """A row for each contender, with a dot for each finite run and a bar at the median."""
+    count, runs = finals.shape
+    lines = 1 + max(label.count("\n") for label in labels)
+    figure, axes = canvas(width, (0.8 + 0.6 * lines) * _ROW * (count + 0.5))
+    lanes = np.linspace(-0.25, 0.25, runs + 2)[1:-1]  # so that equal results hide none
+    for row, (values, colour) in enumerate(zip(finals, colours, strict=True)):
+        axes.plot(values, row + lanes, "o", color=colour, markersize=4, alpha=0.7, mew=0)
+    axes.plot(medians, range(count), "|", color=INK, markersize=17, mew=1.6)
+    axes.set(xlabel=xlabel, ylim=(count - 0.4, -0.6))
+    finite = finals[np.isfinite(finals)]
+    if log:
+        low, high = _decades(finite.min(), finite.max())
+        axes.set(xscale="log", xlim=(10 ** (low - 0.02 * (high - low)), 10**high))
+        axes.xaxis.set_major_locator(LogLocator(numticks=round(2 + 1.2 * width)))
+        plain_log_ticks(axes.xaxis)
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(round(1 + 0.8 * width)))
+        axes.ticklabel_format(axis="x", useOffset=False)
+    axes.set_yticks(range(count), labels, color=INK)
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+    axes.grid(axis="x")
+    return figure
+
+
+def _depth(index: int) -> float:
+    """Earlier series lie over later ones."""
+    return 2 + 0.4 / (index + 1)
+
+
 def _decades(least: float, most: float) -> tuple[float, float]:
-    return np.floor(np.log10(least)) - 0.1, np.floor(np.log10(most)) + 1
+    return np.floor(np.log10(least)) - 0.1, min(np.floor(np.log10(most)) + 1, 300)
 
 
 def _thousands(count: float) -> str:

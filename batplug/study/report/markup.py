@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+import unicodedata
+from collections.abc import Callable, Mapping
 
-from batplug.study.analysis.tables import Table
+from batplug.study.analysis.table import LONG, Table
 
 _LATEX = str.maketrans(
     {char: f"\\{char}" for char in "&%$#_{}"}
@@ -20,19 +21,66 @@ _LATEX = str.maketrans(
         "−": "$-$",
         "–": "--",
         "×": r"$\times$",
+        "≤": r"$\le$",
+        "≥": r"$\ge$",
     }
 )
-_LONG = 40  # rows from which a table may need to break across pages
+_GREEK = {  # pdflatex knows these only as mathematics, and Unicode spells one of them "lamda"
+    ord(letter): "$\\{}$".format(case(unicodedata.name(letter).split()[-1].replace("MD", "MBD")))
+    for letters, case in (("αβγδεζηθικλμνξπρστυφχψω", str.lower), ("ΓΔΘΛΞΠΣΦΨΩ", str.title))
+    for letter in letters
+}
+_MOST_ROWS = 40  # beyond these, a table may need to break across pages
+_NORMAL, _SMALL = 66, 104  # the characters in 12 cm at the normal size, and in 17 cm at a small one
 
 
 def latex(table: Table) -> str:
-    """A `tabular` with booktabs' rules, or a `longtable` if it is long."""
-    kind = "longtable" if len(table.rows) > _LONG else "tabular"
-    header, *rows = _cells(table, lambda text: text.translate(_LATEX), r"\textbf{%s}")
-    alignment = "".join("r" if numeric else "l" for numeric in table.numeric())
+    """A `tabular` with booktabs' rules, or a `longtable` if it is long.
+
+    A wide table is set smaller, and split into several if it would still not fit a page.
+    """
+    kind = "longtable" if len(table.rows) > _MOST_ROWS else "tabular"
+    body = "\n\\par\\medskip\\noindent\n".join(
+        _tabular(each, kind) for each in table.panels(_SMALL)
+    )
+    if sum(table.widths()) > _NORMAL:
+        body = f"{{\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}%\n{body}\n}}"
     lines = [
-        f"% {table.title}. {table.note}".rstrip(),
+        " ".join(f"% {table.title}. {table.note}".split()),
         rf"% Needs \usepackage{{booktabs{', longtable' if kind == 'longtable' else ''}}}",
+        body,
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def latex_document(tables: Mapping[str, Table]) -> str:
+    """A whole document that shows each table with its note, given the names of their files."""
+    lines = [
+        r"\documentclass[a4paper]{article}",
+        r"\usepackage[margin=2cm]{geometry}",
+        r"\usepackage{booktabs, longtable}",
+        r"\setlength{\parindent}{0pt}",
+        r"\setlength{\LTleft}{0pt}",
+        r"\raggedright",
+        r"\begin{document}",
+    ]
+    for name, table in tables.items():
+        lines.append(rf"\section*{{{_escape_latex(table.title)}}}")
+        lines += [rf"{_escape_latex(table.note)}\par\medskip", rf"\input{{{name}}}"]
+    return "\n".join([*lines, r"\end{document}"]) + "\n"
+
+
+def _tabular(table: Table, kind: str) -> str:
+    header, *rows = _cells(table, _escape_latex, r"\textbf{%s}")
+    wraps = [
+        any(len(text) > LONG for text in column)
+        for column in zip(header, *table.text(), strict=True)
+    ]
+    alignment = "".join(
+        "r" if numeric else "p{5cm}" if long else "l"
+        for numeric, long in zip(table.numeric(), wraps, strict=True)
+    )
+    lines = [
         rf"\begin{{{kind}}}{{{alignment}}}",
         r"\toprule",
         rf"{' & '.join(header)} \\",
@@ -41,7 +89,12 @@ def latex(table: Table) -> str:
         r"\bottomrule",
         rf"\end{{{kind}}}",
     ]
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines)
+
+
+def _escape_latex(text: str) -> str:
+    text = re.sub(r"(?<![^ \[])-(?=\d)", "−", " ".join(text.split()))  # a minus, not a hyphen
+    return text.translate(_LATEX | _GREEK)
 
 
 def markdown(table: Table) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import io
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
@@ -14,12 +14,14 @@ import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from batplug.study.analysis.tables import Table
-from batplug.study.report.style import line, styled
+from batplug.study.analysis.table import LONG, Table
+from batplug.study.report.style import leading, line, styled
 from batplug.study.storage.files import replacing
 
 _MOST_ROWS = 3000
 _MOST_PANELS = 150
+_REM_PER_CHARACTER = 0.56  # of a table's digits, in a wide font
+_SCREENS = (20, 24, 30, 38, 46, 56, 70)  # widths in rem, of which the last holds the whole page
 
 
 @dataclass(frozen=True)
@@ -46,25 +48,35 @@ class Code:
 
 @dataclass(frozen=True)
 class Picture:
-    """A figure. It is drawn when wanted, so that a large report holds one at a time."""
+    """A figure. It is drawn when wanted, so that a large report holds one at a time.
+
+    `narrow` draws it for a phone, if it would otherwise be too wide to read there.
+    """
 
     title: str
     draw: Callable[[], Figure]
     note: str = ""
+    narrow: Callable[[], Figure] | None = None
 
 
 @dataclass(frozen=True)
 class Gallery:
-    """Small figures side by side.
+    """Small figures side by side, or one that has a `narrow` form at full width.
 
-    `series` labels their shared lines. The reader can switch each of those on and off, which acts
-    on whatever was drawn with `gid=f"series-{index}"`.
+    `series` labels their shared lines, and the reader can switch each on and off. That hides
+    whatever was drawn with `gid=f"series-{index}"`, and greys a line with `gid=f"line-{index}"`.
+    Those in `featured` start on: by default the first five, or all of seven or fewer.
     """
 
     title: str
     pictures: Sequence[Picture]
     note: str = ""
     series: Sequence[str] = ()
+    featured: Collection[int] | None = None
+
+    def is_on(self, index: int) -> bool:
+        """Whether this series starts switched on."""
+        return index in (leading(len(self.series)) if self.featured is None else self.featured)
 
 
 @dataclass(frozen=True)
@@ -102,8 +114,20 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters |= {"svg": _svg, "kind": lambda part: type(part).__name__}
+    environment.filters |= {"panels": _panels, "screen": _screen}
     environment.globals |= {"swatch": _swatch, "most_rows": _MOST_ROWS, "most_panels": _MOST_PANELS}
+    environment.globals |= {"long": LONG, "screens": _SCREENS}
     return environment.get_template("page.html")
+
+
+def _panels(table: Table) -> list[Table]:
+    return table.panels(int((_SCREENS[-1] - 2) / _REM_PER_CHARACTER), wrap_headings=True)
+
+
+def _screen(table: Table) -> int:
+    """The width of screen below which a table's rows become cards, so that no column is hidden."""
+    needed = sum(table.widths(wrap_headings=True)) * _REM_PER_CHARACTER + 2
+    return next((width for width in _SCREENS if width >= needed), _SCREENS[-1])
 
 
 @styled()
@@ -115,7 +139,7 @@ def _svg(figure: Figure) -> Markup:
     )
     svg = buffer.getvalue()
     svg = svg[svg.index("<svg") :]
-    svg = re.sub(r'<g id="(series-\d+)">', r'<g class="\1">', svg)
+    svg = re.sub(r'<g id="((?:series|line)-\d+)">', r'<g class="\1">', svg)
     svg = re.sub(r'<g id="[^"]*">', "<g>", svg)  # they would repeat from figure to figure
     svg = re.sub(r"<[^>]+>", lambda tag: _tighten(tag[0]), svg)
     width = re.search(r'width="([\d.]+)pt"', svg)

@@ -7,20 +7,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from batplug.contracts.types import Array
-from batplug.study.analysis.standings import floor
+from batplug.study.analysis.finals import floor
 from batplug.study.planning.outline import Task
 from batplug.study.storage.curves import error_at, even_counts, hitting_times
 from batplug.study.storage.results import BlockResults
 
 
 def quartiles(
-    block: BlockResults, labels: Sequence[str], task: Task, least: float | None = None
+    block: BlockResults,
+    labels: Sequence[str],
+    task: Task,
+    least: float | None = None,
+    nfev: Array | None = None,
 ) -> tuple[Array, Array]:
     """Evaluation counts, and the errors there by [contender, quartile, count].
 
-    A failed run is the worst throughout. Errors stop at `least`: by default, where they tie.
+    A failed run is the worst throughout, and any run is until it is feasible. Errors stop at
+    `least`: by default, where they tie. The counts are `nfev`, or else evenly spaced.
     """
-    nfev = even_counts(task.budget)
+    nfev = even_counts(task.budget) if nfev is None else nfev
     found = np.full((len(labels), 3, len(nfev)), np.nan)
     for row, label in zip(found, labels, strict=True):
         curves = [

@@ -2,36 +2,33 @@
 
 from __future__ import annotations
 
-import functools
 import json
 from collections import Counter
 from pathlib import Path
 
-import numpy as np
-from matplotlib.figure import Figure
-
-from batplug.study.analysis import tables
-from batplug.study.analysis.standings import Standings
-from batplug.study.analysis.tables import Table
-from batplug.study.analysis.verdict import caveats, names, plural, verdict
-from batplug.study.planning.outline import Race, Task
-from batplug.study.report import figures, progress
+from batplug.study.analysis import best, tables
+from batplug.study.analysis.runtimes import running_times
+from batplug.study.analysis.table import Table
+from batplug.study.analysis.verdict import caveats, verdict
+from batplug.study.analysis.wording import names, plural
+from batplug.study.planning.outline import Race
+from batplug.study.report import pictures
 from batplug.study.report.page import (
     Answer,
     Caution,
     Code,
     Folded,
-    Gallery,
     Part,
-    Picture,
     Section,
     write_page,
 )
 from batplug.study.storage.results import BlockResults, Results
 
+_MOST_VARIABLES = 12  # a longer point is folded away
+
 
 def write_report(results: Results, name: str = "report.html") -> Path:
-    """Write the report in the study's folder."""
+    """Write the report in the study's folder, unless `name` is an absolute path."""
     blocks = [Section(block.name, block_parts(block)) for block in results.blocks]
     if len(blocks) > 1:
         answers = [Answer(f"{b.name}: {verdict(b.standings)[0]}") for b in results.blocks]
@@ -44,19 +41,56 @@ def block_parts(block: BlockResults) -> list[Part]:
     """One block's answer, figures and tables."""
     standings = block.standings
     headline, *details = verdict(standings)
-    parts: list[Part] = [Answer(headline, details), *map(Caution, caveats(standings))]
+    parts: list[Part | None] = [Answer(headline, details)]
+    parts += map(Caution, [*caveats(standings), *(f"{each}." for each in block.race.cautions)])
     parts.append(conditions(block.race))
-    if standings.tasks:
-        parts.append(tables.ranking(standings))
     if standings.failures.any():
-        parts.append(tables.failures(block))
-    if not standings.tasks:
-        return [*parts, Folded(tables.summaries(block, standings))]
-    rivals = len(standings.labels) > 1
-    parts += [_critical_difference(standings)] if rivals else []
-    parts += filter(None, [_targets(block), _convergence(block), _heat_map(block)])
-    parts += [tables.medians(standings), Folded(tables.summaries(block, standings))]
-    return [*parts, Folded(tables.pairs(standings))] if rivals else parts
+        parts += [tables.failures(block), _traceback(block)]
+    if standings.tasks:
+        parts += _one_problem(block) if len(block.tasks) == 1 else _many_problems(block)
+    parts.append(Folded(tables.summaries(block, standings)))
+    if standings.tasks and len(standings.labels) > 1:
+        parts.append(Folded(tables.pairs(standings)))
+    return [part for part in parts if part is not None]
+
+
+def _one_problem(block: BlockResults) -> list[Part | None]:
+    """An engineer's page: the point to use, and how reliably each contender got there."""
+    (task,) = block.tasks
+    found = block.best(task)
+    point = found and best.best_point(task, *found)
+    return [
+        Folded(point) if point and len(point.rows) > _MOST_VARIABLES else point,
+        *pictures.wide_convergence(block),
+        pictures.spread(block.standings),
+        tables.ranking(block.standings),
+        pictures.heat_map(block),
+        pictures.targets(block),
+        running_times(block),
+    ]
+
+
+def _many_problems(block: BlockResults) -> list[Part | None]:
+    """A researcher's page: the ranking, and then ever finer views of it."""
+    standings, times = block.standings, running_times(block)
+    return [
+        tables.ranking(standings),
+        pictures.critical_difference(standings),
+        pictures.targets(block),
+        pictures.targets_by_group(block),
+        pictures.convergence(block),
+        pictures.heat_map(block),
+        tables.medians(standings),
+        times and Folded(times),
+        Folded(best.best_points(block)),
+    ]
+
+
+def _traceback(block: BlockResults) -> Code | None:
+    """The first that a failed run left."""
+    failed = (run for _, _, runs in block for run in runs if run.status == "failed")
+    tracebacks = (run.cause.partition("\n")[2].strip() for run in failed)
+    return next((Code(text) for text in tracebacks if text), None)
 
 
 def conditions(race: Race) -> str:
@@ -66,12 +100,18 @@ def conditions(race: Race) -> str:
     what = functions[0] if len(functions) == 1 else plural(len(functions), "function")
     what += "" if first.suite == "own" else f" of {first.suite}"
     moves = [word for word, on in (("shifted", first.shift), ("rotated", first.rotate)) if on]
-    budgets = {task.dim: task.budget for task in race.tasks}
+    budgets = sorted({(task.dim, task.budget) for task in race.tasks})
+    effort = names([f"{budget:,} evaluations at D = {dim}" for dim, budget in budgets])
+    if len(budgets) > 3:
+        least, most = (each(budget for _, budget in budgets) for each in (min, max))
+        effort = f"{least:,}" + (f" to {most:,}" if most > least else "")
+        effort += f" evaluations, at D = {budgets[0][0]} to {budgets[-1][0]}"
+    end = "an error of " if first.has_optimum else ""
     return (
         f"{plural(len(race.contenders), 'contender')} on {what}"
         f"{f', {names(moves)},' if moves else ''} with {plural(race.runs, 'run')} each of "
-        f"{names([f'{budget:,} evaluations at D = {dim}' for dim, budget in budgets.items()])}."
-        f"{'' if first.target is None else f' A run ends early at {first.target:g}.'}"
+        f"{effort}."
+        f"{'' if first.target is None else f' A run ends early at {end}{first.target:g}.'}"
     )
 
 
@@ -88,7 +128,9 @@ def provenance(results: Results, command: str | None = None) -> Section:
         [(name, *(each.get(name, "none") for each in environments)) for name in packages],
     )
     contenders = [each for race in results.outline.races for each in race.contenders]
-    settings = list(dict.fromkeys((each.label, each.settings) for each in contenders))
+    settings = list(
+        dict.fromkeys((each.label, each.revision, each.settings) for each in contenders)
+    )
     parts: list[Part] = ["Save this plan, and give it to batplug run.", Code(results.outline.text)]
     if command:
         parts = [Code(command)]
@@ -97,64 +139,8 @@ def provenance(results: Results, command: str | None = None) -> Section:
         parts.append(f"You will also need code from outside batplug for {own}.")
     if len(counts) > 1:
         parts.append(Caution("The runs were not all made with the same versions."))
-    parts += [versions, Folded(Table("Settings in full", ["Contender", "Settings"], settings))]
+    parts += [
+        versions,
+        Folded(Table("Settings in full", ["Contender", "Revision", "Settings"], settings)),
+    ]
     return Section("How to repeat this study", parts)
-
-
-def _critical_difference(standings: Standings) -> Picture:
-    test = standings.friedman
-    return Picture(
-        "Critical difference",
-        lambda: figures.critical_difference(standings.labels, test.ranks, test.critical_difference),
-        "Bars join contenders that Nemenyi's test cannot tell apart. It looks at mean ranks alone, "
-        "so it can differ from the signed-rank test above. Friedman's test that all are alike "
-        f"gives χ² = {test.statistic:.1f} and p = {test.p:.2g}.",
-    )
-
-
-def _targets(block: BlockResults) -> Picture | None:
-    labels = block.standings.labels
-    tasks = [task for task in block.standings.tasks if task.has_optimum]
-    if not tasks:
-        return None
-    return Picture(
-        "Targets reached",
-        lambda: figures.targets(labels, *progress.target_shares(block, labels, tasks)),
-        f"The share of 51 errors, from 1e2 down to 1e-8, that runs have reached, over "
-        f"{plural(len(tasks), 'problem')}. Higher is better. A failed run reaches none.",
-    )
-
-
-def _convergence(block: BlockResults) -> Gallery:
-    labels = block.standings.labels
-
-    def draw(task: Task) -> Figure:
-        nfev, quartiles = progress.quartiles(block, labels, task)
-        return figures.convergence(task.label, nfev, quartiles, errors=task.has_optimum)
-
-    return Gallery(
-        "Convergence",
-        [Picture(task.label, functools.partial(draw, task)) for task in block.standings.tasks],
-        "The median of the best result so far, in a band that holds the middle half of the runs. "
-        "Only the contenders that are ticked are shown.",
-        labels,
-    )
-
-
-def _heat_map(block: BlockResults) -> Picture | None:
-    ranks = dict(zip(block.standings.labels, block.standings.friedman.ranks, strict=True))
-    grid = {
-        (each.algorithm, each.randomiser): ranks[each.label]
-        for each in block.race.contenders
-        if each.randomiser and each.label in ranks
-    }
-    rows = list(dict.fromkeys(algorithm for algorithm, _ in grid))
-    columns = list(dict.fromkeys(randomiser for _, randomiser in grid))
-    if len(grid) == len(rows):  # no algorithm has a second randomiser
-        return None
-    values = np.array([[grid.get((row, column), np.nan) for column in columns] for row in rows])
-    return Picture(
-        "Algorithms × randomisers",
-        lambda: figures.heat_map(rows, columns, values),
-        "Mean ranks. Lower and lighter is better.",
-    )

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 INK, MUTED, FAINT = "#1c2330", "#5b6472", "#e3e6eb"
+GREYED = "#c3c8d1"
 
 # The palette of Okabe and Ito, less its yellow. The lengths share no factor, so pairs repeat late.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -70,6 +71,11 @@ def line(index: int, **changes: Any) -> dict[str, Any]:
         "linewidth": 1.5,
         **changes,
     }
+
+
+def leading(count: int) -> range:
+    """The series that a figure brings out, if they are in order of rank. The rest are grey."""
+    return range(count if count <= len(COLOURS) else 5)
 
 
 def short(label: str) -> str:

@@ -119,7 +119,7 @@ class BlockResults:
             Standings,  # scipy.stats is slow, and workers need none
         )
 
-        return Standings(self.labels, self.tasks, self.errors)
+        return Standings.of(self)
 
 
 class Results:

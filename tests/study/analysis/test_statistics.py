@@ -1,10 +1,11 @@
+import itertools
+
 import numpy as np
 import pytest
+from scipy import stats
 
-from batplug.study import Task
 from batplug.study.analysis import statistics
-from batplug.study.analysis.standings import Standings
-from batplug.study.analysis.verdict import caveats, verdict
+from batplug.study.analysis.wording import tell_apart
 from batplug.study.report.figures import cliques
 
 # Demšar (2006), Table 6: the AUC of four variants of C4.5 on 14 data sets. Higher is better. The
@@ -17,12 +18,6 @@ AUC = np.array(
         [798, 569, 967, 657, 898, 931, 685, 625, 875, 1000, 962, 669, 975, 970],
     ]
 )
-
-
-def standings(errors, **task):
-    errors = np.array(errors, dtype=float)
-    tasks = [Task("s", f"f{i}", 2, 100, **task) for i in range(errors.shape[1])]
-    return Standings("ABCDEFGH"[: len(errors)], tasks, errors)
 
 
 def test_friedman_and_nemenyi_match_demsar():
@@ -81,69 +76,58 @@ def test_cliques_are_the_widest_groups_within_the_difference():
     assert cliques(np.array([1.0, 1.5, 2.2, 2.4, 5.0]), 1.0) == [(0, 1), (1, 3)]
 
 
-@pytest.mark.parametrize(("count", "problems", "runs"), [(2, 1, 15), (4, 16, 7)])
-def test_identical_contenders_win_no_more_often_than_the_stated_level(count, problems, runs):
-    rng, studies = np.random.default_rng(1), 200
-    overall = on_one_problem = 0
-    for _ in range(studies):
-        hardness = rng.normal(-4, 2, (problems, runs))  # shared, and near enough to 1e-8 to tie
-        errors = 10 ** (hardness + rng.normal(0, 3, (count, problems, runs)))
-        found = standings(np.where(rng.random(errors.shape) < 0.03, np.inf, errors))
-        overall += found.overall.sign.any()
-        on_one_problem += statistics.rank_sum(found.samples[0]).sign.any()
-    allowed = 0.05 * studies + 2 * np.sqrt(0.05 * 0.95 * studies)
-    assert 0 < overall <= allowed
-    assert on_one_problem <= allowed
+@pytest.mark.parametrize("seed", range(4))
+def test_the_rank_sum_test_is_exact_under_ties(seed):
+    samples = np.random.default_rng(seed).integers(0, 3, (2, 6)) + np.array([[0], [1]])
+    ranks = stats.rankdata(samples)
+    totals = np.array([sum(half) for half in itertools.combinations(ranks, 6)])
+    as_extreme = np.abs(totals - 39) >= abs(ranks[:6].sum() - 39)
+    assert statistics.rank_sum(samples).p[0, 1] == pytest.approx(as_extreme.mean())
 
 
-def test_a_real_lead_is_a_win_and_reverses_with_the_results():
-    errors = 10 ** np.random.default_rng(0).normal(0, 0.01, (2, 20, 5)) * [[[1]], [[100]]]
-    headline, margin, sureness = verdict(standings(errors))
-    assert headline == "A wins."
-    assert "better on 20 of 20 problems" in margin
-    assert "100 times lower" in margin
-    assert "p ≤ 1.9e-06" in sureness  # 2 / 2²⁰
-    assert verdict(standings(errors[::-1]))[0] == "B wins."
+def test_the_signed_rank_test_is_exact_under_ties():
+    gains = np.array([1, 1, 1, 2, 2, -1, 3, 3, -2, 0])
+    ranks = stats.rankdata(np.abs(gains[:-1]))
+    totals = np.array(list(itertools.product([-1, 1], repeat=9))) @ ranks
+    as_extreme = np.abs(totals) >= np.sign(gains[:-1]) @ ranks
+    assert statistics.signed_rank([np.zeros(10), gains]).p[0, 1] == pytest.approx(as_extreme.mean())
+
+
+def test_many_runs_take_the_normal_approximation():
+    # Of the 1,600 pairs of runs, 20² / 2 + 20 × 20 + 40 × 20 = 1,400 are in the first's favour.
+    test = statistics.rank_sum([np.arange(40), np.arange(40) + 20, np.arange(40)], reference=0)
+    assert test.effect[0].tolist() == [0, (1400 - 200) / 1600, 0]
+    z = (1400 - 800 - 0.5) / np.sqrt(1600 / 12 * (81 - 20 * 6 / (80 * 79)))
+    assert test.p[0].tolist() == pytest.approx([1, 2 * 2 * stats.norm.sf(z), 1])
+
+
+def test_a_reference_narrows_the_family_that_holm_corrects():
+    samples = np.arange(5) + 10 * np.arange(6)[:, None]
+    test = statistics.rank_sum(samples, reference=2)
+    assert test.p[2] == pytest.approx([5 * 2 / 252] * 2 + [1] + [5 * 2 / 252] * 3)
+    assert test.sign[2].tolist() == [-1, -1, 0, 1, 1, 1]
+    assert np.isnan(test.p[0, 1])
+    assert not statistics.rank_sum(samples).decidable  # 15 × 2 / 252 is above 5%
+
+
+def test_a_function_repeated_in_other_dimensions_is_no_new_evidence():
+    once, thrice = (
+        statistics.friedman(-AUC),
+        statistics.friedman(np.tile(-AUC, 3), [*range(14)] * 3),
+    )
+    assert (thrice.p, thrice.critical_difference) == pytest.approx(
+        (once.p, once.critical_difference)
+    )
 
 
 @pytest.mark.parametrize(
-    "errors",
-    [np.zeros((3, 2, 9)), np.tile(np.arange(9.0), (2, 2, 1)), [[[1e-9] * 9], [[1e-30] * 9]]],
-    ids=["all zero", "itself", "below the last target"],
+    ("values", "texts"),
+    [
+        ([0.07241, 3.14159, 0, 2e-12], ["0.0724", "3.14", "0", "2e-12"]),
+        ([1000, 1000.00000123, 1000.4567, 1200.1], ["1000", "1000.0000012", "1000.46", "1200"]),
+        ([-1e9, -1e9 - 25, np.inf], ["-1000000000", "-1000000025", "failed"]),
+        ([1.0, np.nextafter(1.0, 2)], ["1", "1.0000000000000002"]),
+    ],
 )
-def test_ties_are_no_difference(errors):
-    found = standings(errors)
-    assert verdict(found)[0].startswith("No difference")
-    assert (found.overall.p == 1).all()
-    assert (found.by_problem[0].effect == 0).all()
-    assert found.friedman.p == 1
-
-
-def test_values_without_a_known_optimum_do_not_tie_below_zero():
-    found = standings([[np.arange(9) - 20], [np.arange(9) - 50]], has_optimum=False)
-    assert verdict(found)[0] == "B wins."
-    assert found.targets_reached is None
-
-
-def test_too_few_runs_are_said_to_be_too_few():
-    found = standings([[[1, 2]], [[30, 40]]])
-    assert verdict(found)[0] == "Too few runs to decide."
-    assert "that takes 4 runs for 2 contenders" in caveats(found)[0]
-
-
-def test_failed_runs_rank_last_and_are_named():
-    found = standings([[[0, 0, np.inf, np.inf, np.inf]], [[5, 5, 5, 5, 5]]])
-    assert found.labels == ["B", "A"]
-    assert caveats(found) == ["3 runs failed: A (3). Each counts as the worst result."]
-
-
-def test_an_unfinished_block_compares_like_with_like():
-    nan = np.nan
-    found = standings([[[2, 0], [0, 0]], [[1, nan], [nan, nan]], [[nan, nan], [nan, nan]]])
-    assert (found.labels, found.waiting, len(found.tasks)) == (["B", "A"], ["C"], 1)
-    assert "5 of 12 runs" in caveats(found)[0]
-
-
-def test_the_share_of_targets():
-    found = standings([[[0.0]], [[1.0]], [[100.0]], [[101.0]]])
-    assert found.targets_reached == pytest.approx([1, 11 / 51, 1 / 51, 0])
+def test_numbers_have_the_digits_that_tell_them_apart(values, texts):
+    assert [each.text for each in tell_apart(values)] == texts

@@ -1,14 +1,23 @@
 import csv
+import errno
 import json
 import re
+import shutil
+import subprocess
 from html.parser import HTMLParser
 
 import ioh
 import numpy as np
 import pytest
 
-from batplug.study import Block, Objective
+from batplug import InputError
+from batplug.cli import main
+from batplug.study import Block, Objective, Run
+from batplug.study.analysis.runtimes import expected_running_times
 from batplug.study.report import export, progress, write_report
+from batplug.study.report.page import Gallery
+from batplug.study.report.sections import block_parts
+from batplug.study.storage.curves import TARGETS
 
 AWKWARD = ["<script>alert(1)</script>", "=1+1", r"_50% $\frac{$ & #1 ~^|*[x]*"]
 
@@ -34,13 +43,27 @@ def block(contenders, **changes):
     return Block(contenders, **{"functions": "f1", "dims": 2, "budget": 100, "runs": 9} | changes)
 
 
+def read_csv(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+
+
+def crowd(invented, **changes):
+    """25 contenders, of which the nth is in place n, and the 20th is the reference."""
+    labels = {f"cs λ={i}": f"cs(pop_size={i + 5})" for i in range(1, 26)}
+    plan = block(labels, reference="cs λ=20", runs=7, **changes)
+    return invented(plan, lambda label, run: (10 * int(label[5:]) + run) * 1.2345e-6)
+
+
 def test_the_report_answers_first_and_needs_nothing_else(invented):
-    grid = block([], algorithms=["ba", "cs"], randomisers=["levy", "cauchy"])
+    grid = block(
+        [], algorithms=["ba", "cs"], randomisers=["levy", "cauchy"], functions=[*range(1, 9)]
+    )
     results = invented(grid, lambda label, run: run * (1e-3 if label == "cs+levy" else len(label)))
     page = Page(write_report(results))
     order = [
-        *("cs+levy wins.", "Ranking", "Critical difference", "Targets reached", "Convergence"),
-        *("Algorithms × randomisers", "Medians", "Results by problem", "How to repeat this study"),
+        *("cs+levy wins.", "Ranking", "Critical difference", "Targets reached"),
+        *("Targets by group", "separable (5)", "Convergence", "Algorithms × randomisers"),
+        *("Medians", "Expected running times", "Results by problem", "How to repeat this study"),
     ]
     places = [page.texts.index(text) for text in order]
     assert places == sorted(places)
@@ -75,8 +98,7 @@ def test_labels_stay_text_everywhere(invented):
 
     folder = export(results)
     for path, column in [(results.write_csv(), "algorithm"), (folder / "ranking.csv", "Contender")]:
-        rows = csv.DictReader(path.read_text(encoding="utf-8").splitlines())
-        assert {row[column] for row in rows} == {AWKWARD[0], "'=1+1", AWKWARD[2]}
+        assert {row[column] for row in read_csv(path)} == {AWKWARD[0], "'=1+1", AWKWARD[2]}
     assert (
         r"\_50\% \$\textbackslash{}frac\{\$ \& \#1 \textasciitilde{}\textasciicircum{}\textbar{}"
         in (folder / "ranking.tex").read_text(encoding="utf-8")
@@ -85,14 +107,18 @@ def test_labels_stay_text_everywhere(invented):
     assert "&lt;script&gt;" in markdown
     assert r"\_50% &#36;\\frac{&#36; &amp; #1 &#126;^\|\*\[x\]\*" in markdown
     figures = sorted(folder.rglob("*.pdf"))
-    assert [each.stem for each in figures] == ["f1-d-2", "critical-difference", "targets-reached"]
+    assert [each.stem for each in figures] == [
+        "f1-d-2",
+        "spread-of-final-values",
+        "targets-reached",
+    ]
     assert all(each.read_bytes().startswith(b"%PDF") for each in figures)
 
 
 def test_the_table_holds_the_figures_of_the_runs(invented):
     results = invented(block(["ba", "cs"]), lambda label, run: run + 100 * (label == "ba"))
     table = export(results, "csv") / "results-by-problem.csv"
-    worse, _ = csv.DictReader(table.read_text(encoding="utf-8").splitlines())
+    worse, _ = read_csv(table)
     figures = [float(worse[name]) for name in ("Best", "Worst", "Mean", "Median", "Std", "Effect")]
     assert figures == pytest.approx([101, 109, 105, 105, np.sqrt(7.5), -1])
     assert (worse["Against first"], float(worse["p"])) == ("−", pytest.approx(2 / 48620))
@@ -130,3 +156,93 @@ def test_the_iohanalyzer_export_has_the_layout_of_iohs_own_logger(invented, tmp_
     theirs, (header, *_) = read(tmp_path / "theirs")
     assert shape(ours) == shape(theirs)
     assert lines[:5] == [header, "1 1000.25", "50 0.25", "100 0.25", header]
+
+
+def test_the_csv_of_medians_holds_numbers_and_marks_apart(invented):
+    plan = block(["ba", "cs"], functions=["f1", "f2"])
+    results = invented(plan, lambda label, run: run / 70 * (label == "ba"))
+    assert read_csv(export(results, "csv") / "medians.csv")[0] == {
+        "Problem": "f1, D=2",
+        "cs": "0.0",
+        "ba": repr(5 / 70),
+        "ba against cs": "−",
+    }
+
+
+def test_expected_running_times_charge_for_the_runs_that_fall_short():
+    runs = [
+        Run(1, 0, "ok", 1000, curve=np.array([[1, 500], [100, 0.9], [400, 0.0]])),
+        Run(2, 0, "ok", 1000, curve=np.array([[1, 500], [300, 0.9]])),
+        Run(3, 0, "ok", 700, violation=1.0),
+        Run(4, 0, "failed", 2, curve=np.array([[1, 0.0]])),
+    ]
+    times, reached = expected_running_times(runs, 1000)
+    assert (times[TARGETS == 1], reached[TARGETS == 1]) == ((100 + 300 + 700 + 1000) / 2, 2)
+    assert (times[-1], reached[-1]) == (400 + 1000 + 700 + 1000, 1)
+    assert expected_running_times(runs[1:], 1000)[0][-1] == np.inf
+
+
+def test_the_table_of_running_times(invented):
+    results = invented(block("ba", runs=4), lambda _, run: [0.05, 0.5, 0.5, 5][run - 1])
+    folder = export(results, ["csv", "markdown"])
+    text = (folder / "expected-running-times.md").read_text(encoding="utf-8")
+    assert "| Problem | Contender | 10 | 1 | 0.1 | 0.01 | 0.001 | 1e-05 | 1e-07 | 1e-08 |" in text
+    assert "| ba | **50** | **83 (3/4)** | **350 (1/4)** | – |" in text
+    row = read_csv(folder / "expected-running-times.csv")[1]
+    assert [float(row[name]) for name in ("Target", "ERT", "Successes")] == [1, 250 / 3, 3]
+
+
+def test_figures_of_many_contenders_bring_out_the_leaders_and_the_reference(invented):
+    parts = block_parts(crowd(invented).blocks[0])
+    galleries = [part for part in parts if isinstance(part, Gallery)]
+    assert len(galleries) == 2
+    for gallery in galleries:
+        on = [label for i, label in enumerate(gallery.series) if gallery.is_on(i)]
+        assert on == [*(f"cs λ={i}" for i in range(1, 6)), "cs λ=20 (reference)"]
+
+
+def test_a_wide_table_is_split_and_compiles_within_the_margins(invented):
+    folder = export(crowd(invented, functions=["f1", "f2"]), "latex")
+    medians = (folder / "medians.tex").read_text(encoding="utf-8")
+    assert medians.count("f2, D=2") == medians.count(r"\begin{tabular}") > 1
+    assert all(medians.count(rf"& cs $\lambda$={i} ") == 1 for i in range(1, 26))
+    if not shutil.which("pdflatex"):
+        pytest.skip("pdflatex is not installed")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "tables.tex"]
+    log = subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout
+    assert rb"Overfull \hbox" not in log
+
+
+def test_exports_can_be_limited_to_chosen_contenders(invented):
+    results = crowd(invented)
+    export(results, "ioh")
+    arguments = ["--export", "csv,ioh", "--contenders", "cs λ=3,cs λ=20"]
+    assert main(["report", str(results.folder), *arguments]) == 0
+    folder = results.folder / "export"
+    first, reference = read_csv(folder / "ranking.csv")
+    assert (first["Contender"], reference["Contender"]) == ("cs λ=3", "cs λ=20")
+    assert float(first["p"]) == pytest.approx(2 / 3432)
+    assert len(list((folder / "iohanalyzer").iterdir())) == 2
+    with pytest.raises(InputError, match="unknown contender 'lba'"):
+        export(results, contenders="lba")
+
+
+def test_a_read_only_folder_is_reported_elsewhere(invented, tmp_path_factory, monkeypatch, capsys):
+    folder = invented(block("ba", runs=1), lambda *_: 1.0).folder
+    out, opened = tmp_path_factory.mktemp("out"), type(folder).open
+
+    def open_unless_writing(path, mode="r", *args, **kwargs):  # permissions do not stop root
+        if "w" in mode and path.is_relative_to(folder):
+            raise OSError(errno.EROFS, "Read-only file system")
+        return opened(path, mode, *args, **kwargs)
+
+    monkeypatch.setattr(type(folder), "open", open_unless_writing)
+    assert main(["report", str(folder)]) == 2
+    assert f"cannot write in {folder}: Read-only file system. Give --out" in capsys.readouterr().err
+    assert main(["report", str(folder), "--out", str(out), "--export", "csv"]) == 0
+    assert {each.name for each in out.iterdir()} == {
+        "report.html",
+        "runs.csv",
+        "best.csv",
+        "export",
+    }

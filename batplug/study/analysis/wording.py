@@ -1,0 +1,67 @@
+"""Numbers and lists as a reader wants them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+
+_MOST_NAMED = 6
+_FEWEST_DIGITS, _MOST_DIGITS = 3, 17
+
+
+class Shown(float):
+    """A number with its text. A page shows the text, and a CSV file holds the number."""
+
+    text: str
+
+    def __new__(cls, value: float, text: str = "") -> Shown:
+        shown = super().__new__(cls, value)
+        shown.text = text
+        return shown
+
+
+def number(value: float, digits: int = _FEWEST_DIGITS) -> str:
+    """A result to this many figures, or nothing for NaN."""
+    if math.isnan(value):
+        return ""
+    if value == math.inf:
+        return "failed"
+    text = f"{value + 0.0:.{digits}g}"  # adding zero takes the sign off −0
+    return f"{value:.0f}" if "e+" in text and abs(value) < 1e6 else text
+
+
+def tell_apart(values: Iterable[float]) -> list[Shown]:
+    """The values to three figures, but with more where a neighbour would read the same."""
+    given = [float(value) for value in values]
+    distinct = sorted({value for value in given if math.isfinite(value)})
+    digits = dict.fromkeys(distinct, _FEWEST_DIGITS)
+    for pair in itertools.pairwise(distinct):
+        for value in pair:
+            digits[value] = max(digits[value], _digits_between(*pair))
+    return [Shown(value, number(value, digits.get(value, _FEWEST_DIGITS))) for value in given]
+
+
+def _digits_between(low: float, high: float) -> int:
+    """Enough figures to show the gap between two numbers, and not only that they round apart."""
+    if high - low >= 0.01 * max(abs(low), abs(high)):
+        return _FEWEST_DIGITS
+    size, gap = (math.floor(math.log10(each)) for each in (max(abs(low), abs(high)), high - low))
+    return min(size - gap + 2, _MOST_DIGITS)
+
+
+def two_figures(value: float) -> str:
+    """A rough figure, such as 3.5, 1,200 or 4.1e+07."""
+    return f"{float(f'{value:.2g}'):,g}"
+
+
+def plural(count: int, noun: str) -> str:
+    """A count with its noun, such as "1 run" or "2,000 runs"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def names(items: Sequence[str]) -> str:
+    """A list as a sentence would have it, cut short if it is long."""
+    if len(items) > _MOST_NAMED:
+        items = [*items[: _MOST_NAMED - 1], f"{len(items) - _MOST_NAMED + 1} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
