@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 import batplug
-from batplug import Array, Meter, check_number
+from batplug import Meter, check_number
+
+_MARGIN = 1e-12  # of a constraint's size; a search that aims at the limit ends just outside it
 
 
 class LocalSearch(batplug.Peer):
@@ -21,36 +22,32 @@ class LocalSearch(batplug.Peer):
     supports = ("constraints", "x0")
 
     @abstractmethod
-    def options(self, meter: Meter) -> dict[str, Any]:
-        """The method's options."""
+    def options(self, meter: Meter, size: float) -> dict[str, Any]:
+        """The method's options, for an objective that has been divided by `size`."""
 
     def attempt(self, meter: Meter, seed: int) -> None:
         from scipy.optimize import NonlinearConstraint, minimize
 
-        problem, width = meter.problem, meter.high - meter.low
-
-        def in_unit_box(function: Callable[[Array], Any]) -> Callable[[Array], Any]:
-            return lambda share: function(meter.low + share * width)
-
-        x0 = self.starting_point(meter)
+        width, x0 = meter.high - meter.low, self.starting_point(meter)
+        drawn = np.random.default_rng(seed).random(meter.dim)
+        start = drawn if x0 is None else (x0 - meter.low) / width
         parts = meter.parts(memory=2 * meter.dim + 10)  # a gradient's points, and a line search's
-        limits = [
-            NonlinearConstraint(in_unit_box(part), least, 0)
-            for given, part, least in [
-                (problem.constraints, parts.inequalities, -np.inf),
-                (problem.equalities, parts.equalities, 0),
+        # SLSQP's first step is as long as the gradient, so it needs values near 1.
+        first = parts.measurements(meter.low + start * width)
+        size = abs(first.objective.item()) or 1.0
+        limits = []
+        if meter.problem.constrained:
+            inside = -_MARGIN * np.abs(parts.limits(meter.low + start * width))
+            limits = [
+                NonlinearConstraint(lambda u: parts.limits(meter.low + u * width), -np.inf, inside)
             ]
-            if given
-        ]
         minimize(
-            in_unit_box(parts.objective if limits else meter),
-            np.random.default_rng(seed).random(meter.dim)
-            if x0 is None
-            else (x0 - meter.low) / width,
+            lambda u: parts.objective(meter.low + u * width) / size,
+            start,
             method=type(self).__name__,
-            bounds=None if problem.unbounded else [(0, 1)] * meter.dim,
+            bounds=None if meter.problem.unbounded else [(0, 1)] * meter.dim,
             constraints=limits,
-            options=self.options(meter),
+            options=self.options(meter, size),
         )
 
 
@@ -70,8 +67,8 @@ class SLSQP(LocalSearch):
         check_number("ftol", self.ftol, above=0)
         batplug.check_count("maxiter", self.maxiter)
 
-    def options(self, meter: Meter) -> dict[str, Any]:
-        return {"ftol": self.ftol, "maxiter": self.maxiter}
+    def options(self, meter: Meter, size: float) -> dict[str, Any]:
+        return {"ftol": self.ftol / max(size, 1.0), "maxiter": self.maxiter}
 
 
 @dataclass(kw_only=True)
@@ -85,7 +82,7 @@ class COBYQA(LocalSearch):
         largest = check_number("initial_tr_radius", self.initial_tr_radius, above=0, at_most=0.5)
         check_number("final_tr_radius", self.final_tr_radius, above=0, at_most=largest)
 
-    def options(self, meter: Meter) -> dict[str, Any]:
+    def options(self, meter: Meter, size: float) -> dict[str, Any]:
         return {
             "initial_tr_radius": self.initial_tr_radius,
             "final_tr_radius": self.final_tr_radius,

@@ -25,7 +25,7 @@ class _Paid:
 class Parts:
     """The objective and the constraints as separate functions of one point. See `Meter.parts`.
 
-    The first call at a point pays for all three. Asking for its objective a second time is a new
+    The first call at a point pays for them all. Asking for its objective a second time is a new
     evaluation, as it is for every other contender.
     """
 
@@ -40,23 +40,16 @@ class Parts:
         paid.objective_given = True
         return paid.measured.objective.item()
 
-    def inequalities(self, point: ArrayLike) -> Array:
-        """Values that are each at most 0 if the point is feasible."""
-        return self._look(point).inequalities[0].copy()
-
-    def equalities(self, point: ArrayLike) -> Array:
-        """Values that are each within the problem's `constraint_tol` of 0 if it is feasible."""
-        return self._look(point).equalities[0].copy()
-
     def limits(self, point: ArrayLike) -> Array:
-        """The inequalities, followed by each equality as two more: one for either side."""
-        measured = self._look(point)
+        """Values that are all at most 0 if the point is feasible. An equality makes two."""
+        measured = self.measurements(point)
         equalities, tolerance = measured.equalities[0], measured.tolerance
         return np.concatenate(
             [measured.inequalities[0], equalities - tolerance, -equalities - tolerance]
         )
 
-    def _look(self, point: ArrayLike) -> Measurements:
+    def measurements(self, point: ArrayLike) -> Measurements:
+        """All that was measured at the point, as a batch of one."""
         paid = self._find(point, lambda old: old.looks >= _MOST_LOOKS)
         paid.looks += 1
         return paid.measured
