@@ -76,6 +76,9 @@ class Identification(Suite):
     description = "Recover (a, b, c) of the fractional-order financial system; D = 3"
     functions = ("financial",)
 
+    def dimension(self, function: str) -> int:
+        return 3
+
     def problem(self, function: str, dim: int, instance: int, rng: np.random.Generator) -> Problem:
         if dim != 3:
             raise InputError(f"the financial system has 3 parameters, so dim must be 3, not {dim}")
