@@ -232,6 +232,12 @@ def test_obmlba(options, mirrored, kept):
     assert_allclose(np.sort(bats.swarm.x.ravel()), kept)
 
 
+def test_mirroring_does_not_round_a_bat_onto_the_centre():
+    bats = started("obmlba", [[1e-20]] * 5, [], [])
+    bats.search.high = -bats.search.low
+    assert bats.mirror(bats.swarm.everyone).tolist() == [[-1e-20]] * 5
+
+
 def test_obmlba_may_accept_every_improvement_and_walk_by_a_product():
     bats, _ = shans_bats("accept=always, walk=product")
     assert_allclose(bats.swarm.x.ravel(), [0.25, 2, 2.5, 2.5, 0.475])  # 1 × 0.5 × 0.95

@@ -108,9 +108,11 @@ class OBMLBA(Swarm):
 
     def mirror(self, bats: Members) -> Array:
         x = self.swarm.x
-        if self.opposition == "box":
-            return opposite(x[bats], self.search.low, self.search.high)  # (21)
-        return opposite(x[bats], x.min(axis=0), x.max(axis=0))
+        box = self.search.low, self.search.high
+        low, high = box if self.opposition == "box" else (x.min(axis=0), x.max(axis=0))
+        if self.mirrored == "walkers":  # revision 1, whose stored runs depend on this rounding
+            return opposite(x[bats], low, high)
+        return low + high - x  # (21), in an order that rounds no tiny x onto the very centre
 
     def tell(self, tags: Members, points: Array, values: Values) -> None:
         phase, i = tags[0] // self.swarm.size, tags % self.swarm.size
