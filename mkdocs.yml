@@ -38,6 +38,7 @@ nav:
   - Reference:
       - Algorithms: algorithms.md
       - Other swarms: swarms.md
+      - CMA-ES, L-SHADE and basin hopping: strategies.md
       - Randomisers: randomisers.md
       - Suites: suites.md
       - Baselines: baselines.md

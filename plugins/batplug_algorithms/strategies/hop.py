@@ -1,0 +1,85 @@
+"""Monotonic basin hopping (Leary 2000): hop from the best minimum, descend, keep a better one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from batplug import Array, check_number
+from batplug_algorithms.strategies.local import descend
+from batplug_algorithms.strategies.runs import Box, Run, Runner
+from batplug_algorithms.strategies.runs.logarithms import Logarithms
+
+_LONGEST_DESCENT = 100  # in evaluations per variable
+
+
+class Look(Run):
+    """Evaluates some points, once."""
+
+    def __init__(self, points: Array) -> None:
+        self.points = points
+
+    def ask(self) -> Array:
+        return self.points
+
+    def tell(self, samples: Array, values: Array, table: Array | None) -> None:
+        self.done = True
+
+
+def hop(box: Box, step: float, moved: Any = True, scale: Logarithms | None = None) -> Run:
+    """A descent from the best point, after the randomiser has moved the `moved` coordinates."""
+    base = box.best if scale is None else scale.compress(box.best)
+    steps = np.clip(box.search.steps.signed((1, box.dim))[0], -1e6, 1e6) * step * box.span * moved
+    if len(box.integer):  # a step that is shorter than the grid crosses it by chance
+        cells = np.floor(steps[box.integer] / box.grain[box.integer] + box.rng.random())
+        steps[box.integer] = cells * box.grain[box.integer]
+    start = box.reflect(base + steps)
+    if not len(box.real):
+        return Look(start[None])
+    run = descend(box, start, min(max(float(np.abs(steps).max()) / 3, 1e-4), 0.1), scale)
+    run.known, run.allowance = base, _LONGEST_DESCENT * (len(box.real) + 3)
+    return run
+
+
+@dataclass(kw_only=True, eq=False)
+class Hop(Runner):
+    """Monotonic basin hopping (Leary 2000), with quasi-Newton descents.
+
+    The randomiser draws the hop. Under constraints, the descents are by sequential quadratic
+    programming. While one descent waits for its values, further hops keep the workers busy.
+
+    Attributes:
+        step: What a draw of 1 moves a coordinate by, in widths of the box.
+    """
+
+    name = "hop"
+    randomiser = "cauchy"
+    observes = remembers = True
+    step: float = 0.05
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("step", self.step, above=0)
+
+    def default_pop_size(self, dim: int) -> int:
+        return 10
+
+    def begin(self, points: Array, values: Array, table: Array | None) -> None:
+        self._runs: list[Run] = []
+        self._latest: tuple[Run, float] | None = None  # the last hop, and the value that it left
+        if len(self.box.real):
+            self._runs.append(descend(self.box, self.box.best, 0.1))
+            self._runs[0].allowance = 2 * _LONGEST_DESCENT * (len(self.box.real) + 3)
+
+    def choose(self) -> Run:
+        self._runs = [run for run in self._runs if run.out or run.proceed()][-256:]
+        for run in self._runs:
+            if not run.out:
+                return run
+        if self._latest is not None and not self._latest[0].out:
+            self.box.search.steps.credit(0, self._latest[1], self._latest[0].best_value)
+        self._latest = hop(self.box, self.step), self.box.best_value
+        self._runs.append(self._latest[0])
+        return self._latest[0]

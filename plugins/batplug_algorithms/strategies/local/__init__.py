@@ -1,0 +1,32 @@
+"""The local searches, and the choice among them."""
+
+from __future__ import annotations
+
+from batplug import Array
+from batplug_algorithms.strategies.local.descent import Descent
+from batplug_algorithms.strategies.local.limited import LimitedDescent
+from batplug_algorithms.strategies.local.local import Local
+from batplug_algorithms.strategies.local.sqp import SQP
+from batplug_algorithms.strategies.runs import Box
+from batplug_algorithms.strategies.runs.logarithms import Logarithms
+
+__all__ = ["Local", "descend"]
+
+MOST_FOR_A_MATRIX = 300
+"""With more real variables than this, a descent keeps no square matrix."""
+
+
+def descend(
+    box: Box,
+    start: Array,
+    reach: float,
+    scale: Logarithms | None = None,
+    sizes: Array | None = None,
+) -> Local:
+    """The kind of descent that suits the problem, from a point that is given on `scale`."""
+    kind: type[Local] = SQP if box.constrained else Descent
+    if len(box.real) > MOST_FOR_A_MATRIX:
+        kind = LimitedDescent
+    run = kind(box, start, reach, box.span if sizes is None else sizes)
+    run.scale = scale
+    return run

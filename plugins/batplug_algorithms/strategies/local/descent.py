@@ -1,0 +1,101 @@
+"""Quasi-Newton descent: BFGS on forward differences, projected on to the box."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from batplug import Array
+from batplug_algorithms.strategies.local.curvature import Curvature, slopes
+from batplug_algorithms.strategies.local.line import Line
+from batplug_algorithms.strategies.local.local import Local
+from batplug_algorithms.strategies.runs import EPSILON, Box, measured
+
+_PROBE = 3e-4  # the greatest length of a difference, as a share of the last step
+
+
+class Descent(Local):
+    """Alternates a batch of differences with a line search along the Newton direction.
+
+    Attributes:
+        boldness: How much flatter than the first direction the others are taken to be. BFGS
+            corrects too flat a guess sooner than too steep a one, but strays further on the way.
+    """
+
+    def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
+        super().__init__(box, start, reach, sizes)
+        self._curvature = Curvature(self.sizes, self.low, self.high)
+        self._scaled = False  # whether the Hessian has a scale yet
+        self._longest = 1e-7  # a difference need only stand clear of rounding errors
+        self._unit = 0.0  # values are divided by this, so that their scale does not matter
+        self._last: tuple[Array, Array] | None = None
+        self._line: Line | None = None
+        self._fallback: Array | None = None
+
+    def propose(self) -> Array:
+        if self._line is None:
+            return self._curvature.probes(self.x, min(_PROBE * self.reach, self._longest))
+        return self._along(self._line.trials)
+
+    def receive(self, points: Array, values: Array, table: Array | None) -> None:
+        values = np.where(measured(values), values, np.inf)
+        if self._line is not None:
+            self._line.tell(values / self._unit)
+            if not self._line.trials:
+                self._step(self._line)
+        elif self._fallback is not None and not values[0] < self.value:
+            self.x, self._fallback = self._fallback, None  # the line's estimate was a bad one
+        else:
+            self.arrive(points[0], values.item(0))
+            rises = values[1:] - self.value
+            self._unit = self._unit or float(np.abs(rises).max())
+            slope = slopes(points[1:] - self.x, rises / self._unit)
+            self.done = slope is None or self.settled() or not self._aim(slope)
+
+    def _aim(self, slope: Array) -> bool:
+        """Begin a line search along the Newton direction, if there is one."""
+        if self._last is not None:
+            self._learn(self.x - self._last[0], slope - self._last[1])
+        self._last = self.x, slope
+        held = self._curvature.at_bound
+        if held.any():
+            held = held & np.where(self.x - self.low < self.high - self.x, slope > 0, slope < 0)
+        rows = self._curvature.directions(held)[~held]
+        whitened = rows @ slope
+        length = math.sqrt(whitened @ whitened)
+        if not 0 < length < np.inf:
+            return False
+        direction = -(whitened / length) @ rows
+        wanted = length if self._scaled else self.reach
+        self._length = min(wanted, self.longest_step(direction))
+        self._direction = self._length * direction
+        self._line = Line(self.value / self._unit, -length * self._length, self.box.search.width)
+        return True
+
+    def _learn(self, step: Array, change: Array) -> None:
+        """The BFGS update. The inverse Hessian is first enlarged if its step fell short."""
+        change[step == 0] = 0.0
+        curvature = float(step @ change)
+        if not 0 < curvature < np.inf:
+            return
+        if self._scaled:
+            shortfall = float(curvature / (change @ self._curvature.inverse @ change))
+            growth = min(max(shortfall, 1.0), 100.0)
+        else:
+            growth, self._scaled = self.boldness * self.reach**2 / curvature, True
+            # Rounding errors follow the size of the values over a fair part of the box.
+            size = abs(self.value / self._unit) + curvature * (0.2 / self.reach) ** 2
+            self._longest = 30 * math.sqrt(EPSILON * size)
+        self._curvature.update(step, change, growth)
+        self.reach = np.sqrt(curvature)
+
+    def _along(self, lengths: float | list[float]) -> Array:
+        return self.clip(self.x + np.multiply.outer(lengths, self._direction))
+
+    def _step(self, line: Line) -> None:
+        """Move to the line's estimated minimum, which is evaluated with the next differences."""
+        self.done = not line.best
+        self._fallback = None if line.estimate == line.best else self._along(line.best)
+        self.x, self.reach = self._along(line.estimate), np.float64(line.estimate * self._length)
+        self._line = None

@@ -1,0 +1,52 @@
+"""A line search that tries two step lengths at a time."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from batplug import Array
+
+_MOST_SHORTER = 8
+_MOST_LONGER = 20
+
+
+class Line:
+    """Brackets a minimum along a line, from the value and the downhill slope at length 0.
+
+    Given a `width`, which is the number of points that can be evaluated at once, it begins with a
+    ladder of lengths, so that one round is usually enough.
+
+    Attributes:
+        trials: The lengths to evaluate next. Empty once the search has ended.
+        best: The best length evaluated; 0 if no step was an improvement.
+        estimate: Where a parabola through the bracket puts the minimum.
+    """
+
+    def __init__(self, value: float, slope: float, width: int = 1) -> None:
+        self._slope = float(slope)
+        self._tried = {0.0: float(value)}
+        self.trials = [1.0, 0.4] if width < 8 else [1.0, 0.4, 2.5, 0.1, 8.0, 0.02]
+        self._extra = len(self.trials) - 2
+        self.best = self.estimate = 0.0
+
+    def tell(self, values: Array) -> None:
+        """Take the values at `trials`."""
+        self._tried.update(zip(self.trials, values.tolist(), strict=True))
+        t, f = zip(*sorted(self._tried.items()), strict=True)
+        i = f.index(min(f))
+        self.best = self.estimate = t[i]
+        self.trials = []
+        if i == 0:
+            if len(t) <= _MOST_SHORTER + self._extra:
+                fall = -self._slope * t[1]
+                share = fall / (2 * (f[1] - f[0] + fall)) if fall > 0 else 0.0
+                shorter = t[1] * (min(max(share, 1e-3), 0.5) if share > 0 else 0.1)
+                self.trials = [shorter, 0.3 * shorter]
+        elif i == len(t) - 1:
+            if len(t) < _MOST_LONGER:
+                self.trials = [2.5 * t[i], 6 * t[i]]
+        elif f[i] < f[i + 1] < np.inf and f[i - 1] < np.inf:
+            back, ahead = t[i] - t[i - 1], t[i + 1] - t[i]
+            left, right = (f[i - 1] - f[i]) * ahead, (f[i + 1] - f[i]) * back
+            if 0 < left + right < np.inf:
+                self.estimate += (left * ahead - right * back) / (2 * (left + right))

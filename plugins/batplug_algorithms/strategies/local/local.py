@@ -1,0 +1,90 @@
+"""What the local searches share: the real variables, and the reasons to stop."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections import deque
+
+import numpy as np
+
+from batplug import Array
+from batplug_algorithms.strategies.runs import Box, Run
+
+
+class Local(Run):
+    """Runs down to the nearest minimum in the real variables, and leaves the integers as they are.
+
+    Args:
+        box: The box.
+        start: Where to begin.
+        reach: The length of the first step, in units of `sizes`.
+        sizes: How far each variable is expected to move, in widths of the box.
+
+    Attributes:
+        x, value: The real variables of the point that it has reached, and the value there.
+        to_beat: It gives up once its gains are too small ever to reach this value.
+        known: A minimum that need not be found again. It gives up once it heads there.
+    """
+
+    boldness = 1.0
+    known: Array | None = None
+
+    def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
+        self.box, self.start, self.reach = box, start, np.float64(reach)
+        self.x, self.sizes = start[box.real], sizes[box.real]
+        self.low, self.high = box.low[box.real], box.high[box.real]
+        self.value, self.to_beat = np.inf, box.best_value
+        self._first_value = -np.inf
+        self._recent: deque[float] = deque(maxlen=4)
+
+    @abstractmethod
+    def propose(self) -> Array:
+        """The next batch, in the real variables."""
+
+    @abstractmethod
+    def receive(self, points: Array, values: Array, table: Array | None) -> None:
+        """Take that batch as it was evaluated."""
+
+    def ask(self) -> Array:
+        rows = self.propose()
+        if not len(self.box.integer):
+            return rows
+        points = np.tile(self.start, (len(rows), 1))
+        points[:, self.box.real] = rows
+        return points
+
+    def tell(self, samples: Array, values: Array, table: Array | None) -> None:
+        self.receive(samples[:, self.box.real] if len(self.box.integer) else samples, values, table)
+
+    @property
+    def converged(self) -> bool:
+        """Whether its gains dwindled, as at a smooth minimum and unlike in noise or at a wall."""
+        if len(self._recent) < 3:
+            return False
+        return self._recent[-2] - self.value < 1e-6 * (self._first_value - self.value)
+
+    def arrive(self, x: Array, value: float) -> None:
+        """Note the end of a step."""
+        self.x, self.value = x, value
+        self._first_value = max(self._first_value, value)
+        self._recent.append(value)
+
+    def settled(self) -> bool:
+        """Whether the last steps gained nothing, or too little, or only led to the known point."""
+        if self.known is not None and self.value > self.to_beat:
+            hop = self.start - self.known
+            left = self.x - self.known[self.box.real]
+            if left @ left < 1e-3 * (hop @ hop) and not hop[self.box.integer].any():
+                return True
+        gain = abs(self._recent[0] - self.value)
+        enough = max(1e-14 * abs(self.value), 0.3 * (self.value - self.to_beat))
+        return len(self._recent) == self._recent.maxlen and gain <= enough
+
+    def longest_step(self, direction: Array) -> float:
+        """The multiple of `direction` that crosses the region once."""
+        span = 1.0 if self.box.bounded else np.maximum(np.abs(self.x), self.box.span[self.box.real])
+        return 1 / np.abs(direction / span).max()
+
+    def clip(self, points: Array) -> Array:
+        """The nearest points within the bounds."""
+        return np.minimum(np.maximum(points, self.low), self.high)

@@ -1,0 +1,177 @@
+"""Sequential quadratic programming on forward differences (Nocedal and Wright 2006, ch. 18)."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+import numpy as np
+
+from batplug import Array
+from batplug_algorithms.strategies.local import subproblem
+from batplug_algorithms.strategies.local.curvature import Curvature, slopes
+from batplug_algorithms.strategies.local.local import Local
+from batplug_algorithms.strategies.runs import EPSILON, Box, measured
+
+_MOST_TRIALS = 10  # in one line search
+_MOST_CORRECTIONS = 3
+
+
+class SQP(Local):
+    """A descent that slides along its constraints, and ends on their feasible side.
+
+    Each step minimises a quadratic model of the Lagrangian within the linearised constraints. A
+    step is accepted if it lowers the *merit*: the objective plus a price for each violation.
+    """
+
+    def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
+        super().__init__(box, start, reach, sizes)
+        self._unit = 0.0  # the objective is divided by this, so that its scale does not matter
+        self._prices: Array | float = 0.0
+        self._trial: Array | None = None
+        self._restorations = self._restarts = 0
+        self._violations: deque[float] = deque(maxlen=8)
+        self._forget()
+
+    def propose(self) -> Array:
+        if self._trial is not None:
+            return self._trial[None]
+        inverse = self._curvature.inverse.diagonal()
+        length = self._probe / math.sqrt((inverse / self.sizes**2).max())
+        return self._curvature.probes(self.x, length)
+
+    def receive(self, points: Array, values: Array, table: Array | None) -> None:
+        assert table is not None
+        if self._trial is None:
+            self._differentiate(points, table)
+        elif self._restorations:
+            self.x, self._row = points[0], table[0]
+            self._finish()
+        else:
+            self._judge(points[0], table[0])
+
+    def _forget(self) -> None:
+        self._curvature = Curvature(self.sizes, self.low, self.high)
+        self._last: tuple[Array, Array, Array] | None = None
+        self._scaled = False
+        self._probe = 3e-8
+        self._unit, self._prices = 0.0, 0.0
+
+    def _differentiate(self, points: Array, table: Array) -> None:
+        """Take the slopes of the objective and the constraints, and plan the next step."""
+        first = not self._violations
+        jacobian = slopes(points[1:] - points[0], table[1:] - table[0])
+        self.x, self._row = points[0], table[0]
+        if jacobian is None:
+            self.done = first
+            return None if first else self._finish()
+        self._unit = self._unit or math.hypot(*jacobian[:, 0] * self.sizes) / self.reach or 1.0
+        jacobian[:, 0] /= self._unit
+        self._jacobian = jacobian
+        if self._last is not None:
+            x, old, weights = self._last
+            self._learn(self.x - x, (jacobian - old) @ weights)
+        solved = self._solve(self._row[1:], jacobian[:, 0])
+        if solved is None:
+            return self._retry()
+        self._step, multipliers = solved
+        self._last = self.x, jacobian, np.append(1.0, multipliers)
+        self._prices = np.maximum(1.5 * multipliers, (self._prices + 1.5 * multipliers) / 2)
+        self._merit = self._merit_of(self._row)
+        self.arrive(self.x, self._merit * self._unit)
+        change = self._step @ jacobian
+        change[0] *= self._unit
+        self._promise = self._merit - self._merit_of(self._row + change)
+        if self._stuck() or not self._promise > 2 * EPSILON * abs(self._merit):
+            return self._finish()
+        self._length = min(1.0, self.longest_step(self._step))
+        self._trials, self._corrections, self._excess = 0, 0, np.inf
+        self._trial = self.clip(self.x + self._length * self._step)
+        return None
+
+    def _stuck(self) -> bool:
+        """Whether it has settled at a feasible point, or stopped nearing one."""
+        norms = np.sqrt(self.sizes**2 @ self._jacobian[:, 1:] ** 2)
+        self._violations.append(float(np.fmax(self._row[1:] / norms, 0.0).sum()))
+        if self._violations[-1] < 1e-4:
+            if not measured(self.to_beat):
+                self.to_beat = np.inf
+            return self.settled()
+        return len(self._violations) == 8 and min(self._violations) > 0.9 * self._violations[0]
+
+    def _solve(
+        self, limits: Array, slope: Array, inside: float = 0.0
+    ) -> tuple[Array, Array] | None:
+        """The step to the model's minimum, and each constraint's multiplier."""
+        factor, gradients = self._curvature.directions(), self._jacobian[:, 1:]
+        margin = 4 * EPSILON * (np.abs(self.x) @ np.abs(gradients)) * (1 + inside)
+        rows = np.vstack([(factor @ gradients).T, factor.T, -factor.T])
+        room = np.concatenate([-limits - margin, self.high - self.x, self.x - self.low])
+        solved = subproblem.solve(factor @ slope, rows, room, len(limits))
+        return None if solved is None else (solved[0] @ factor, solved[1][: len(limits)])
+
+    def _merit_of(self, row: Array) -> float:
+        merit = row[0] / self._unit + np.sum(self._prices * np.maximum(row[1:], 0.0))
+        return float(np.fmin(merit, np.inf))
+
+    def _judge(self, point: Array, row: Array) -> None:
+        """Accept the trial point, or correct it for the constraints' curvature, or shorten it."""
+        rise, fall = self._merit_of(row) - self._merit, self._length * self._promise
+        if rise < -0.05 * fall:
+            moved = np.abs((point - self.x) / self.sizes).max()
+            self.x, self._trial, self._probe = point, None, min(max(1e-3 * moved, 1e-9), 3e-8)
+            return
+        self._trials += 1
+        penalty = rise - (row[0] - self._row[0]) / self._unit
+        excess = float(np.sum(self._prices * np.maximum(row[1:], 0.0)))
+        bent = not penalty < -0.9 * self._length * (self._merit - self._row[0] / self._unit)
+        shrinking = excess < 0.5 * self._excess
+        if self._length == 1 and bent and shrinking and self._corrections < _MOST_CORRECTIONS:
+            limits = row[1:] - (point - self.x) @ self._jacobian[:, 1:]
+            solved = self._solve(limits, self._jacobian[:, 0]) if (row[1:] > 0).any() else None
+            if solved is not None and np.abs(solved[0]).max() < 2 * np.abs(self._step).max():
+                self._corrections, self._excess = self._corrections + 1, excess
+                self._trial = self.clip(self.x + solved[0])
+                return
+        if self._trials >= _MOST_TRIALS:
+            self._retry()
+            return
+        self._length *= min(max(fall / (2 * (rise + fall)), 0.05), 0.5)
+        self._trial = self.clip(self.x + self._length * self._step)
+
+    def _learn(self, step: Array, change: Array) -> None:
+        """The BFGS update, damped so that the model stays convex (Powell 1978)."""
+        factor = self._curvature.directions()
+        whitened = slopes(factor.T, step)
+        expected = None if whitened is None else slopes(factor, whitened)
+        if expected is None or not step @ expected > 0:
+            return
+        curvature, modelled, growth = float(step @ change), float(step @ expected), 1.0
+        if curvature > 0:
+            ratio = float(curvature / (change @ self._curvature.inverse @ change))
+            growth = min(max(ratio, 1.0), 10.0) if self._scaled else min(modelled / curvature, 10.0)
+            self._scaled = True
+        modelled, expected = modelled / growth, expected / growth
+        if curvature < 0.2 * modelled:
+            share = 0.8 * modelled / (modelled - curvature)
+            change = share * change + (1 - share) * expected
+        self._curvature.update(step, change, growth)
+
+    def _retry(self) -> None:
+        """After a failed step, begin again without the model, unless that was tried."""
+        self._restarts += 1
+        if self._restarts > 2 or self._last is None or not self._scaled or self.converged:
+            self._finish()
+        else:
+            self._trial, self.reach = None, np.float64(0.01)
+            self._forget()
+
+    def _finish(self) -> None:
+        """End the run, after a few short steps to the feasible side if it has stopped outside."""
+        limits, self._restorations = self._row[1:], self._restorations + 1
+        solved = None
+        if (limits > 0).any() and self._restorations < 6:
+            beyond = 0.1 * 3.0**self._restorations * np.maximum(limits, 0.0)
+            solved = self._solve(limits + beyond, 0 * self.x, 4.0**self._restorations)
+        self.done = solved is None
+        self._trial = None if solved is None else self.clip(self.x + solved[0])

@@ -1,0 +1,194 @@
+"""L-SHADE: differential evolution that learns its parameters (Tanabe and Fukunaga 2014)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from batplug import Array, Steps, check_count, check_number
+from batplug_algorithms.strategies.runs import Box, Run, Runner, Tolerance
+
+_LAST_SIZE = 4
+
+
+class Differences(Run):
+    """One run of L-SHADE. A sample is a trial point, then its parent's index, its F and its CR.
+
+    Args:
+        box: The box.
+        points: The first members. Each is evaluated first, unless `tell` gives its value.
+        end: The count of all evaluations at which the population has shrunk to its last size.
+        steps: The law of the spread of F.
+        memory, elite, archive: See `SHADE`.
+    """
+
+    waits = False
+
+    def __init__(
+        self,
+        box: Box,
+        points: Array,
+        end: int,
+        steps: Steps,
+        memory: int = 6,
+        elite: float = 0.11,
+        archive: float = 2.6,
+    ) -> None:
+        self.box, self._steps, self._elite, self._archive_rate = box, steps, elite, archive
+        self.size = self._first_size = len(points)
+        self.x, self.f = points.copy(), np.full(self.size, np.inf)
+        self._clock = box.search.nfev, max(end - box.search.nfev, 1)
+        self._means = np.full((memory, 2), 0.5)  # of F and CR; CR's is -1 once it is held at 0
+        self._archive = np.empty((0, box.dim))
+        self._successes: list[tuple[Array, Array]] = []
+        self._told = self._generation = self._drawn = 0
+        self._new = True
+        self._tolerance = Tolerance(0.3) if box.constrained else None
+        self._table: Array | None = None
+
+    def ask(self) -> Array:
+        rng, size, dim = self.box.rng, self.size, self.box.dim
+        if self._new:
+            self._new = False
+            return np.column_stack([self.x, np.arange(size), np.zeros((size, 2))])
+        x, everyone, u = self.x[:size], np.arange(size), rng.random((5, size))
+        means = self._means[(u[0] * len(self._means)).astype(int)]
+        cr = (means[:, 1] + 0.1 * rng.standard_normal(size)).clip(0, 1)
+        tries = means[:, :1] + 0.1 * self._steps.signed((size, 4))  # the first above 0 counts
+        f = tries[everyone, (tries > 0).argmax(axis=1)]
+        f, self._drawn = np.where(f > 0, np.minimum(f, 1), means[:, 0]), size
+
+        # current-to-pbest/1, with a second partner from the members or the archive
+        best = self.f[:size].argsort()[(u[1] * max(round(self._elite * size), 2)).astype(int)]
+        pool = np.concatenate([x, self._archive])
+        first = (everyone + 1 + (u[2] * (size - 1)).astype(int)) % size
+        second = (u[3] * (len(pool) - 2)).astype(int)
+        second += second >= np.minimum(everyone, first)
+        second += second >= np.maximum(everyone, first)
+        crossed = rng.random((size, dim)) < cr[:, None]
+        crossed[everyone, (u[4] * dim).astype(int)] = True
+        trials = x + (x[best] - x + x[first] - pool[second]) * (crossed * f[:, None])
+        inside = np.minimum(np.maximum(trials, self.box.low), self.box.high)
+        samples = np.empty((size, dim + 3))
+        samples[:, :dim] = np.where(inside == trials, trials, (x + inside) / 2)
+        samples[:, dim], samples[:, dim + 1], samples[:, dim + 2] = everyone, f, cr
+        return samples
+
+    def place(self, samples: Array) -> Array:
+        return samples[:, :-3]
+
+    def tell(self, samples: Array, values: Array, table: Array | None) -> None:
+        self._told += len(values)
+        parents = samples[:, -3].astype(int)
+        if self._tolerance is not None and table is not None:
+            values = self._tolerance.values(table)
+        old = self.f[parents]
+        if self._steps.learns and not self.out and len(values) == self._drawn:
+            self._steps.credit(slice(None), old, values)
+        better = ((values < old) & (old < np.inf) & (samples[:, -2] > 0)).nonzero()[0]
+        if len(better):
+            self._archive = np.concatenate([self._archive, self.x[parents[better]]])
+            self._successes.append((samples[better, -2:], old[better] - values[better]))
+        kept = (values <= old).nonzero()[0]
+        self.x[parents[kept]], self.f[parents[kept]] = samples[kept, :-3], values[kept]
+        if table is not None:
+            if self._table is None:
+                self._table = np.full((len(self.f), table.shape[1]), np.nan)
+            self._table[parents[kept]] = table[kept]
+
+    def admit(self, points: Array, values: Array, table: Array | None) -> None:
+        """Let evaluated points compete for the places of the worst members."""
+        places = self.f[: self.size].argsort(kind="stable")[-len(values) :]
+        self.tell(np.column_stack([points, places, np.zeros((len(values), 2))]), values, table)
+        self._new = self._new and len(values) < self.size
+
+    def proceed(self) -> bool:
+        if self._told >= self.size:
+            self._told = 0
+            self._learn()
+            if self._tolerance is not None and self._table is not None:
+                self._tolerance.shrink(self._table[: self.size])
+                self.f = self._tolerance.values(self._table)
+            self._shrink()
+        return super().proceed()
+
+    def _learn(self) -> None:
+        """Remember the Lehmer means of the F and CR that succeeded, weighted by their gains."""
+        if not self._successes:
+            return
+        used, gains = (np.concatenate(each) for each in zip(*self._successes, strict=True))
+        self._successes = []
+        gains = np.minimum(gains, 1e308)
+        weights = gains / gains.max()
+        squares, sums = (weights @ used**2).tolist(), (weights @ used).tolist()
+        means = self._means[self._generation % len(self._means)]
+        means[0] = squares[0] / sums[0]
+        means[1] = squares[1] / sums[1] if sums[1] and means[1] >= 0 else -1.0
+        self._generation += 1
+
+    def _shrink(self) -> None:
+        """Drop the worst members on a linear schedule, and archived points at random."""
+        begin, length = self._clock
+        progress = min((self.box.search.nfev - begin) / length, 1.0)
+        size = round(self._first_size + (_LAST_SIZE - self._first_size) * progress)
+        while self.size > size:
+            worst, self.size = self.f[: self.size].argmax(), self.size - 1
+            for rows in (self.x, self.f, self._table):
+                if rows is not None:
+                    rows[worst] = rows[self.size]
+        most = round(self._archive_rate * self.size)
+        if len(self._archive) > most:
+            self._archive = self._archive[self.box.rng.permutation(len(self._archive))[:most]]
+        f = self.f[: self.size]
+        self.done = bool(f.min() == f.max() and np.ptp(self.x[: self.size], axis=0).max() < 1e-6)
+
+
+@dataclass(kw_only=True, eq=False)
+class SHADE(Runner):
+    """L-SHADE: success-history DE with a shrinking population (Tanabe and Fukunaga 2014).
+
+    The randomiser draws the spread of the scale factor F about its remembered means. The first
+    population is 18·D, up to 2,000. One that has collapsed to a point is drawn again.
+
+    Attributes:
+        memory: How many pairs of means of F and the crossover rate CR are remembered.
+        elite: The share of the members, best first, towards which trial points move.
+        archive: How many replaced members are kept as partners, per living member.
+    """
+
+    name = "shade"
+    randomiser = "cauchy"
+    min_pop_size = _LAST_SIZE
+    memory: int = 6
+    elite: float = 0.11
+    archive: float = 2.6
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_count("memory", self.memory)
+        check_number("elite", self.elite, above=0, at_most=1)
+        check_number("archive", self.archive, at_least=0)
+
+    def default_pop_size(self, dim: int) -> int:
+        return min(18 * dim, 2000)
+
+    def begin(self, points: Array, values: Array, table: Array | None) -> None:
+        self._size = len(points)
+        self._run = self._start(points)
+        self._run.admit(points, values, table)
+
+    def adopt(self, point: Array, value: float) -> None:
+        super().adopt(point, value)
+        self._run.admit(self.box.encode(point)[None], np.array([value]), None)
+
+    def choose(self) -> Run:
+        if not self._run.proceed():
+            self._run = self._start(self.box.uniform(self._size))
+        return self._run
+
+    def _start(self, points: Array) -> Differences:
+        search = self.box.search
+        end = search.nfev + self.box.room
+        options = self.memory, self.elite, self.archive
+        return Differences(self.box, points, end, search.steps, *options)
