@@ -3,6 +3,7 @@
 import batplug
 from batplug_problems.applications import Applications
 from batplug_problems.bbob import BBOB
+from batplug_problems.bbob_forms import Constrained, MixedInteger, Noisy
 from batplug_problems.caputo import solve_caputo
 from batplug_problems.cec2005 import CEC2005
 from batplug_problems.cec2006 import CEC2006
@@ -21,4 +22,5 @@ __all__ = ["financial_system", "identification_problem", "solve_caputo"]
 @batplug.hookimpl
 def batplug_suites() -> list[batplug.Suite]:
     papers = [YILMAZ2014, BANGYAL2020, SHAN2016, WEI2019, Identification()]
-    return [BBOB(), CEC2005(), *papers, CEC2006(), Applications(), Fits(), YABBOB()]
+    forms = [Constrained(), MixedInteger(), Noisy()]
+    return [BBOB(), CEC2005(), *papers, CEC2006(), Applications(), Fits(), YABBOB(), *forms]
