@@ -207,11 +207,13 @@ def michalewicz_minimiser(dim: int) -> Array:
 def _griewank_of_rosenbrock(first: Array, second: Array) -> Array:
     """v²/4000 + 1 − cos v, of Rosenbrock's valley v. Whitley's function has D² such terms.
 
-    1 − cos v is 2t²/(1 + t²) with t = tan(v/2), and numpy's tangent is faster than its cosine.
+    1 − cos v is 2·sin²(v/2). Whole turns are taken off first, because the sine of a huge angle is
+    slow. That costs no more accuracy than the rounding of v already has.
     """
     valley = 100 * (second - first * first) ** 2 + (first - 1) ** 2
-    square = np.tan(0.5 * valley) ** 2
-    return valley * valley / 4000 + 2 * square / (1 + square)
+    turns = valley * (1 / TAU)
+    turns -= np.rint(turns)
+    return valley * valley * (1 / 4000) + 2 * np.sin(np.pi * turns) ** 2
 
 
 def _chain(gap: Array, ripple: Array) -> Array:

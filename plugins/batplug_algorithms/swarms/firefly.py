@@ -53,16 +53,18 @@ class FA(Swarm):
         self.movers = np.concatenate([order[: dimmer[0]], *(order[first:] for first in dimmer)])
         steps = search.steps.signed((len(self.movers), search.dim))
         alpha = self.alpha * self.cooling**search.progress
-        steps = limited(alpha * width * steps / 2, width)  # α·(rand − ½)
+        steps = limited(steps * (alpha * width / 2), width)  # α·(rand − ½)
 
-        y, used = x.copy(), dimmer[0]
+        y, used = x.copy(), int(dimmer[0])
         y[:used] += steps[:used]  # with none brighter, a firefly moves at random
+        # As arrays, because numpy would convert a float anew in each of these many small steps.
+        decay, near, far = map(np.array, (-self.gamma, self.beta0 - self.beta_min, self.beta_min))
         for leader, first in zip(x, dimmer[dimmer < len(x)].tolist(), strict=False):
-            towards = leader - y[first:]
-            fading = np.exp(-self.gamma * np.einsum("ij,ij->i", towards, towards))
-            beta = self.beta_min + (self.beta0 - self.beta_min) * fading
-            y[first:] += beta[:, None] * towards + steps[used : used + len(beta)]
-            used += len(beta)
+            followers = y[first:]
+            move = leader - followers
+            move *= far + near * np.exp(decay * np.vecdot(move, move, keepdims=True))  # β
+            followers += move
+            followers += steps[used : (used := used + len(move))]
         return order, y
 
     def tell(self, i: Members, points: Array, values: Values) -> None:
