@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import dataclasses
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from batplug.catalogue.registry import Entry, Kind, entries, table
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.algorithm import Algorithm, Preset
 from batplug.contracts.baseline import Baseline
-from batplug.contracts.errors import InputError, normalise, unknown
+from batplug.contracts.errors import InputError, check_count, normalise, unknown
 from batplug.contracts.problem import Suite
 from batplug.contracts.randomiser import SUPPORTS, Randomiser
 
@@ -37,6 +38,13 @@ class Variant:
     def short_name(self) -> str:
         """The algorithm's and the randomiser's names, without options."""
         return f"{_name(self.algorithm)}+{_name(self.randomiser)}"
+
+    @property
+    def width(self) -> int | None:
+        """The points to keep in flight. An algorithm may mean something else by its `width`."""
+        shared = any(each.metadata.get("in flight") for each in dataclasses.fields(self.algorithm))
+        width = self.algorithm.width if shared else None
+        return None if width is None else check_count(f"{_name(self.algorithm)}: width", width)
 
     def pop_size(self, dim: int) -> int:
         """The size of the first population on a problem with `dim` free variables."""
@@ -141,7 +149,9 @@ def get_variant(
     for layer, its_law in [*layers, (options or {}, randomiser)]:
         merged |= spell(owner, cls, layer)
         law = law if its_law is None else its_law
-    return Variant(build(owner, cls, merged), get_randomiser(law))
+    variant = Variant(build(owner, cls, merged), get_randomiser(law))
+    _ = variant.width  # a wrong one is refused here
+    return variant
 
 
 def either_spelling(randomiser: Any, randomizer: Any) -> Any:

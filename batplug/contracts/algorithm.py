@@ -79,6 +79,8 @@ class Algorithm(ABC):
         boundary: What the driver does with a coordinate that leaves the box.
         horizon: The evaluations over which schedules run. By default, the budget.
         median_step: If given, the randomiser is scaled so that its median step has this size.
+        width: How many points to keep in flight, so that many workers stay busy. Their values are
+            told in the order asked. By default, the algorithm waits for each batch.
     """
 
     name: ClassVar[str]
@@ -100,6 +102,7 @@ class Algorithm(ABC):
     boundary: Literal["clip", "reflect", "resample"] = "clip"
     horizon: int | None = None
     median_step: float | None = None
+    width: int | None = field(default=None, metadata={"later": True, "in flight": True})
 
     def __post_init__(self) -> None:
         if self.pop_size is not None and self.pop_size < self.min_pop_size:

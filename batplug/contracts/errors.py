@@ -2,6 +2,8 @@
 
 import difflib
 import math
+import sys
+import warnings
 from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
@@ -13,6 +15,14 @@ class InputError(ValueError):
 
 class PluginWarning(UserWarning):
     """An installed plugin is broken, or claims a name that is taken."""
+
+
+def warn(message: str) -> None:
+    """Warn, and point at the nearest caller that is not part of batplug."""
+    level, frame = 2, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("batplug."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, stacklevel=level)
 
 
 def normalise(name: str) -> str:

@@ -11,7 +11,6 @@ import pickle
 import sys
 import types
 from collections.abc import Iterator, Mapping
-from numbers import Number
 from pathlib import Path
 from typing import Any
 
@@ -32,21 +31,6 @@ def fingerprint(*things: Any) -> str:
     for part in _parts(things, {}):
         digest.update(part.encode(errors="replace") + b"\0")
     return digest.hexdigest()[:16]
-
-
-def describe_args(data: Any) -> Any:
-    """`args` as a checkpoint of format 1 holds them: plain data in full, the rest by type alone."""
-    if isinstance(data, np.generic):
-        return describe_args(data.item())
-    if data is None or isinstance(data, Number | str | bytes):
-        return repr(data)
-    if isinstance(data, tuple | list):
-        return [describe_args(each) for each in data]
-    if isinstance(data, dict):
-        return {str(key): describe_args(each) for key, each in data.items()}
-    if isinstance(data, np.ndarray) and data.dtype != object:
-        return f"array {data.shape} {hashlib.sha256(data.tobytes()).hexdigest()[:16]}"
-    return type(data).__name__
 
 
 def is_built_in(thing: Any) -> bool:

@@ -16,7 +16,8 @@ from batplug.evaluation.evaluator import Evaluator
 from batplug.evaluation.progress import Progress
 from batplug.search.contender import Contender
 from batplug.search.driver import Driver
-from batplug.search.result import INTERRUPTED, STOPPED
+from batplug.search.pipeline import Pipeline
+from batplug.search.result import FAILED, INTERRUPTED, OUT_OF_TIME, STOPPED
 from batplug.search.space import Space
 
 
@@ -25,19 +26,52 @@ def drive(driver: Driver, evaluator: Evaluator, progress: Progress) -> None:
     # The user's code keeps their numpy settings. Entering errstate per point would cost too much.
     with np.errstate(all="ignore"):
         quietly = contextvars.copy_context().run
+    evaluator.observed = observed = driver.observes and bool(evaluator.objective.constraints)
+    if driver.width > 1:
+        _keep_in_flight(Pipeline(driver), evaluator, progress, quietly)
+        return
     ask, tell, decode, record = driver.ask, driver.tell, driver.space.decode, driver.record
-    plain = driver.space.plain
-    while True:
+    plain, readings = driver.space.plain, None
+    while not evaluator.reason:
         members, proposed = quietly(ask)
         points = proposed if plain else decode(proposed)
-        keys = (
+        keys: Any = (
             evaluator.evaluate_one(points) if type(members) is int else evaluator.evaluate(points)
         )
+        if observed:
+            readings = evaluator.take_readings()
+        if not evaluator.reason:
+            quietly(tell, members, proposed, keys, readings)
+            evaluator.reason = driver.reason
+        elif driver.finish and type(members) is not int:  # the estimate needs its last values
+            tags = None if members is None else members[: len(keys)]
+            quietly(tell, tags, proposed[: len(keys)], keys, readings)
         if record.nfev >= progress.due or evaluator.reason:
             _report(evaluator, progress)
-            if evaluator.reason:
-                return
-        quietly(tell, members, proposed, keys)
+
+
+def _keep_in_flight(
+    pipeline: Pipeline, evaluator: Evaluator, progress: Progress, quietly: Callable[..., Any]
+) -> None:
+    """As `drive`, with the driver's width. Unless time is up, what was asked is evaluated."""
+    driver, filed = pipeline.driver, 0
+    while not evaluator.reason:
+        if evaluator.room > 0 and pipeline.due <= filed:
+            quietly(pipeline.catch_up)
+            evaluator.reason = driver.reason
+            if not driver.reason:
+                evaluator.submit(driver.space.decode(quietly(pipeline.ask)))
+            continue
+        keys = evaluator.collect(1)
+        pipeline.file(keys, evaluator.take_readings())
+        filed += len(keys)
+        if driver.record.nfev >= progress.due and not evaluator.reason:
+            _report(evaluator, progress)
+    if evaluator.reason != OUT_OF_TIME or not evaluator.workers.stoppable:
+        pipeline.file(evaluator.collect(pipeline.asked - filed), evaluator.take_readings())
+    if driver.finish:
+        quietly(pipeline.catch_up, wholly=True)
+    _report(evaluator, progress)
 
 
 def follow(
@@ -62,17 +96,37 @@ def follow(
 def supervise(
     search: Callable[[], Any], evaluator: Evaluator, progress: Progress, *, bar: bool
 ) -> None:
-    """Run `search`, and tidy up however it ends. Ctrl-C becomes a reason to stop."""
-    with contextlib.ExitStack() as stack:
-        stack.callback(evaluator.workers.close)
-        if evaluator.checkpoint:
-            stack.callback(evaluator.checkpoint.close)
-        if bar:
-            stack.enter_context(progress.bar(evaluator.budget))
-        try:
+    """Run `search`, and tidy up however it ends.
+
+    Ctrl-C becomes a reason to stop, and an exception is given the result so far.
+    """
+    try:
+        with contextlib.ExitStack() as stack:
+            stack.callback(evaluator.workers.close)
+            if bar:
+                stack.enter_context(progress.bar(evaluator.budget))
+            stack.callback(evaluator.clear)
             search()
-        except KeyboardInterrupt:
-            evaluator.reason = INTERRUPTED
+        evaluator.tally.raise_if_all_failed()
+    except KeyboardInterrupt:
+        evaluator.reason = INTERRUPTED
+    except Exception as error:
+        evaluator.reason = FAILED
+        _attach(error, progress.snapshot)
+        raise
+
+
+def _attach(error: Exception, snapshot: Callable[[], Any]) -> None:
+    with contextlib.suppress(Exception):  # nothing that goes wrong here may hide the error
+        result = snapshot()
+        taken = not isinstance(getattr(error, "result", result), type(result))
+        name = "batplug_result" if taken else "result"
+        vars(error)[name] = result
+        if result.nfev:
+            error.add_note(
+                f"The best of the {result.nfev} evaluations so far is {result.fun:.6g}, at "
+                f"x = {result.x}. This exception's .{name} holds it."
+            )
 
 
 def _report(evaluator: Evaluator, progress: Progress) -> None:

@@ -9,6 +9,8 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from batplug.contracts.errors import InputError
+
 THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -18,6 +20,13 @@ THREAD_VARIABLES = (
     "NUMEXPR_NUM_THREADS",
 )
 """The environment variables that limit the threads of numerical libraries."""
+
+
+def may_start_processes() -> bool:
+    """False in a daemonic process, such as a worker of `multiprocessing.Pool`."""
+    import multiprocessing
+
+    return not multiprocessing.current_process().daemon
 
 
 def start_pool(
@@ -36,6 +45,11 @@ def start_pool(
     """
     from joblib.externals.loky import ProcessPoolExecutor
 
+    if not may_start_processes():
+        raise InputError(
+            "worker processes cannot be started inside a daemonic process, such as a worker of "
+            "multiprocessing.Pool; use concurrent.futures.ProcessPoolExecutor instead"
+        )
     return ProcessPoolExecutor(
         count,
         timeout=idle_seconds,

@@ -3,10 +3,38 @@
 from __future__ import annotations
 
 import contextlib
+import inspect
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from batplug.contracts.errors import InputError, warn
 from batplug.search.ranking import Record
+
+
+def read_callback(callback: Any) -> Callable[[Any], Any] | None:
+    """A function of the result so far. One with another signature is refused before the run."""
+    if callback is None:
+        return None
+    if not callable(callback):
+        raise InputError(f"callback must be callable, not {callback!r:.80}")
+    try:
+        signature = inspect.signature(callback, follow_wrapped=False)
+    except (TypeError, ValueError):  # some built-in functions have none
+        return callback  # type: ignore[no-any-return]
+    names = list(signature.parameters)
+    with contextlib.suppress(TypeError):
+        signature.bind(intermediate_result=None)
+        if names[0] == "intermediate_result":
+            return lambda result: callback(intermediate_result=result)
+    with contextlib.suppress(TypeError):
+        signature.bind(None)
+        if names[0] == "xk":
+            warn("the callback's argument is named xk, but it gets the result, whose point is .x")
+        return callback  # type: ignore[no-any-return]
+    raise InputError(
+        f"callback must take one argument, the result so far, not {signature}; "
+        "the best point is its .x"
+    )
 
 
 class Progress:

@@ -18,6 +18,9 @@ from batplug.contracts.meter import BudgetSpentError, Meter
 from batplug.contracts.problem import Problem
 from batplug.search.driver import Driver
 from batplug.search.peer import Peer
+from batplug.search.pipeline import Pipeline
+from batplug.search.ranking import constrained_key
+from batplug.search.readings import readings_of
 from batplug.search.turns import borrowed_global_state
 from batplug.search.view import View, space_of
 
@@ -86,11 +89,36 @@ def get_contender(spec: Any) -> Contender:
 def _run_variant(variant: Variant, meter: Meter, seed: int) -> None:
     problem = meter.problem
     space = space_of(problem)
-    driver = Driver(variant, space, budget=meter.budget, seed=seed, x0=problem.x0)
-    while not meter.done:
-        members, proposed = driver.ask()
-        measure = meter if proposed.ndim == 1 else meter.batch
-        driver.tell(members, proposed, measure(driver.space.decode(proposed)))
+    driver = Driver(
+        variant, space, budget=meter.budget, seed=seed, noisy=meter.noisy, estimate=False
+    )
+    driver.gauge.tolerance = problem.constraint_tol
+    with contextlib.suppress(BudgetSpentError):
+        if problem.constrained or driver.width > 1:
+            _run_pipeline(Pipeline(driver), meter)
+        while not (meter.done or driver.reason):
+            members, proposed = driver.ask()
+            measure = meter if proposed.ndim == 1 else meter.batch
+            driver.tell(members, proposed, measure(space.decode(proposed)))
+    if meter.noisy and (point := driver.recommendation()) is not None:
+        meter.recommend(point)
+
+
+def _run_pipeline(pipeline: Pipeline, meter: Meter) -> None:
+    driver = pipeline.driver
+    while not (meter.done or driver.reason):
+        points = driver.space.decode(pipeline.ask())
+        if meter.problem.constrained:
+            measured = meter.measure(points)
+            readings = readings_of(measured) if driver.observes else None
+            keys = map(constrained_key, measured.objective.tolist(), measured.violation.tolist())
+            failed = (measured.objective == np.inf).tolist()  # the meter's word for NaN
+            pipeline.file(
+                [np.inf if f else key for f, key in zip(failed, keys, strict=True)], readings
+            )
+        else:
+            pipeline.file(meter.batch(points).tolist(), None)
+        pipeline.catch_up(wholly=meter.done)
 
 
 def _run_baseline(spec: Spec, meter: Meter, seed: int) -> None:

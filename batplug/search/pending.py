@@ -5,23 +5,31 @@ from __future__ import annotations
 from collections import OrderedDict
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import TypeAlias
 
 import numpy as np
 
 from batplug.contracts.types import Array, Members, Values
+from batplug.search.readings import Reading
 
 _LEAST_CAPACITY = 4096
 _RECENT = 1024
 
+_Answer: TypeAlias = tuple[Array, float, Reading | None]
+_Told: TypeAlias = tuple[Members, Array, Values, list[Reading | None]]
+
 
 @dataclass(eq=False)
 class Batch:
-    """One proposal, and the answers to it that the algorithm has not yet been given."""
+    """One proposal, and the answers to it that the algorithm has not yet been given.
+
+    Its `number` is the count of the points that were proposed before it.
+    """
 
     number: int
     members: Members
     proposed: Array
-    answers: dict[int, tuple[Array, float]] = field(default_factory=dict)
+    answers: dict[int, _Answer] = field(default_factory=dict)
 
 
 class Pending:
@@ -38,7 +46,7 @@ class Pending:
         self._capacity = _LEAST_CAPACITY
         self._asked: OrderedDict[bytes, list[tuple[Batch, int]]] = OrderedDict()
         self._answered: dict[int, Batch] = {}
-        self._strays: list[tuple[Array, float]] = []
+        self._strays: list[_Answer] = []
 
     @property
     def full(self) -> bool:
@@ -56,13 +64,15 @@ class Pending:
         if self.open > self._capacity:
             self._close(next(iter(self._asked)))
 
-    def settle(self, asked: Array, key: float, moved_to: Array | None) -> bool:
+    def settle(
+        self, asked: Array, key: float, reading: Reading | None, moved_to: Array | None
+    ) -> bool:
         """File the answer to an open ask. False if there is no such ask."""
         name = asked.tobytes()
         if name not in self._asked:
             return False
         batch, row = self._close(name)
-        batch.answers[row] = (batch.proposed[row] if moved_to is None else moved_to, key)
+        batch.answers[row] = (batch.proposed[row] if moved_to is None else moved_to, key, reading)
         self._answered[batch.number] = batch
         self.waiting += 1
         return True
@@ -75,25 +85,33 @@ class Pending:
             distance = np.fmax.reduce(np.abs(recent - point) / tolerance, axis=1, initial=0.0)
         return recent[distance.argmin()] if (distance <= 1).any() else None
 
-    def add_stray(self, proposed: Array, key: float) -> None:
+    def add_stray(self, proposed: Array, key: float, reading: Reading | None) -> None:
         """File a point that was never asked for."""
-        self._strays.append((proposed, key))
+        self._strays.append((proposed, key, reading))
         self.waiting += 1
 
-    def take(self) -> list[tuple[Members, Array, Values]]:
-        """The waiting answers as (members, points, keys): oldest batch first, strays last."""
-        told: list[tuple[Members, Array, Values]] = []
-        for _, batch in sorted(self._answered.items()):
-            rows = sorted(batch.answers)
-            if type(batch.members) is int:
-                told.append((batch.members, *batch.answers[0]))
-            else:
+    def take(self, before: float = np.inf) -> list[_Told]:
+        """Waiting answers, for `Driver.tell`: oldest batch first, strays last.
+
+        Those to asks numbered `before` or later go on waiting.
+        """
+        told: list[_Told] = []
+        for number, batch in sorted(self._answered.items()):
+            rows = sorted(row for row in batch.answers if number + row < before)
+            answers = [batch.answers.pop(row) for row in rows]
+            if not batch.answers:
+                del self._answered[number]
+            if answers and type(batch.members) is int:
+                point, key, reading = answers[0]
+                told.append((batch.members, point, key, [reading]))
+            elif answers:
                 members = None if batch.members is None else batch.members[rows]
-                told.append((members, *_columns([batch.answers[row] for row in rows])))
-            batch.answers = {}
+                told.append((members, *_columns(answers)))
+            self.waiting -= len(answers)
         if self._strays:
             told.append((None, *_columns(self._strays)))
-        self._answered, self._strays, self.waiting = {}, [], 0
+            self.waiting -= len(self._strays)
+            self._strays = []
         return told
 
     def _close(self, name: bytes) -> tuple[Batch, int]:
@@ -104,5 +122,6 @@ class Pending:
         return claims.pop(0)
 
 
-def _columns(answers: list[tuple[Array, float]]) -> tuple[Array, Array]:
-    return np.array([point for point, _ in answers]), np.array([key for _, key in answers])
+def _columns(answers: list[_Answer]) -> tuple[Array, Array, list[Reading | None]]:
+    points, keys, readings = zip(*answers, strict=True)
+    return np.array(points), np.array(keys), list(readings)

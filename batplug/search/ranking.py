@@ -12,6 +12,7 @@ from batplug.contracts.types import Array
 
 _HISTORY_LIMIT = 2048
 _WORST_FEASIBLE = INFEASIBLE / 2
+_BARRED = 1600 * INFEASIBLE  # more than the key of any violation
 
 
 class Record:
@@ -35,9 +36,20 @@ class Record:
         self.nfev += 1
         key = self.sign * value if value == value else math.inf
         if violation is not None:
-            key = _constrained(key, violation) if value == value else key
+            key = constrained_key(key, violation) if value == value else key
         if key < self.key or self.value != self.value:
             self._keep(point, value, violation or 0.0, key, self.nfev)
+        return key
+
+    def add_barred(self, point: Array, violation: float) -> float:
+        """Record a point at which the objective may not be called, and return its key.
+
+        Its other constraints are not known, so it ranks behind every point that was evaluated.
+        """
+        self.nfev += 1
+        key = constrained_key(math.inf, violation) + _BARRED
+        if key < self.key or self.x is None:
+            self._keep(point, self.sign * math.inf, violation, key, self.nfev)
         return key
 
     def add_batch(self, points: Array, values: Array, violations: Array | None = None) -> Array:
@@ -65,7 +77,8 @@ class Record:
             self._spacing *= 2
 
 
-def _constrained(key: float, violation: float) -> float:
+def constrained_key(key: float, violation: float) -> float:
+    """The key of a point under constraints, from the one that it would have without."""
     if violation <= 0:
         return min(key, _WORST_FEASIBLE)
     if violation != violation:

@@ -18,6 +18,8 @@ TARGET_REACHED = "The target was reached."
 OUT_OF_TIME = "The time limit was reached."
 STOPPED = "The callback stopped the search."
 INTERRUPTED = "The search was interrupted."
+FAILED = "An exception ended the search."
+EXHAUSTED = "Every point that there is has been evaluated."
 RUNNING = "The search has not finished."
 
 
@@ -42,7 +44,7 @@ def summarise(
         fun=record.value,
         nfev=record.nfev,
         nit=record.nfev // pop_size,
-        success=not fault and message != INTERRUPTED,
+        success=not fault and message not in (INTERRUPTED, FAILED),
         message=f"{fault} {message}".strip(),
         constr_violation=record.violation,
         history=np.array([value for _, value in record.history], dtype=float),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,24 +10,30 @@ from numpy import fmax, fmin  # called for every point, where even the look-up s
 
 from batplug.contracts.errors import InputError
 from batplug.contracts.types import Array
+from batplug.search.values import as_numbers
+
+_REACH = 3.0  # of the box about x0: in units of max(|x0|, 1), or in decades on a log scale
+_FARTHEST = 1e150  # that an algorithm may travel, so that a square is still finite
 
 
-def read_bounds(bounds: Any) -> Array:
+def read_bounds(bounds: Any, *, finite: bool = True) -> Array:
     """Checked bounds of shape (D, 2), from (low, high) pairs or `scipy.optimize.Bounds`."""
     try:
         if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
             bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-        pairs = np.array(list(bounds), dtype=float)
-    except (TypeError, ValueError):
-        pairs = np.empty(0)
-    if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
+        sides = np.array(list(bounds), dtype=object)
+        pairs = np.where(np.equal(sides, np.array(None)), [-np.inf, np.inf], sides).astype(float)
+    except (TypeError, ValueError, OverflowError):
+        sides = pairs = np.empty(0)
+    if sides.ndim != 2 or sides.shape[1] != 2 or not len(sides):
         raise InputError(f"bounds must be a (low, high) pair per variable, not {bounds!r:.80}")
     for i, (low, high) in enumerate(pairs.tolist()):
-        if not (abs(low) < np.inf and abs(high) < np.inf):
+        closed = abs(low) < np.inf and abs(high) < np.inf
+        if not closed and (finite or not (low < np.inf and high > -np.inf)):
             raise InputError(f"the bounds of variable {i} must be finite, not ({low}, {high})")
         if low > high:
             raise InputError(f"the bounds of variable {i} have low {low} above high {high}")
-        if high - low == np.inf:
+        if closed and high - low == np.inf:
             raise InputError(f"the bounds of variable {i} are further apart than a float can hold")
     return pairs
 
@@ -34,43 +41,88 @@ def read_bounds(bounds: Any) -> Array:
 class Space:
     """Maps between the user's points and the algorithm's.
 
-    Fixed variables are hidden from the algorithm. An integer variable is searched as a real one,
-    half a unit wider at each end so that every whole number has an equal share, and then rounded.
+    Fixed variables are hidden from the algorithm, and one on a log scale is searched as its
+    logarithm. An integer variable is searched as a real one, half a unit wider at each end so that
+    every whole number has an equal share, and then rounded.
+
+    Args:
+        bounds: A side may be None or infinite, and all of it may be None, if there is an `x0`.
+        integrality: For each variable, or for all, whether it takes whole numbers only.
+        log: Likewise, whether it is on a log scale.
+        x0: A starting point, or several.
+        unbounded: Whether `bounds` is only the box to begin in.
+
+    Attributes:
+        low: With `high`, the finite box. Where a side is open, it lies about `x0`.
+        limits: The true bounds in the algorithm's terms, if some are infinite.
+        floor: With `ceiling`, what points are confined to: the box, until `let_travel`.
+        start: The rows of `x0`, as the algorithm's points.
     """
 
-    def __init__(self, bounds: Any, integrality: Any = None) -> None:
-        self.bounds = read_bounds(bounds)
+    def __init__(
+        self,
+        bounds: Any,
+        integrality: Any = None,
+        log: Any = None,
+        x0: Any = None,
+        unbounded: bool = False,
+    ) -> None:
+        self.bounds = _bounds_for(bounds, x0)
         self.dim = len(self.bounds)
-        self.integer = self._read_integrality(integrality)
+        self.integer = self._read_flags("integrality", integrality)
+        self.log = self._read_flags("log", log)
+        starts = self._read_start(x0)
+        self._check_open_sides(len(starts) > 0)
         low, high = self.bounds.T
+        low = np.where(self.log, np.maximum(low, self.integer), low)  # 0, or 1 for an integer
         self._least = np.where(self.integer, np.ceil(low), low)
         self._most = np.where(self.integer, np.floor(high), high)
         for i in np.flatnonzero(self._least > self._most):
             raise InputError(f"integer variable {i} has no whole number in [{low[i]}, {high[i]}]")
-        self._free = self._least < self._most
-        self.plain = bool(self._free.all() and not self.integer.any())
-        self.grain = self.integer[self._free].astype(float)
-        self.low = self._least[self._free] - self.grain / 2
-        self.high = self._most[self._free] + self.grain / 2
+        self._free = free = self._least < self._most
+        self._logs = np.flatnonzero(self.log[free])
+        self._whole = bool(self.integer.any())
+        self.plain = bool(free.all() and not self._whole and not self.log.any())
+        self.grain = (self.integer & ~self.log)[free].astype(float)
+        self._lay_out(self._scaled(starts), unbounded)
+        if unbounded:
+            self._least = np.where(free & ~self.log, -np.inf, self._least)
+            self._most = np.where(free & ~self.log, np.inf, self._most)
+        self.floor, self.ceiling = self.low, self.high
+        self.start = self.encode(starts)
+
+    def let_travel(self) -> None:
+        """From now on, confine points to the true bounds rather than to the box."""
+        if self.limits is not None:
+            farthest = np.full(len(self.low), _FARTHEST)
+            farthest[self._logs] = math.log(_FARTHEST)
+            self.floor = fmax(self.limits[0], fmin(-farthest, self.low))
+            self.ceiling = fmin(self.limits[1], fmax(farthest, self.high))
 
     def decode(self, proposed: Array) -> Array:
         """The user's points for the algorithm's. May be the same array."""
         if self.plain:
             return proposed
+        if len(self._logs):
+            proposed = proposed.copy()
+            with np.errstate(all="ignore"):
+                proposed[..., self._logs] = np.exp(proposed[..., self._logs])
         points = np.empty((*proposed.shape[:-1], self.dim))
         points[...] = self._least
         points[..., self._free] = proposed
-        whole = np.clip(np.rint(points), self._least, self._most) + 0.0  # + 0.0 turns -0.0 to 0.0
-        return np.where(self.integer, whole, points)
+        if self._whole:
+            points = np.where(self.integer, np.rint(points) + 0.0, points)  # -0.0 becomes 0.0
+        inside = np.minimum(np.maximum(points, self._least), self._most)
+        return np.where(self.integer, inside + 0.0, inside) if self._whole else inside
 
     def encode(self, points: Array) -> Array:
         """The algorithm's points, in a new array, for the user's."""
-        return np.clip(points[..., self._free], self.low, self.high)
+        return np.clip(self._scaled(points), self.floor, self.ceiling)
 
     def confine(self, proposed: Array, method: str, rng: np.random.Generator) -> Array:
-        """The algorithm's points brought into the box, in a new array. NaN ends on a bound."""
+        """The algorithm's points brought within bounds, in a new array. NaN ends on a bound."""
         if method != "clip":
-            outside = ~((proposed >= self.low) & (proposed <= self.high))
+            outside = ~((proposed >= self.floor) & (proposed <= self.ceiling))
             if outside.any():
                 width = self.high - self.low
                 if method == "reflect":
@@ -78,15 +130,12 @@ class Space:
                 else:
                     share = rng.random(proposed.shape)
                 proposed = np.where(outside, self.low + share * width, proposed)
-        inside = fmin(proposed, self.high)
-        return fmax(inside, self.low, inside)
+        inside = fmin(proposed, self.ceiling)
+        return fmax(inside, self.floor, inside)
 
     def read_points(self, name: str, points: Any) -> Array:
         """A user's point or points as a new, finite (n, D) array."""
-        try:
-            rows = np.array(points, dtype=float, ndmin=2)
-        except (TypeError, ValueError):
-            raise InputError(f"{name} must be numbers, not {points!r:.80}") from None
+        rows = _read_rows(name, points)
         if rows.size == 0 and np.shape(points)[0] == 0:
             return np.empty((0, self.dim))
         if rows.ndim != 2 or rows.shape[1] != self.dim:
@@ -96,10 +145,36 @@ class Space:
             raise InputError(f"{name} is {rows[row, i]} at variable {i}")
         return rows
 
-    def read_start(self, x0: Any) -> Array:
-        """Checked starting points, as the algorithm's."""
+    def _scaled(self, points: Array) -> Array:
+        scaled = points[..., self._free]
+        if len(self._logs):
+            with np.errstate(divide="ignore"):
+                scaled[..., self._logs] = np.log(np.maximum(scaled[..., self._logs], 0.0))
+        return scaled
+
+    def _lay_out(self, starts: Array, unbounded: bool) -> None:
+        """Set the box, and the limits if they differ from it."""
+        lower = self._scaled(self._least - self.integer / 2)
+        upper = self._scaled(self._most + self.integer / 2)
+        self.low, self.high = lower, upper
+        opened = np.isinf(lower) | np.isinf(upper)
+        if opened.any():
+            reach = _REACH * np.maximum(np.abs(starts).max(axis=0), 1.0)
+            reach[self._logs] = _REACH * math.log(10)
+            near = [starts.min(axis=0) - reach, starts.max(axis=0) + reach]
+            near = np.where(self.grain == 1, np.floor(near) + 0.5, near).tolist()
+            self.low = np.where(opened, np.maximum(lower, near[0]), lower)
+            self.high = np.where(opened, np.minimum(upper, near[1]), upper)
+            if not np.isfinite(self.high - self.low).all():
+                raise InputError("x0 is too large to search around; give bounds, or set log")
+        if unbounded:
+            linear = ~self.log[self._free]
+            lower, upper = np.where(linear, -np.inf, lower), np.where(linear, np.inf, upper)
+        self.limits = (lower, upper) if np.isinf([lower, upper]).any() else None
+
+    def _read_start(self, x0: Any) -> Array:
         if x0 is None:
-            return np.empty((0, len(self.low)))
+            return np.empty((0, self.dim))
         rows = self.read_points("x0", x0)
         if not len(rows):
             raise InputError(f"x0 is empty, and there are {self.dim} variables")
@@ -108,13 +183,51 @@ class Space:
             raise InputError(
                 f"x0 is {rows[row, i]} at variable {i}, outside its bounds ({low[i]}, {high[i]})"
             )
-        return self.encode(rows)
+        for row, i in np.argwhere((rows <= 0) & self.log):
+            raise InputError(f"x0 is {rows[row, i]} at variable {i}, which is on a log scale")
+        return rows
 
-    def _read_integrality(self, integrality: Any) -> Any:
-        flags = np.asarray(False if integrality is None else integrality)
-        if flags.shape not in ((), (self.dim,)) or not np.isin(flags, (0, 1)).all():
+    def _check_open_sides(self, started: bool) -> None:
+        for i, (low, high) in enumerate(self.bounds.tolist()):
+            if self.log[i] and not (low > 0 or (started and low in (0, -np.inf))):
+                raise InputError(
+                    f"variable {i} is on a log scale, so its bounds must be above 0, not "
+                    f"({low}, {high}); with an x0, the lower one may be 0"
+                )
+            if not started and high - low == np.inf:
+                raise InputError(
+                    f"the bounds of variable {i} must be finite, not ({low}, {high}), "
+                    "unless x0 says where to start"
+                )
+
+    def _read_flags(self, name: str, given: Any) -> Any:
+        flags = as_numbers(False if given is None else given)
+        if (
+            flags is None
+            or flags.shape not in ((), (self.dim,))
+            or np.isin(flags, (0, 1), invert=True).any()
+        ):
             raise InputError(
-                f"integrality must be true or false for each of the {self.dim} variables, "
-                f"not {integrality!r:.80}"
+                f"{name} must be true or false, for all or for each of the {self.dim} variables, "
+                f"not {given!r:.80}"
             )
         return np.broadcast_to(flags, self.dim).astype(bool)
+
+
+def _bounds_for(bounds: Any, x0: Any) -> Array:
+    """The checked bounds. None, or a `Bounds` of two numbers, holds for every variable of `x0`."""
+    if bounds is None and x0 is None:
+        raise InputError("give bounds, or an x0 to start from")
+    pairs = read_bounds([(None, None)] if bounds is None else bounds, finite=False)
+    if x0 is not None and len(pairs) == 1 and (bounds is None or hasattr(bounds, "lb")):
+        return np.repeat(pairs, max(_read_rows("x0", x0).shape[-1], 1), axis=0)
+    return pairs
+
+
+def _read_rows(name: str, points: Any) -> Array:
+    try:
+        if np.iscomplexobj(points) or np.ma.is_masked(points):
+            raise TypeError
+        return np.array(points, dtype=float, ndmin=2)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be real numbers, not {points!r:.80}") from None

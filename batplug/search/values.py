@@ -32,11 +32,53 @@ def read_values(values: Any, count: int, name: str = "the objective's values") -
     return numbers.reshape(count)
 
 
+def read_rows(rows: Any, count: int, name: str) -> Array:
+    """A row of numbers for each of `count` points, in a new array. None gives empty rows."""
+    if rows is None:
+        return np.empty((count, 0))
+    numbers = as_numbers(rows)
+    fits = numbers is not None and (
+        numbers.shape[:1] == (count,) or (count == 1 and numbers.ndim < 2)
+    )
+    if numbers is None or not fits or numbers.ndim > 2 or conditions_in(rows).any():
+        raise InputError(
+            f"{name} must be a row of numbers for each of {count} points, not {rows!r:.200}"
+        )
+    return numbers.reshape(count, -1)
+
+
+def read_flag(name: str, flag: Any) -> bool:
+    """True or false. Text such as "no" would otherwise count as true."""
+    if flag is not None and not (isinstance(flag, int | np.integer | np.bool_) and flag in (0, 1)):
+        raise InputError(f"{name} must be True or False, not {flag!r:.80}")
+    return bool(flag)
+
+
+def conditions_in(value: Any) -> Any:
+    """For each number in `value`, flattened, whether it was given as true or false."""
+    if isinstance(value, list | tuple) and value:
+        return np.concatenate([conditions_in(each) for each in value])
+    array = np.asarray(value)
+    if array.dtype == object:
+        return np.array([isinstance(each, bool | np.bool_) for each in array.flat], dtype=bool)
+    return np.full(array.size, array.dtype == bool)
+
+
 def as_numbers(value: Any) -> Array | None:
-    """A new float array, or None if `value` holds anything but real numbers."""
+    """A new float array, or None if `value` holds anything but real numbers. Masked means NaN."""
     try:
-        array = np.asarray(value)
-        exact = array.dtype == object and all(isinstance(each, Number) for each in array.flat)
+        array = np.asarray(value if type(value) is np.ndarray else _unmasked(value))
+        exact = array.dtype == object and all(
+            isinstance(each, Number | np.bool_) for each in array.flat
+        )
         return array.astype(float) if exact or array.dtype.kind in "fiub" else None
     except (TypeError, ValueError, OverflowError):
         return None
+
+
+def _unmasked(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [each if isinstance(each, float) else _unmasked(each) for each in value]
+    if isinstance(value, np.ndarray) and hasattr(value, "mask"):
+        return np.where(np.ma.getmaskarray(value), np.nan, np.ma.getdata(value))
+    return value

@@ -17,7 +17,9 @@ _HUGE = 1e30
 
 def space_of(problem: Problem) -> Space:
     """The variables that a search of this problem works with."""
-    return Space(problem.bounds, problem.integer)
+    return Space(
+        problem.bounds, problem.integer, problem.logarithmic, problem.x0, problem.unbounded
+    )
 
 
 class View(Meter):

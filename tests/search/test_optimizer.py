@@ -106,6 +106,7 @@ def test_ask_is_cut_to_the_budget_unless_given_a_count():
     assert optimizer.ask(77).shape == (77, 3)
 
 
+@pytest.mark.parametrize("algorithm", ["cs", "lba", "de", "cmaes", "pso"])
 def test_points_that_come_back_rounded_still_answer_their_asks(algorithm):
     exact, rounded = (batplug.Optimizer(BOX, f"{algorithm}(pop_size=8)", seed=1) for _ in range(2))
     while exact.nfev < 16:
