@@ -27,6 +27,7 @@ nav:
       - nevergrad: nevergrad.md
       - Writing a plugin: plugins.md
       - Studies: studies.md
+      - Plan files: plans.md
       - Clusters: clusters.md
       - Statistics: statistics.md
       - System identification: identification.md

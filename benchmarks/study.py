@@ -66,7 +66,7 @@ def false_wins() -> bool:
     from batplug.study.analysis.statistics import ALPHA, rank_sum
 
     rng, studies, shares = np.random.default_rng(1), 2000, []
-    for count, problems, runs in [(2, 1, 15), (5, 4, 10), (10, 24, 7)]:
+    for count, problems, runs in [(2, 1, 15), (5, 10, 10), (10, 24, 7)]:
         tasks = [study.Task("simulated", f"f{i}", 2, 1) for i in range(problems)]
         wins = np.zeros(2)
         for _ in range(studies):

@@ -12,7 +12,7 @@ import click
 
 if TYPE_CHECKING:
     from batplug.study import Plan, Results
-    from batplug.study.analysis.tables import Table
+    from batplug.study.analysis.table import Table
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
 
@@ -80,7 +80,7 @@ def resumable() -> Iterator[None]:
 
 def conclude(results: Results, name: str = "report.html", out: Path | None = None) -> int:
     """Print each block's standings and write the report. The status is 1 if every run failed."""
-    from batplug.study.analysis import tables
+    from batplug.study.analysis import best, tables
     from batplug.study.analysis.verdict import caveats, verdict
     from batplug.study.report import write_report
 
@@ -89,7 +89,7 @@ def conclude(results: Results, name: str = "report.html", out: Path | None = Non
         click.secho(f"\n{block.name}".rstrip(), bold=True)
         if standings.tasks:
             print_table(tables.ranking(standings))
-        click.echo("\n".join(verdict(standings) + caveats(standings)))
+        click.echo("\n".join(verdict(standings) + caveats(standings) + best.in_brief(block)))
         for label, count, _, cause in tables.failures(block).rows[:_MOST_CAUSES]:
             click.echo(f"  {label}, {count} failed: {cause}")
     page = write_report(results, name if out is None else str(out.resolve() / name))

@@ -9,7 +9,8 @@ from batplug.study.storage.results import BlockResults
 from batplug.study.storage.run import Run
 
 _DIGITS = 15
-_MOST_LISTED = 50  # variables in one cell of a table
+_MOST_LISTED = 50  # variables in one cell of a table, or one line
+_MOST_PRINTED = 5  # problems
 
 
 def best_value(task: Task, label: str, run: Run) -> str:
@@ -38,16 +39,29 @@ def best_points(block: BlockResults) -> Table:
     for task in block.tasks:
         if found := block.best(task):
             label, run = found
-            point = [
-                *map(_exact, run.x[:_MOST_LISTED].tolist()),
-                *["..."] * (task.dim > _MOST_LISTED),
-            ]
             value = Shown(run.best, number(run.best, _DIGITS))
             violation = [run.violation] * constrained
-            rows.append((task.label, label, run.number, value, *violation, f"[{', '.join(point)}]"))
+            rows.append((task.label, label, run.number, value, *violation, _listed(run)))
     columns = ["Problem", "Contender", "Run", "Value", *["Violation"] * constrained, "Point"]
     note = "Where a problem has instances, a point belongs to the one that its run met."
     return Table("Best points", columns, rows, note, keys=1)
+
+
+def in_brief(block: BlockResults) -> list[str]:
+    """Lines for the terminal: each problem's best value and point, if there are few problems."""
+    if len(block.tasks) > _MOST_PRINTED:
+        return ["The best points are in best.csv."]
+    lines = []
+    for task in block.tasks:
+        if found := block.best(task):
+            where = f"{task.label}: " if len(block.tasks) > 1 else ""
+            lines += [f"{where}{best_value(task, *found)}", f"  x = {_listed(found[1])}"]
+    return lines
+
+
+def _listed(run: Run) -> str:
+    shown = [*map(_exact, run.x[:_MOST_LISTED].tolist()), *["..."] * (run.x.size > _MOST_LISTED)]
+    return f"[{', '.join(shown)}]"
 
 
 def _exact(value: float) -> str:

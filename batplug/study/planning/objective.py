@@ -3,38 +3,50 @@
 from __future__ import annotations
 
 import functools
-import importlib
-import inspect
-import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from batplug.contracts.errors import InputError, check_number, unknown
+from batplug.contracts.errors import InputError, check_number
 from batplug.contracts.problem import Problem, Suite
 from batplug.contracts.types import Array
-from batplug.evaluation.fingerprint import fingerprint, source_digest
+from batplug.evaluation.constraints import Constraint, Found, read_constraints
+from batplug.evaluation.fingerprint import fingerprint
 from batplug.search.space import read_bounds
 from batplug.search.values import read_value, read_values
-from batplug.study.planning.checks import one_line
+from batplug.study.planning.checks import listed, one_line
+from batplug.study.planning.sources import digest_files, find_function, find_unchanged, in_folder
+
+_PER_VARIABLE = ("integrality", "log", "x0")
 
 
 @dataclass(frozen=True)
 class Objective:
-    """Your own function to minimise.
+    """Your own function to minimise or maximise.
 
     Attributes:
         function: A callable, or its address as `"module:function"`.
         bounds: A (low, high) pair per variable, or one pair for all of them.
-        optimum: The least value, if known. Errors and targets need it.
+        optimum: The best feasible value, if known. Errors and targets need it.
         batch: Whether the function takes (n, D) points and returns (n,) values.
         name: Its name in tables. The default is the function's.
         version: Stored runs are reused while this stays the same. By default they are reused while
-            the function's source stays the same.
-        folder: Where to look first for the module. A plan file sets it to its own folder.
+            the source of the function and its constraints stays the same.
+        folder: Where to look first for modules and files. A plan file sets it to its own folder.
+        constraints: Functions of one point, or their addresses, whose values are all at most 0
+            where it is feasible. The other forms that `minimize` takes serve too.
+        equalities: Likewise, but their values are within `constraint_tol` of 0.
+        constraint_tol: How near an equality must be.
+        integrality: For each variable, or for all, whether it takes whole numbers only.
+        log: For each variable, or for all, whether it is searched on a logarithmic scale.
+        maximize: Whether the greatest value is sought.
+        args: Further arguments for the function, which is called as `function(x, *args)`.
+        x0: A point from which every run starts.
+        files: Files, folders or patterns that the results depend on. After an edit to any of them,
+            the runs are made afresh.
     """
 
     function: Callable[..., Any] | str
@@ -45,6 +57,15 @@ class Objective:
     name: str = ""
     version: str | int | None = None
     folder: str | Path = "."
+    constraints: Any = ()
+    equalities: Any = ()
+    constraint_tol: float = Problem.constraint_tol
+    integrality: Any = False
+    log: Any = False
+    maximize: bool = False
+    args: Any = ()
+    x0: Any = None
+    files: Sequence[str | Path] | str | Path = ()
 
 
 class OwnSuite(Suite):
@@ -54,89 +75,133 @@ class OwnSuite(Suite):
     description = "The user's objective"
 
     def __init__(self, objective: Objective) -> None:
-        self.function, self.batch = objective.function, objective.batch
-        self.folder = Path(objective.folder).resolve()
+        self.objective, self.folder = objective, Path(objective.folder).resolve()
         self.optimum = objective.optimum
         if self.optimum is not None:
             self.optimum = check_number("optimum", self.optimum)
-        if not isinstance(self.batch, bool):
-            raise InputError(f"batch must be true or false, not {self.batch!r}")
+        if not isinstance(objective.batch, bool):
+            raise InputError(f"batch must be true or false, not {objective.batch!r}")
         bounds = objective.bounds
         one_pair = isinstance(bounds, list | tuple | np.ndarray) and all(map(np.isscalar, bounds))
         self.bounds = read_bounds([bounds] if one_pair and len(bounds) == 2 else bounds)
-        self.dim = None if one_pair else len(self.bounds)
+        lengths = [len(listed(each)) for key in _PER_VARIABLE if _is_list(each := self._key(key))]
+        self.dim = next(iter(lengths), None) if one_pair else len(self.bounds)
+        self.args = objective.args if isinstance(objective.args, tuple) else (objective.args,)
+        self.constraints, self.equalities = map(self._items, ("constraints", "equalities"))
+        self.files = digest_files(self._items("files"), self.folder)
 
-        if isinstance(self.function, str):
-            _, source = _import(self.function, self.folder)
-            self.source = source if objective.version is None else None
-            own_name = self.function.rpartition(":")[2]
-            code: Any = (own_name, source)
-        elif callable(self.function):
-            own_name, code = getattr(self.function, "__name__", "objective"), self.function
+        function = objective.function
+        for each in [function, *self.equalities]:
+            if not (isinstance(each, str) or callable(each)):
+                raise InputError(f"a function is named as 'module:function', not {each!r:.80}")
+        given = [function, *self.constraints, *self.equalities]
+        sources = {e: find_function(e, self.folder)[1] for e in given if isinstance(e, str)}
+        self.sources = sources if objective.version is None else {}
+        if isinstance(function, str):
+            own_name = function.rpartition(":")[2]
         else:
-            raise InputError(f"function must be 'module:function', not {self.function!r:.80}")
+            own_name = getattr(function, "__name__", "objective")
         self.functions = [one_line("name", objective.name or own_name)]
-        code = code if objective.version is None else objective.version
-        self.code = fingerprint(code, self.bounds, self.optimum)
+        self.code = self._fingerprint()
 
     def dimension(self, function: str) -> int | None:
         return self.dim
 
     def problem(self, function: str, dim: int, instance: int, rng: np.random.Generator) -> Problem:
-        fun = self.function
-        if isinstance(fun, str):
-            fun = _import_unchanged(fun, self.folder, self.source)
-        evaluate = functools.partial(_in_one_call if self.batch else _row_by_row, fun)
-        return Problem(function, evaluate, np.broadcast_to(self.bounds, (dim, 2)), self.optimum)
+        objective, bounds = self.objective, np.broadcast_to(self.bounds, (dim, 2))
+        if digest_files(self._items("files"), self.folder) != self.files:
+            raise InputError("the objective's files are not what the study began with")
+        tolerance = check_number("constraint_tol", objective.constraint_tol, at_least=0)
+        limits = read_constraints(list(map(self._find, self.constraints)), bounds, tolerance)
+        equalities = [
+            Constraint(f"equality {k}", self._find(each), 0, 0)
+            for k, each in enumerate(self.equalities)
+        ]
+        for each in (each for each in limits if each.guards):
+            raise InputError(f"{each.name} has keep_feasible, which not every contender can honour")
+        evaluate = _in_one_call if objective.batch else _row_by_row
+        here = functools.partial(functools.partial, in_folder, self.folder)
+        return Problem(
+            function,
+            here(evaluate, self._find(objective.function), self.args),
+            bounds,
+            self.optimum,
+            constraints=here(_rows, _inequalities, limits) if limits else None,
+            equalities=here(_rows, _residuals, equalities) if equalities else None,
+            constraint_tol=tolerance,
+            integrality=objective.integrality,
+            log=objective.log,
+            maximize=objective.maximize,
+            x0=objective.x0,
+        )
+
+    def _key(self, key: str) -> Any:
+        return getattr(self.objective, key)
+
+    def _items(self, key: str) -> list[Any]:
+        return [] if self._key(key) is None else listed(self._key(key))
+
+    def _find(self, given: Any) -> Any:
+        if isinstance(given, str):
+            return find_unchanged(given, self.folder, self.sources.get(given))
+        return given
+
+    def _fingerprint(self) -> str:
+        """A digest of all that decides the results. Keys left at their defaults add nothing."""
+        objective = self.objective
+
+        def code(given: Any) -> Any:
+            if isinstance(given, str):
+                return given.rpartition(":")[2], self.sources.get(given)
+            return given if objective.version is None else None
+
+        more = {
+            "constraints": list(map(code, self.constraints)),
+            "equalities": list(map(code, self.equalities)),
+            "constraint_tol": [objective.constraint_tol]
+            * bool(self.constraints or self.equalities),
+            "maximize": objective.maximize is True,
+            "args": self.args,
+            "files": self.files,
+            "x0": self._items("x0"),
+        }
+        more |= {key: any(self._items(key)) and self._items(key) for key in ("integrality", "log")}
+        used = {key: value for key, value in more.items() if value}
+        own = code(objective.function) if objective.version is None else objective.version
+        return fingerprint(own, self.bounds, self.optimum, *[used] * bool(used))
 
 
-def _in_one_call(fun: Callable[..., Any], points: Array) -> Array:
-    return read_values(fun(points), len(points))
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | np.ndarray) and len(value) > 0
 
 
-def _row_by_row(fun: Callable[..., Any], points: Array) -> Array:
-    return np.array([read_value(fun(point)) for point in points])
+def _in_one_call(fun: Callable[..., Any], args: tuple[Any, ...], points: Array) -> Array:
+    return read_values(fun(points, *args), len(points))
 
 
-@functools.cache
-def _import_unchanged(address: str, folder: Path, source: str | None) -> Callable[..., Any]:
-    """Checked once in each worker, so that editing the file does not disturb those at work."""
-    function, found = _import(address, folder)
-    if source not in (None, found):
-        raise InputError(f"the source of {address} is not what the study began with")
-    return function
+def _row_by_row(fun: Callable[..., Any], args: tuple[Any, ...], points: Array) -> Array:
+    return np.array([read_value(fun(point, *args)) for point in points])
 
 
-def _import(address: str, folder: Path) -> tuple[Callable[..., Any], str]:
-    """The function at `module:function` or `file.py:function`, and a digest of its module."""
-    where, _, name = address.strip().rpartition(":")
-    if not where or not name:
-        raise InputError(f"function must be 'module:function', not {address!r}")
-    if where.endswith(".py"):
-        folder, where = (folder / where).parent, Path(where).stem
-    try:
-        module = _import_module(where, folder)
-    except (Exception, SystemExit) as error:
-        raise InputError(f"cannot import {where}: {type(error).__name__}: {error}") from None
-    found: Any = module
-    for part in name.split("."):
-        if not hasattr(found, part):
-            names = [key for key, _ in inspect.getmembers(found, callable) if key[0] != "_"]
-            raise unknown(f"function in {where}", part, names)
-        found = getattr(found, part)
-    if not callable(found):
-        raise InputError(f"{address} is not a function, but {found!r:.80}")
-    return found, source_digest(module) + source_digest(inspect.getmodule(found) or module)
+def _rows(
+    read: Callable[[Found], list[float]], constraints: list[Constraint], points: Array
+) -> Array:
+    rows = []
+    for point in points:
+        found = Found()
+        for each in constraints:
+            each.measure(point, found)
+        rows.append(read(found))
+    if len(set(map(len, rows))) > 1:
+        raise InputError("a constraint must return as many values at every point")
+    return np.array(rows, dtype=float)
 
 
-def _import_module(name: str, folder: Path) -> Any:
-    sys.path[:] = dict.fromkeys([str(folder), *sys.path, str(Path.cwd())])
-    beside = folder / f"{name}.py"
-    loaded = getattr(sys.modules.get(name), "__file__", None)
-    if loaded and beside.is_file() and Path(loaded).resolve() != beside.resolve():
-        if name in sys.stdlib_module_names:
-            raise ImportError(f"{beside.name} has the name of a standard module; rename it")
-        del sys.modules[name]  # another plan's module of the same name
-    if name not in sys.modules:
-        importlib.invalidate_caches()
-    return importlib.import_module(name)
+def _inequalities(found: Found) -> list[float]:
+    """An equality in one of scipy's forms becomes a limit on either side."""
+    pairs = zip(found.equalities, found.tolerances, strict=True)
+    return found.inequalities + [side - slack for gap, slack in pairs for side in (gap, -gap)]
+
+
+def _residuals(found: Found) -> list[float]:
+    return found.equalities

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import codecs
 import dataclasses
+import datetime
 import json
-import re
-import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -17,20 +16,16 @@ from batplug.contracts.errors import InputError, choose, normalise
 from batplug.study.planning.objective import Objective
 from batplug.study.planning.outline import Race
 from batplug.study.planning.plan import Block, Plan
+from batplug.study.planning.plantext import read_toml
 
-FORMAT = 1
+FORMAT = 2  # it only added keys, so format 1 is read as it stands
 MAX_BYTES = 4 * 2**20
 
 _BLOCK_KEYS = [each.name for each in dataclasses.fields(Block)]
 _PLAN_KEYS = ["format", "title", "seed", "block", *_BLOCK_KEYS]
 _OBJECTIVE_KEYS = [each.name for each in dataclasses.fields(Objective) if each.name != "folder"]
 _SYNONYMS = {"dim": "dims", "dimensions": "dims", "specs": "contenders", "blocks": "block"}
-_MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_SYNONYMS |= {"maximise": "maximize", "constraint": "constraints"}
 
 
 def read_plan(path: str | Path) -> Plan:
@@ -41,31 +36,19 @@ def read_plan(path: str | Path) -> Plan:
             raw = file.read(MAX_BYTES + 1)
         if len(raw) > MAX_BYTES:
             raise InputError(f"a plan file may have {MAX_BYTES // 2**20} MB, and this has more")
-        return _plan(tomllib.loads(_decode(raw)), path.resolve().parent)
+        return _plan(read_toml(raw), path.resolve().parent)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except RecursionError:
         raise InputError(f"{path}: its lists are nested too deeply") from None
-    except ValueError as error:  # InputError and TOMLDecodeError among them
+    except ValueError as error:  # InputError among them
         raise InputError(f"{path}: {error}") from None
-
-
-def _decode(raw: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and 0 in raw[:2]:  # UTF-16 without its mark: TOML begins in ASCII
-        encoding = "utf-16-le" if raw[0] else "utf-16-be"
-    try:
-        text = raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line} is not {encoding.upper()}; save it as UTF-8") from None
-    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff"))
 
 
 def _plan(document: dict[str, Any], folder: Path) -> Plan:
     shared = _spelled("key", document, _PLAN_KEYS)
-    if (version := shared.pop("format", FORMAT)) != FORMAT:
-        raise InputError(f"format is {version!r}, and this batplug reads format {FORMAT}")
+    if (version := shared.pop("format", FORMAT)) not in range(1, FORMAT + 1):
+        raise InputError(f"format is {version!r}, and this batplug reads formats 1 to {FORMAT}")
     own = {key: shared.pop(key) for key in ("title", "seed") if key in shared}
     tables = shared.pop("block", [{}])
     blocks = []
@@ -86,6 +69,8 @@ def _objective(table: Any, folder: Path) -> Objective:
     for key in ("function", "bounds"):
         if key not in fields:
             raise InputError(f"objective needs the key {key}")
+    if isinstance(fields.get("args"), list):
+        fields["args"] = tuple(fields["args"])
     return Objective(**fields, folder=folder)
 
 
@@ -134,27 +119,46 @@ def write_plan(title: str, blocks: list[tuple[Block, Race, list[str]]]) -> str:
 
 
 def _objective_fields(objective: Objective) -> dict[str, Any]:
-    fields = {key: getattr(objective, key) for key in _OBJECTIVE_KEYS}
-    if not isinstance(function := objective.function, str):
-        named = function if hasattr(function, "__qualname__") else type(function)
-        fields["function"] = f"{named.__module__}:{named.__qualname__}"
+    fields = {
+        each.name: value
+        for each in dataclasses.fields(objective)
+        if each.name in _OBJECTIVE_KEYS
+        and (value := getattr(objective, each.name)) is not each.default
+    }
     if hasattr(bounds := objective.bounds, "lb"):
         fields["bounds"] = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+    if not isinstance(fields.get("args", ()), tuple):
+        fields["args"] = [objective.args]
     return fields
 
 
 def _assignments(fields: Mapping[str, Any]) -> list[str]:
     """A line for each field that is set."""
     return [
-        f"{key if key in _PLAN_KEYS + _OBJECTIVE_KEYS else _toml(key)} = {_toml(value)}"
+        f"{key} = {_toml(value)}"
         for key, value in fields.items()
         if not (value is None or value is False or (isinstance(value, str) and not value))
     ]
 
 
 def _toml(value: Any) -> str:
+    """A value as TOML. An object that a plan file cannot hold is named by its address."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
     if isinstance(value, Mapping):
-        return f"{{ {', '.join(_assignments(value))} }}"
-    if isinstance(value, Iterable) and not isinstance(value, str):
+        pairs = (f"{_key(key)} = {_toml(each)}" for key, each in value.items() if each is not None)
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list | tuple | range):
         return f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False, default=float)
+    if isinstance(value, bool | str | Path):
+        return json.dumps(value, ensure_ascii=False, default=Path.as_posix)
+    if isinstance(value, Real):
+        return repr(value if isinstance(value, int) else float(value))
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    named = value if hasattr(value, "__qualname__") else type(value)
+    return _toml(f"{named.__module__}:{named.__qualname__}")
+
+
+def _key(key: Any) -> str:
+    return key if key in _PLAN_KEYS + _OBJECTIVE_KEYS else _toml(str(key))

@@ -20,6 +20,7 @@ from batplug.contracts.meter import Meter
 from batplug.search.contender import Contender, get_contender
 from batplug.study.planning.prepare import Job
 from batplug.study.planning.problems import make_problem
+from batplug.study.planning.sources import describe
 from batplug.study.storage.curves import compact
 from batplug.study.storage.run import Run
 
@@ -121,6 +122,5 @@ def _unpack(job: Job) -> tuple[Contender, Meter]:
 
 
 def _describe(error: BaseException) -> str:
-    headline = " ".join(f"{type(error).__name__}: {error}".split())[:300]
-    text = f"{headline}\n{''.join(traceback.format_exception(error))[-_LONGEST_CAUSE:]}"
+    text = f"{describe(error)}\n{''.join(traceback.format_exception(error))[-_LONGEST_CAUSE:]}"
     return text.encode(errors="replace").decode()

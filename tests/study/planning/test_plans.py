@@ -9,7 +9,8 @@ from batplug.study import Block, Objective, Plan, dry_run, read_plan
 from batplug.study.planning.budget import read_budget
 from batplug.study.planning.prepare import prepare
 
-EXAMPLES = sorted((Path(__file__).parents[3] / "examples").glob("**/plans/*.toml"))
+ROOT = Path(__file__).parents[3]
+EXAMPLES = sorted([*ROOT.glob("examples/**/plans/*.toml"), *ROOT.glob("benchmarks/real/*.toml")])
 
 GRID = """
 title = "Lévy\N{NO-BREAK SPACE}steps"
@@ -98,6 +99,50 @@ def test_a_plan_reads_the_same_however_it_was_saved(outline_of, saved):
     assert outline_of(saved) == outline_of(GRID)
 
 
+@pytest.mark.parametrize(
+    "pasted",
+    [
+        re.sub(r'"([^"]*)"', r"“\1”", GRID),
+        re.sub(r'"([^"]*)"', r"‘\1’", GRID),
+        GRID.replace("true", "True"),
+        GRID.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}"),
+        f"```toml{GRID}```\n",
+    ],
+    ids=["curly", "curly-single", "True", "no-break-space", "fence"],
+)
+def test_a_plan_reads_the_same_however_it_was_pasted(outline_of, pasted):
+    assert outline_of(pasted) == outline_of(GRID)
+
+
+def test_what_is_inside_a_string_is_left_as_it_is(outline_of):
+    title = "True “curly” −1 a.b.c.d.e.f.g.h.i.j # ```"
+    assert outline_of(f"contenders = 'cs'\ntitle = '{title}'").title == title
+
+
+@pytest.mark.parametrize("part", ["a.", '"a" . '])
+def test_a_key_of_vast_depth_is_refused_before_it_is_parsed(outline_of, part):
+    with pytest.raises(InputError, match="line 1 has a key of more than 8 dotted parts"):
+        outline_of(part * 200_000 + "a = 1")
+
+
+def test_a_population_that_uses_up_the_budget_is_warned_of():
+    block = Block(algorithms="cs(pop_size=500)", randomisers=["levy", "cauchy"], budget=200)
+    with pytest.warns(UserWarning, match="never gets past its first population") as caught:
+        dry_run(block)
+    assert len(caught) == 2
+
+
+def test_a_suite_of_real_problems_gives_each_its_own_dimension(outline_of):
+    text = "contenders = 'cs'\nsuite = 'cec2006'\nfunctions = [1, 'g06']\n"
+    (race,) = outline_of(text).races
+    assert [(t.function, t.dim, t.budget) for t in race.tasks] == [
+        ("g01", 13, 13_000),
+        ("g06", 2, 2000),
+    ]
+    with pytest.raises(InputError, match="g01 has 13 variables"):
+        outline_of(f"{text}dims = 2")
+
+
 def test_a_legacy_code_page_is_refused_by_line(outline_of):
     with pytest.raises(InputError, match="line 2 is not UTF-8"):
         outline_of(GRID.encode("cp1252"))
@@ -128,7 +173,15 @@ def test_a_legacy_code_page_is_refused_by_line(outline_of):
         ("shift = 'yes'", "shift must be true or false"),
         ('title = "two\\nlines"', "title must be one line of text"),
         ("seed = -1", "seed must be at least 0"),
-        ("format = 2", "reads format 1"),
+        ("format = 3", "reads formats 1 to 2"),
+        ("reference = 'randon'", "did you mean random"),
+        ("precision = -1", "precision must be at least 0"),
+        ("runs: 5", "with = and not a colon"),
+        ("target = None", "leave the key out"),
+        ("dims = (2, 3)", "in square brackets"),
+        ("target = .5", "a digit on each side"),
+        ("budget = 100*D", "put text in quotes"),
+        ("algorithms = ['cs(pop_size=1000000000)']", "pop_size may be 10,000,000 at most"),
         ("runs = five", "line 2"),
         ("objective = 'm:f'", "objective must be a table"),
         ("objective = { function = 'math:sqrt' }", "objective needs the key bounds"),
@@ -169,6 +222,8 @@ def test_a_vast_file_is_refused(outline_of):
         ("100*D^2 + 50", 90_050),
         ("2*D**2", 1800),
         ("0.1*D", 3),
+        ("min(1000*D, 15000)", 15_000),
+        ("10*D, at least 500", 500),
     ],
 )
 def test_budget_formulas(budget, expected):

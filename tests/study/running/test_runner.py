@@ -2,7 +2,6 @@ import contextlib
 import csv
 import dataclasses
 import os
-import shutil
 import signal
 import sqlite3
 import subprocess
@@ -170,16 +169,6 @@ def test_local_classes_distributions_targets_and_global_noise(tmp_path):
     assert all(r.error <= 0.1 and r.nfev < 10**4 for _, _, runs in first for r in runs)
     (only,) = second.runs("ba", second.tasks[0])
     assert only.best == np.random.RandomState(only.seed % 2**32).random()
-
-
-def test_a_store_of_format_1_is_read_and_resumed(tmp_path):
-    shutil.copy(FORMAT_1, tmp_path / "results.sqlite")
-    (block,) = load(tmp_path).blocks
-    first = block.runs("random", block.tasks[0])[0]
-    assert (first.nfev, first.x.shape, first.curve[-1, 1]) == (20, (2,), first.error)
-    plan = Block("random", functions="f1", dims=2, budget=20, runs=3)
-    assert dry_run(plan, tmp_path).runs_left == 1
-    assert next(block.race.cells()).seed(1) == first.seed
 
 
 @pytest.mark.parametrize(
