@@ -17,6 +17,7 @@ _MODULES = {
     "list": "listing",
     "sample": "sample",
     "check": "check",
+    "trial": "trial",
     "compare": "compare",
     "run": "run",
     "report": "report",
@@ -33,7 +34,9 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         module = _MODULES[choose("command", cmd_name, _MODULES)]
-        return importlib.import_module(f"batplug.cli.{module}").command
+        command = importlib.import_module(f"batplug.cli.{module}").command
+        command.short_help = command.help.partition("\n")[0]  # wrapped, where click would cut it
+        return command
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

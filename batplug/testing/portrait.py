@@ -1,9 +1,10 @@
-"""A picture of what randomisers draw."""
+"""Pictures of what randomisers draw."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,17 +26,37 @@ def save_portrait(specs: Sequence[str], path: Path, draws: int, seed: int) -> No
     if len(specs) > _MOST_ROWS:
         raise InputError(f"a picture holds {_MOST_ROWS} randomisers, not {len(specs)}")
     laws = [get_randomiser(spec) for spec in specs]
-    figure = Figure(figsize=(11, 0.4 + 2.5 * len(specs)), layout="constrained")
+    figure = Figure(figsize=(10, 0.2 + 2.1 * len(specs)), layout="constrained")
     grid = figure.subplots(len(specs), 3, squeeze=False)
     for spec, law, (left, middle, right) in zip(specs, laws, grid, strict=True):
         steps = Steps(law, np.random.default_rng(seed))
         sample = steps.drawn((draws // 2, 2)).ravel()
+        if not np.isfinite(sample).all():
+            raise InputError(f"some of {spec}'s draws are NaN or infinite; see `batplug check`")
         _histogram(left, sample, bounded=law.support == "unit")
-        _tail(middle, sample)
-        _walk(right, steps.signed((_WALK_STEPS, 2)))
+        middle.sharex(grid[0, 1])  # so that one tail can be seen to be heavier than another
+        plot_tail(middle, sample, color=_COLOUR)
+        middle.set(xlabel="size s", ylabel="share of draws beyond s")
+        plot_walk(right, steps.signed((_WALK_STEPS, 2)), color=_COLOUR, linewidth=0.7)
+        right.set(xlabel=f"a walk of {_WALK_STEPS:,} steps")
         left.set_title(spec, loc="left", fontweight="bold", parse_math=False)
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, format=kind, dpi=110)
+    figure.savefig(path, format=kind, dpi=90)
+
+
+def plot_tail(axes: Axes, sample: Array, **style: Any) -> None:
+    """Plot, on log axes, the share of the sample whose size is at least each size."""
+    sizes = np.sort(np.abs(sample))[::-1]
+    ranks = np.unique(np.geomspace(1, 0.9 * len(sizes), 150).astype(int))
+    ranks = ranks[sizes[ranks - 1] > 0]
+    axes.loglog(sizes[ranks - 1], ranks / len(sizes), **style)
+
+
+def plot_walk(axes: Axes, steps: Array, **style: Any) -> None:
+    """Plot the path that these 2-D steps take from the origin."""
+    axes.plot(*np.vstack([[0, 0], steps.cumsum(axis=0)]).T, **style)
+    axes.plot(0, 0, "o", color="black", markersize=4, zorder=5)
+    axes.set_aspect("equal", adjustable="datalim")
 
 
 def _histogram(axes: Axes, sample: Array, *, bounded: bool) -> None:
@@ -43,18 +64,3 @@ def _histogram(axes: Axes, sample: Array, *, bounded: bool) -> None:
     shares = np.full(len(sample), 1 / len(sample))
     axes.hist(sample, bins=60, range=(low, high), weights=shares, color=_COLOUR)
     axes.set(xlabel="draw" if bounded else "draw (middle 96%)", ylabel="share of draws")
-
-
-def _tail(axes: Axes, sample: Array) -> None:
-    sizes = np.sort(np.abs(sample))[::-1]
-    ranks = np.unique(np.geomspace(1, 0.99 * len(sizes), 300).astype(int))
-    axes.loglog(sizes[ranks - 1], ranks / len(sizes), color=_COLOUR)
-    axes.set(xlabel="size s", ylabel="share with |draw| ≥ s")
-
-
-def _walk(axes: Axes, steps: Array) -> None:
-    path = np.vstack([[0, 0], steps.cumsum(axis=0)])
-    axes.plot(*path.T, color=_COLOUR, linewidth=0.7)
-    axes.plot(0, 0, "o", color="black", markersize=4)
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.set(xlabel=f"a walk of {len(steps)} signed steps")

@@ -1,0 +1,187 @@
+"""A trial's figures."""
+
+from __future__ import annotations
+
+import copy
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from batplug.contracts.steps import Steps
+from batplug.contracts.types import Array
+from batplug.findings.trial.design import Duel, Law
+from batplug.findings.trial.finding import BETTER, NO_DIFFERENCE, WORSE, Finding
+from batplug.study.report.figures import SMALL
+from batplug.study.report.page import Gallery, Picture
+from batplug.study.report.style import (
+    COLOURS,
+    FAINT,
+    INK,
+    MUTED,
+    canvas,
+    line,
+    plain_log_ticks,
+    short,
+    styled,
+)
+from batplug.testing.portrait import plot_tail, plot_walk
+
+_MARKS = {BETTER: (COLOURS[0], "<"), WORSE: (COLOURS[1], ">"), NO_DIFFERENCE: (MUTED, "o")}
+_SAMPLE, _WALK = (2**14, 8), (200, 2)
+_WIDEST = 1e12  # a ratio beyond this is drawn at the edge
+
+
+def ratios(findings: Sequence[Finding]) -> Picture:
+    """Each algorithm's verdict, with the size of the difference."""
+    return Picture(
+        "Error ratios",
+        lambda: _ratios(findings, 4.2),
+        "The law's final error over its rival's on a typical problem, with each at its best step "
+        "size. Left of the line, the law's error is lower. Bars are 95% intervals. They are not "
+        "corrected for the number of algorithms, so a bar can miss the line without a verdict.",
+        lambda: _ratios(findings, 1.9, narrow=True),
+    )
+
+
+def laws(shown: Sequence[Law]) -> Gallery:
+    """The laws on shared axes, each scaled to a median step of 1."""
+
+    @functools.cache
+    def drawn(shape: tuple[int, int]) -> list[Array]:
+        sources = (Steps(copy.deepcopy(e.randomiser), np.random.default_rng(1)) for e in shown)
+        samples = (np.nan_to_num(each.signed(shape)) for each in sources)
+        with np.errstate(over="ignore"):
+            return [np.clip(s / (np.median(np.abs(s)) or 1), -1e100, 1e100) for s in samples]
+
+    return Gallery(
+        "Laws",
+        [
+            Picture("Shapes", lambda: _shapes(drawn(_SAMPLE)), "How often each step is drawn."),
+            Picture("Tails", lambda: _tails(drawn(_SAMPLE)), "How often a long step is drawn."),
+            Picture("Walks", lambda: _walks(drawn(_WALK)), f"{_WALK[0]} steps from one start."),
+        ],
+        "The law beside its rivals, as steps of either sign. Each is scaled so that half of its "
+        "steps are shorter than 1.",
+        [each.label for each in shown],
+    )
+
+
+def sweeps(duels: Sequence[Duel], findings: Sequence[Finding]) -> Gallery | None:
+    """How each algorithm's error changes with the step size, under either law."""
+    pictures = [
+        Picture(duel.algorithm, functools.partial(_sweep, duel, found))
+        for duel, found in zip(duels, findings, strict=True)
+        if len(duel.steps) > 1
+    ]
+    rivals = {each.against for each in findings}
+    note = (
+        "The geometric mean of the final errors, as a multiple of the rival's at the algorithm's "
+        "usual step size (the dotted line). Lower is better. A ring marks each law's best size, "
+        "which is the one with the best mean rank over the problems."
+    )
+    series = [findings[0].law, rivals.pop() if len(rivals) == 1 else "its rival"]
+    return Gallery("Step sizes", pictures, note, series) if pictures else None
+
+
+@styled()
+def _ratios(findings: Sequence[Finding], width: float, narrow: bool = False) -> Figure:
+    figure, axes = canvas(width, (0.4 if narrow else 0.3) * len(findings) + 0.1)
+    ends = [abs(math.log(end)) for f in findings for end in (f.best.low, f.best.high) if end > 0]
+    ends += [abs(math.log(f.best.ratio)) for f in findings if f.best.ratio > 0]
+    reach = min(math.exp(1.08 * max([0.7, *filter(math.isfinite, ends)])), _WIDEST)
+    for row, each in enumerate(findings):
+        colour, marker = _MARKS[each.verdict]
+        low, ratio, high = np.clip(
+            [each.best.low, each.best.ratio, each.best.high], 1 / reach, reach
+        )
+        axes.plot([low, high], [row, row], color=colour, linewidth=1.6)
+        face = "white" if each.verdict == NO_DIFFERENCE else colour
+        axes.plot(ratio, row, marker, color=colour, markerfacecolor=face, clip_on=False)
+    axes.axvline(1, color=INK, linewidth=0.8, zorder=1)
+    axes.set(xscale="log", xlim=(1 / reach, reach), ylim=(len(findings) - 0.4, -0.6))
+    law = short(findings[0].law)
+    axes.set_xlabel("Error over the rival's" if narrow else f"Error with {law}, over the rival's")
+    between = "\n" if narrow else ", "
+    labels = [f"{short(each.algorithm)}{between}against {short(each.against)}" for each in findings]
+    axes.set_yticks(range(len(findings)), labels, color=INK)
+    verdicts = axes.secondary_yaxis("right")
+    texts = [each.verdict.replace(" ", "\n" if narrow else " ") for each in findings]
+    verdicts.set_yticks(range(len(findings)), texts)
+    for text, each in zip(verdicts.get_yticklabels(), findings, strict=True):
+        text.set_color(_MARKS[each.verdict][0])
+        text.set_fontweight("normal" if each.verdict == NO_DIFFERENCE else "bold")
+    for side in (axes, verdicts):
+        side.tick_params(axis="y", length=0)
+        side.spines[["left", "right"]].set_visible(False)
+    axes.grid(axis="y", color=FAINT)
+    _ratio_ticks(axes.xaxis, 3 if narrow else 7)
+    return figure
+
+
+@styled()
+def _sweep(duel: Duel, found: Finding) -> Figure:
+    figure, axes = canvas(*SMALL)
+    means = found.scores.mean(axis=2)
+    errors = np.exp(means - means[1, duel.steps.index(duel.usual_step)])
+    for i, (row, best) in enumerate(zip(errors, found.best_steps, strict=True)):
+        axes.plot(duel.steps, row, **line(i, markevery=None), gid=f"line-{i}")
+        ring = {"markersize": 11, "markerfacecolor": "none", "color": COLOURS[i]}
+        axes.plot(duel.steps[best], row[best], "o", **ring, gid=f"series-{i}")
+    axes.axvline(duel.usual_step, color=MUTED, linewidth=0.8, linestyle=":")
+    axes.set(xscale="log", yscale="log", xlabel="Median step", ylabel="Relative error")
+    axes.set_title(f"{short(duel.algorithm)}, against {short(found.against)}")
+    axes.set_ylim(min(errors.min(), 0.6) / 1.25, max(errors.max(), 1.7) * 1.25)
+    axes.set_xticks(duel.steps[:: math.ceil(len(duel.steps) / 6)])
+    plain_log_ticks(axes.xaxis)
+    _ratio_ticks(axes.yaxis, 7)
+    return figure
+
+
+@styled()
+def _shapes(samples: Sequence[Array]) -> Figure:
+    figure, axes = canvas(*SMALL)
+    edges = np.linspace(-5, 5, 52)
+    for i, sample in enumerate(samples):
+        density = np.histogram(sample, edges)[0] / sample.size / (edges[1] - edges[0])
+        axes.plot((edges[1:] + edges[:-1]) / 2, density, **line(i), gid=f"line-{i}")
+    axes.set(xlabel="Step", ylabel="Density", xlim=(-5, 5), ylim=(0, None))
+    return figure
+
+
+@styled()
+def _tails(samples: Sequence[Array]) -> Figure:
+    figure, axes = canvas(*SMALL)
+    for i, sample in enumerate(samples):
+        plot_tail(axes, sample.ravel(), **line(i), gid=f"line-{i}")
+    axes.set(xlabel="Size of step", ylabel="Share that are longer", xlim=(0.3, 1e3), ylim=(1e-4, 1))
+    plain_log_ticks(axes.xaxis)
+    plain_log_ticks(axes.yaxis)
+    return figure
+
+
+@styled()
+def _walks(samples: Sequence[Array]) -> Figure:
+    figure, axes = canvas(*SMALL)
+    for i, steps in enumerate(samples):
+        plot_walk(axes, steps, **line(i, linewidth=0.8), gid=f"line-{i}", zorder=2 + (i == 0))
+    axes.set(xlabel="First variable", ylabel="Second variable")
+    return figure
+
+
+def _ratio_ticks(axis: Axis, most: int) -> None:
+    """Ticks for a log axis that may span less than a power of ten, or many."""
+    low, high = axis.get_view_interval()
+    for ticks in ([0.1, 0.2, 0.5, 1, 2, 5, 10], [0.03, 0.1, 0.3, 1, 3, 10, 30], [0.2, 1, 5]):
+        inside = [each for each in ticks if low <= each <= high]
+        if len(inside) <= most and ticks[0] / 2 < low and high < ticks[-1] * 2:
+            axis.set_ticks(inside)
+            break
+    else:
+        axis.set_major_locator(LogLocator(numticks=most + 1))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("e-0", "e-")))
+    axis.set_minor_locator(NullLocator())

@@ -1,0 +1,83 @@
+"""What a trial's report says, and in what order."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+
+from batplug.findings.trial import answer, pictures
+from batplug.findings.trial.outcome import Outcome
+from batplug.study.analysis.statistics import ALPHA
+from batplug.study.analysis.wording import names, plural
+from batplug.study.report.exports import export_parts
+from batplug.study.report.page import Answer, Caution, Folded, Part, Section, write_page
+from batplug.study.report.sections import provenance
+from batplug.study.storage.files import write_csv
+
+
+def write_report(outcome: Outcome) -> Path:
+    """Write `trial.csv`, `export/` and `report.html` in the trial's folder, and return the last."""
+    design, findings, folder = outcome.design, outcome.findings, outcome.results.folder
+    verdicts = answer.verdicts(findings)
+    data = verdicts.data or verdicts
+    write_csv(folder / "trial.csv", data.columns, data.rows)
+
+    sweeps = pictures.sweeps(design.duels, findings)
+    opening: list[Part] = [Answer(answer.headline(findings), answer.details(findings))]
+    opening += [*map(Caution, answer.cautions(outcome)), pictures.ratios(findings), verdicts]
+    opening += [pictures.laws(design.laws), *([sweeps] if sweeps else [])]
+    opening += [answer.by_group(outcome)]
+    opening += [Folded(answer.by_step(outcome)), Folded(answer.by_problem(outcome))]
+    for stale in folder.glob("export/step-sizes/*.pdf"):  # an earlier trial's other algorithms
+        stale.unlink()
+    export_parts(opening, folder / "export")
+
+    command = shlex.join(["batplug", "trial", design.law.label, *design.flags])
+    sections = [
+        Section("", opening),
+        Section("The method", list(_method(outcome))),
+        provenance(outcome.results, command),
+    ]
+    return write_page(folder / "report.html", outcome.results.outline.title, sections)
+
+
+def _method(outcome: Outcome) -> Iterator[Part]:
+    design = outcome.design
+    passed = [each.check for each in design.checks if not each.problem]
+    yield (
+        f"{design.law.label} passes {len(passed)} of the {len(design.checks)} checks of "
+        f"batplug check: {', '.join(passed)}."
+    )
+    functions, applications = outcome.blocks(design.duels[0])
+    dims = [each.dim for each in applications.tasks]
+    least, most = (pick(task.budget for task in outcome.tasks) for pick in (min, max))
+    runs = min(block.race.runs for block in outcome.results.blocks)
+    doubled = [duel.algorithm for duel in design.duels if duel.blocks[0].runs > runs]
+    yield (
+        f"The problems are the {len(functions.tasks)} BBOB functions in {functions.tasks[0].dim} "
+        f"variables, each with its optimum shifted, and {len(dims)} applications in {min(dims)} to "
+        f"{max(dims)} variables. Each law makes {plural(runs, 'run')} of {least:,}"
+        f"{f' to {most:,}' * (most > least)} evaluations on each problem at each step size."
+        + (f" In {names(doubled)}, which has one size, it makes twice as many." if doubled else "")
+    )
+    yield (
+        "In each algorithm, both laws are scaled to the same median step, at every size of a sweep."
+        " Errors below 1e-8 tie. An application has no known optimum, so its errors are measured "
+        "from the best value that any run in the trial found."
+    )
+    for label in dict.fromkeys(label for duel in design.duels for label in sorted(duel.rescaled)):
+        where = [duel.algorithm for duel in design.duels if label in duel.rescaled]
+        yield (
+            f"In {', '.join(where)}, the median step of {label} over a run is not the one that the "
+            "option median_step asks for, so the option was set to make up for that."
+        )
+    yield (
+        "Each problem counts once, by the mean logarithm of its runs' errors. Wilcoxon's "
+        "signed-rank test compares the laws twice: with each at its best step size, and at equal "
+        "sizes averaged over the sweep. A verdict needs both tests to agree, so the larger p is "
+        "taken, and Holm's method corrects it for the number of algorithms. If the laws are alike, "
+        f"the chance of any verdict of better or worse is at most {ALPHA:.0%}. No difference means "
+        "that none was shown; the interval says how large one could still be."
+    )
+    yield "The folder named export, beside this page, has each table and figure as a file."
