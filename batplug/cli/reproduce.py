@@ -21,12 +21,15 @@ from batplug.cli.studying import (
 @click.command("reproduce")
 @click.argument("paper")
 @click.option("--full", is_flag=True, help="Run the paper's own protocol, which takes hours.")
-@click.option("--runs", type=int, metavar="N", help="Runs a cell.  [default: 5, or the paper's]")
+@click.option(
+    "--runs", type=int, metavar="N", help="Runs on each function.  [default: 10, or the paper's]"
+)
 @click.option("--main-runs", type=int, metavar="N", help="The same, in the main experiment alone.")
 @click.option("--dim", "dims", type=int, multiple=True, help="Run in this dimension; repeatable.")
 @click.option("--function", "functions", multiple=True, help="Run only these functions.")
 @click.option("--seed", default=1, show_default=True, help="Mixed into every run's seed.")
 @click.option("--out", type=FOLDER, help="The study's folder.  [default: PAPER-results]")
+@click.option("--stored", is_flag=True, help="Judge the runs in the folder, and make no more.")
 @runner_options
 @dry_run_option
 def command(
@@ -38,17 +41,20 @@ def command(
     functions: tuple[str, ...],
     seed: int,
     out: Path | None,
+    stored: bool,
     dry_run: bool,
     **running: Any,
 ) -> int:
     """Repeat a paper's experiments, and say which of its claims hold.
 
-    PAPER is fister2015, yilmaz2014, bangyal2020, wei2019 or shan2016. The default is a reduced
-    protocol. Run the same command again to resume it, or with more runs to add to it.
+    PAPER is fister2015, yilmaz2014, bangyal2020, wei2019 or shan2016. By default it runs the
+    whole suite at the paper's budget, in the smallest dimensions. Run the same command again to
+    resume it, or with more runs or dimensions to add to it.
     """
     from batplug import study
     from batplug.findings.reproduce.papers import get_paper
     from batplug.findings.reproduce.scope import choose_scope
+    from batplug.study.planning.prepare import prepare
 
     source, chosen = get_paper(paper), split_commas(functions)
     scope = choose_scope(
@@ -62,8 +68,11 @@ def command(
         )
     if dry_run:
         return rehearse(plan, out, running)
-    with resumable():
-        results = study.run(plan, out, progress=True, **running)
+    if stored:
+        results = study.Results(study.load(out).folder, prepare(plan).outline)
+    else:
+        with resumable():
+            results = study.run(plan, out, progress=True, **running)
 
     from batplug.findings.reproduce.report import write_report
     from batplug.findings.reproduce.reproduction import Reproduction

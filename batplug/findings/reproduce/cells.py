@@ -7,14 +7,16 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from importlib import resources
+from typing import NamedTuple
 
 from batplug.findings.reproduce import papers
 from batplug.findings.reproduce.outcome import Outcome
-from batplug.findings.reproduce.protocol import Paper
+from batplug.findings.reproduce.protocol import NEGLIGIBLE, Paper
 from batplug.study.analysis.statistics import Summary, summarise
 
 FACTOR = 10
-NEGLIGIBLE = 1e-8
+MATCHING_SHARE = 2 / 3
+"""Our version of an algorithm matches a column if it agrees with this share of the means."""
 
 
 @dataclass(frozen=True)
@@ -38,13 +40,37 @@ class Cell:
         return ratio if math.isfinite(ratio := self.ours / self.published) else None
 
     @property
+    def negligible(self) -> bool | None:
+        """Whether both are below 1e-8. They then agree, but may be far apart."""
+        return None if self.ours is None else max(abs(self.ours), abs(self.published)) < NEGLIGIBLE
+
+    @property
     def agrees(self) -> bool | None:
         """Whether the two are within a factor of ten, or both negligible."""
         if self.ours is None:
             return None
-        if max(abs(self.ours), abs(self.published)) < NEGLIGIBLE:
-            return True
-        return self.ratio is not None and 1 / FACTOR <= self.ratio <= FACTOR
+        return self.negligible or (self.ratio is not None and 1 / FACTOR <= self.ratio <= FACTOR)
+
+
+class Agreement(NamedTuple):
+    """How many published means are close to ours, negligible like ours, and neither."""
+
+    close: int
+    negligible: int
+    apart: int
+
+    @classmethod
+    def of(cls, cells: Iterable[Cell]) -> Agreement:
+        """The count among those of these cells that are means, and were run."""
+        run = [cell for cell in cells if cell.statistic == "mean" and cell.ours is not None]
+        negligible = sum(bool(cell.negligible) for cell in run)
+        apart = sum(not cell.agrees for cell in run)
+        return cls(len(run) - negligible - apart, negligible, apart)
+
+    @property
+    def matches(self) -> bool:
+        """Whether enough agree to take our version for the one that the authors ran."""
+        return self.close + self.negligible >= MATCHING_SHARE * sum(self)
 
 
 def published(paper: Paper) -> Iterator[Cell]:
@@ -62,11 +88,11 @@ def compare(paper: Paper, outcomes: Iterable[Outcome]) -> list[Cell]:
     """The paper's cells, each with our figure if one of the outcomes has its runs."""
     ours: dict[tuple[str, str, int], Summary] = {}
     for outcome in outcomes:
-        for label in outcome.experiment.contenders:
-            for problem in outcome.problems:
-                runs = [run for run in outcome.runs(label, *problem) if run.status == "ok"]
+        for label in outcome.labels:
+            for function in outcome.functions:
+                runs = [run for run in outcome.runs(label, function) if run.status == "ok"]
                 values = [run.error if paper.tabulates_errors else run.best for run in runs]
-                ours[label, *problem] = summarise(values)
+                ours[label, function, outcome.dim] = summarise(values)
     cells = []
     for cell in published(paper):
         figure = getattr(ours.get((cell.algorithm, cell.function, cell.dim)), cell.statistic, None)

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 
 from batplug.findings.reproduce.outcome import Outcome
 from batplug.findings.reproduce.protocol import PUBLISHED, Sweep
-from batplug.findings.reproduce.verdicts import scores
 from batplug.study.analysis import statistics
 from batplug.study.planning.problems import make_problem
 from batplug.study.report import figures, progress
@@ -23,7 +22,7 @@ _SURFACE_POINTS = 41
 
 def ranks(outcome: Outcome) -> Picture:
     """Friedman's mean ranks, with Nemenyi's critical difference."""
-    test = statistics.friedman([scores(errors) for errors in outcome.errors.values()])
+    test = statistics.friedman([np.median(errors, axis=1) for errors in outcome.errors.values()])
     return Picture(
         f"Friedman ranks, {outcome.conditions}",
         lambda: figures.critical_difference(outcome.labels, test.ranks, test.critical_difference),
@@ -32,14 +31,14 @@ def ranks(outcome: Outcome) -> Picture:
 
 
 def convergence(outcomes: Sequence[Outcome], preferred: Sequence[str]) -> Gallery:
-    """A panel for each of a few functions and each of the conditions, in the largest dimension."""
-    ran, dim = outcomes[0].experiment.problems, max(outcomes[0].experiment.dims)
+    """A panel for each of a few functions and each of the conditions, in one dimension."""
+    ran, dim = outcomes[0].functions, outcomes[0].dim
     shown = list(dict.fromkeys([*(each for each in preferred if each in ran), *ran]))
     pictures = []
     for outcome in outcomes:
         for function in shown[: len(preferred)]:
             title = f"{function}, {outcome.conditions}"
-            draw = functools.partial(_convergence, title, outcome, function, dim)
+            draw = functools.partial(_convergence, title, outcome, function)
             pictures.append(Picture(title, draw))
     note = f"The median error at D = {dim}, in a band that holds the middle half of the runs."
     return Gallery("Convergence", pictures, note, outcomes[0].labels)
@@ -49,8 +48,10 @@ def sweeps(outcome: Outcome) -> Gallery:
     """A heat map for each grid of settings on each problem."""
     pictures = []
     for sweep in outcome.experiment.sweeps:
-        for index, (function, dim) in enumerate(outcome.problems):
-            title = f"{sweep.title} on {function}, D = {dim}"
+        if not set(sweep.specs()) <= set(outcome.labels):
+            continue
+        for index, function in enumerate(outcome.functions):
+            title = f"{sweep.title} on {function}, D = {outcome.dim}"
             pictures.append(Picture(title, functools.partial(_sweep, outcome, sweep, index), title))
     note = "The base-10 logarithm of the median error. Lower and lighter is better."
     return Gallery("Parameter sweeps", pictures, note)
@@ -60,14 +61,14 @@ def landscape(outcome: Outcome) -> Picture:
     """An identification problem over its first two parameters, with the rest at the truth."""
     return Picture(
         "The objective over a and b",
-        functools.partial(_landscape, outcome.experiment.suite, *outcome.problems[0]),
+        functools.partial(_landscape, outcome.experiment.suite, outcome.functions[0], outcome.dim),
         "The summed distance from the true trajectory, with c at its true value. The cross marks "
         "the true a and b.",
     )
 
 
-def _convergence(title: str, outcome: Outcome, function: str, dim: int) -> Figure:
-    tasks = {label: outcome.blocks[label].task(function, dim) for label in outcome.labels}
+def _convergence(title: str, outcome: Outcome, function: str) -> Figure:
+    tasks = {label: outcome.blocks[label].task(function, outcome.dim) for label in outcome.labels}
     nfev = even_counts(max(task.budget for task in tasks.values()))
     bands = []
     for label, task in tasks.items():  # a line ends where its own budget does

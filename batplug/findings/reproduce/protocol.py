@@ -6,7 +6,7 @@ import dataclasses
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from batplug.catalogue.lookup import get_suite
 from batplug.catalogue.spec import parse_spec
@@ -14,17 +14,37 @@ from batplug.study.planning.plan import Block
 
 PUBLISHED = "as published"
 FAIR = "fair"
+TABLE = "paper's table"
+"""A third reading of a claim, which needs no runs: our test applied to the printed figures."""
 MEDIAN_STEP = 1.0
-"""The size to which fair conditions scale every randomiser."""
+"""The size to which fair conditions scale the randomisers that are compared with each other."""
+NEGLIGIBLE = 1e-8
+"""The error below which fair conditions count a problem as solved."""
 
 
 @dataclass(frozen=True)
 class Claim:
-    """That each of `winners` beats each of `losers`, over the problems of one experiment."""
+    """That each of `winners` beats each of `losers`. It is judged in each dimension apart.
+
+    Attributes:
+        dims: Where the paper makes it. The default is every dimension of its experiment.
+        functions: The functions that it is about. The default is all those of its experiment.
+        kind: What it compares. `"error"` is the final error, and `"speed"` the error all along the
+            run. `"growth"` is how much the final error rises from the first of two `dims` to the
+            second. `"equal"` says that the final errors are alike, and not that one side wins.
+    """
 
     text: str
     winners: Sequence[str]
     losers: Sequence[str]
+    dims: Sequence[int] = ()
+    functions: Sequence[str] = ()
+    kind: Literal["error", "speed", "growth", "equal"] = "error"
+
+    @property
+    def contenders(self) -> list[str]:
+        """The winners, and then the losers."""
+        return [*self.winners, *self.losers]
 
 
 @dataclass(frozen=True)
@@ -47,16 +67,17 @@ class Experiment:
 
     Attributes:
         contenders: Their specs, under the names that the paper's tables give them.
-        budget: The formula for their evaluations.
+        budget: The formula for their evaluations. Under fair conditions all get this.
         budgets: Where the paper gave some of them another budget, those.
         functions: Those of the suite to run. The default is all.
+        tables: The paper's tables that hold its results.
         sweeps: Grids of more contenders, to be drawn and not ranked.
         conditions: Whether it runs as published, under fair conditions, or both.
-        fair_budget: The budget that all get under fair conditions, if not `budget`.
         shifted: Whether the suite's optima are shifted already, so that fairness need not do it.
-        scaled: The contenders whose randomisers fair conditions scale to one median step.
-        target: The error at which a run stops.
-        reduced: The fields that the default protocol replaces.
+        scaled: Whether the contenders differ only in their randomisers, which fair conditions
+            then scale to one median step.
+        first_instance: The instance of the suite that run 1 meets.
+        reduced: The fields that the default protocol replaces. With no `dims` it is left out.
     """
 
     name: str
@@ -68,13 +89,13 @@ class Experiment:
     runs: int
     budgets: Mapping[str, str] = field(default_factory=dict)
     functions: Sequence[str] = ()
+    tables: Sequence[str] = ()
     claims: Sequence[Claim] = ()
     sweeps: Sequence[Sweep] = ()
     conditions: Sequence[str] = (PUBLISHED, FAIR)
-    fair_budget: str = ""
     shifted: bool = False
-    scaled: Sequence[str] = ()
-    target: float | None = None
+    scaled: bool = False
+    first_instance: int = 1
     reduced: Mapping[str, Any] = field(default_factory=dict)
 
     @property
@@ -85,7 +106,7 @@ class Experiment:
     def specs(self, conditions: str) -> dict[str, str]:
         """Every contender's spec under these conditions, by label."""
         specs = dict(self.contenders)
-        for label in self.scaled if conditions == FAIR else ():
+        for label in self.contenders if self.scaled and conditions == FAIR else ():
             spec = parse_spec(specs[label])
             options = spec.options | {"median_step": MEDIAN_STEP}
             specs[label] = str(dataclasses.replace(spec, options=options))
@@ -93,10 +114,14 @@ class Experiment:
 
     def blocks(self, conditions: str) -> list[Block]:
         """The blocks that run it under these conditions: one for each distinct budget."""
+        fair = conditions == FAIR
+        # Fair conditions tie all negligible errors, so a run may stop at one. Where they change
+        # nothing else, it goes on, and the same runs serve both conditions.
+        same = self.shifted and not self.scaled and PUBLISHED in self.conditions
         groups: dict[str, dict[str, str]] = {}
         for label, spec in self.specs(conditions).items():
-            budget = self.fair_budget if conditions == FAIR else self.budgets.get(label)
-            groups.setdefault(budget or self.budget, {})[label] = spec
+            budget = self.budget if fair else self.budgets.get(label, self.budget)
+            groups.setdefault(budget, {})[label] = spec
         return [
             Block(
                 contenders,
@@ -106,8 +131,9 @@ class Experiment:
                 dims=self.dims,
                 budget=budget,
                 runs=self.runs,
-                shift=conditions == FAIR and not self.shifted,
-                target=self.target,
+                shift=fair and not self.shifted,
+                target=NEGLIGIBLE if fair and not same else None,
+                first_instance=self.first_instance,
             )
             for budget, contenders in groups.items()
         ]
@@ -120,7 +146,7 @@ class Paper:
     Attributes:
         name: What users type, and the name of its file of tables.
         citation: Its authors, year and title.
-        experiments: Its own. The first is the main one.
+        experiments: Its own, and ours about it. The first is its main one.
         outlook: Its winner beside CMA-ES and `auto`, which it did not run.
         plotted: The functions whose convergence the report draws.
         tabulates_errors: Whether its tables hold errors, and not values.

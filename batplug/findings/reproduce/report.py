@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,10 +11,10 @@ import numpy as np
 
 from batplug.findings.reproduce import pictures
 from batplug.findings.reproduce.outcome import Outcome
-from batplug.findings.reproduce.protocol import FAIR, MEDIAN_STEP
+from batplug.findings.reproduce.protocol import FAIR, MEDIAN_STEP, TABLE
 from batplug.findings.reproduce.reproduction import Reproduction, duel_table
-from batplug.study.analysis.tables import Table
-from batplug.study.analysis.verdict import names, plural
+from batplug.study.analysis.table import Table
+from batplug.study.analysis.wording import names, plural
 from batplug.study.planning.problems import make_problem
 from batplug.study.report.page import Answer, Caution, Folded, Part, Section, write_page
 from batplug.study.report.sections import provenance
@@ -28,7 +29,10 @@ def write_report(found: Reproduction, command: str) -> Path:
     opening += map(Caution, found.cautions())
     if scope.departures():
         opening.append(Caution("This is not the paper's full protocol; see the departures below."))
-    by_experiment = itertools.groupby(found.outcomes, lambda each: each.experiment.name)
+    by_experiment = itertools.groupby(
+        (each for each in found.outcomes if each.labels),
+        lambda each: f"{each.experiment.name}, D = {each.dim}",
+    )
     sections = [
         Section("", [*opening, found.claims()]),
         Section("Departures from the paper", [*scope.departures(), *scope.paper.notes]),
@@ -42,6 +46,8 @@ def write_report(found: Reproduction, command: str) -> Path:
 def _tables(found: Reproduction) -> Iterator[Part]:
     agreement = found.agreement()
     yield agreement if agreement.rows else "None of the paper's cells was among these runs."
+    printed = duel_table(each for each in found.judgements if each.conditions == TABLE)
+    yield Folded(dataclasses.replace(printed, title="Our test applied to the published means"))
     kind = "errors" if found.scope.paper.tabulates_errors else "values"
     for table, dim in dict.fromkeys((cell.table, cell.dim) for cell in found.cells):
         cells = [cell for cell in found.cells if (cell.table, cell.dim) == (table, dim)]
@@ -57,7 +63,7 @@ def _tables(found: Reproduction) -> Iterator[Part]:
         yield Folded(
             Table(
                 f"Table {table}, D = {dim}: {ran or 'none'} of {len(cells)} cells run",
-                ["Function", "Algorithm", "Statistic", "Published", "Ours", "Ratio", "Within ×10"],
+                ["Function", "Algorithm", "Statistic", "Published", "Ours", "Ratio", "Agrees"],
                 rows,
                 f"Final {kind}. The ratio is ours over the published figure.",
                 {"Ratio": ".2g"},
@@ -71,21 +77,21 @@ def _experiment(found: Reproduction, outcomes: list[Outcome]) -> Iterator[Part]:
     if first.experiment.sweeps:
         yield pictures.sweeps(first)
         return
-    fought = [
-        (each.outcome.conditions, duel)
-        for each in found.judgements
-        if each.outcome in outcomes
-        for duel in each.duels
-    ]
-    if first is found.outcomes[-1]:
-        fought = [(first.conditions, duel) for duel in found.outlook_duels()]
-    if fought:
-        evidence = duel_table(fought)
-        yield Folded(evidence) if len(fought) > _MOST_OPEN_ROWS else evidence
-        yield from map(pictures.ranks, outcomes)
+    evidence = duel_table(
+        each
+        for each in [*found.judgements, *found.outlook]
+        if each.conditions != TABLE
+        and (each.experiment.name, each.dims[-1]) == (first.experiment.name, first.dim)
+    )
+    if evidence.rows:
+        yield Folded(evidence) if len(evidence.rows) > _MOST_OPEN_ROWS else evidence
+    if evidence.rows and len(first.functions) > 1:
+        yield from (pictures.ranks(each) for each in outcomes if len(each.labels) > 1)
     if first.experiment.suite == "identification":
         yield from (_estimates(first), pictures.landscape(first))
-    yield pictures.convergence(outcomes, found.scope.paper.plotted)
+    # One legend serves a gallery, so conditions that have got unequally far are drawn apart.
+    for _, alike in itertools.groupby(outcomes, lambda each: each.labels):
+        yield pictures.convergence(list(alike), found.scope.paper.plotted)
 
 
 def _conditions(outcome: Outcome) -> str:
@@ -95,23 +101,24 @@ def _conditions(outcome: Outcome) -> str:
         for block in blocks
     ]
     text = (
-        f"{outcome.conditions.capitalize()}: {plural(len(experiment.problems), 'function')} of "
-        f"{experiment.suite}{', shifted,' * blocks[0].shift} at D = "
-        f"{names([str(dim) for dim in experiment.dims])}, with {plural(experiment.runs, 'run')} "
-        f"each of {'; '.join(budgets)}."
+        f"{outcome.conditions.capitalize()}: {plural(len(outcome.functions), 'function')} of "
+        f"{experiment.suite}{', shifted' * blocks[0].shift}, with "
+        f"{plural(experiment.runs, 'run')} each of {'; '.join(budgets)}."
     )
     if outcome.conditions == FAIR:
-        text += f" Randomisers have a median step of {MEDIAN_STEP:g}." * bool(experiment.scaled)
+        text += f" Randomisers have a median step of {MEDIAN_STEP:g}." * experiment.scaled
         text += " Errors below 1e-8 tie."
+    if unfinished := [label for label in outcome.blocks if label not in outcome.labels]:
+        text += f" The runs of {names(unfinished)} are not finished, and are left out."
     return text
 
 
 def _estimates(outcome: Outcome) -> Table:
-    function, dim = outcome.problems[0]
+    function, dim = outcome.functions[0], outcome.dim
     truth = make_problem(outcome.experiment.suite, function, dim, instance=1, seed=0).x_opt
     rows = []
     for label in outcome.labels:
-        points = [run.x for run in outcome.runs(label, function, dim) if run.status == "ok"]
+        points = [run.x for run in outcome.runs(label, function) if run.status == "ok"]
         if points:
             errors = np.abs(np.array(points) / np.asarray(truth) - 1)
             rows.append((label, *np.mean(points, axis=0), *errors.mean(axis=0)))

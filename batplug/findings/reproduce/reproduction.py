@@ -1,92 +1,94 @@
-"""What a finished study says of its paper, as sentences and tables."""
+"""What a study says of its paper, as sentences and tables."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterable
 
 from batplug.findings.reproduce import cells, verdicts
+from batplug.findings.reproduce.judging import Judge, Judgement
 from batplug.findings.reproduce.outcome import Outcome
-from batplug.findings.reproduce.protocol import FAIR, PUBLISHED, Claim
-from batplug.findings.reproduce.scope import Scope
-from batplug.study.analysis.tables import SIGNS, Mark, Table
-from batplug.study.analysis.verdict import names, plural
-from batplug.study.storage.files import write_csv
+from batplug.findings.reproduce.protocol import FAIR, PUBLISHED, TABLE
+from batplug.findings.reproduce.scope import REDUCED_RUNS, Scope
+from batplug.study.analysis.table import Table
+from batplug.study.analysis.tables import SIGNS
+from batplug.study.analysis.wording import names, plural
+from batplug.study.storage.files import Mark, write_csv
 from batplug.study.storage.results import Results
-
-
-@dataclass(frozen=True)
-class Judgement:
-    """A claim's verdict under one set of conditions, and the duels behind it."""
-
-    claim: Claim
-    outcome: Outcome
-    verdict: verdicts.Verdict
-    duels: list[verdicts.Duel]
 
 
 class Reproduction:
     """The verdicts on a paper's claims, and our figures beside its tables.
 
     Attributes:
-        outcomes: Each experiment under each of its conditions. The last is the paper's outlook.
-        failures: The number of failed runs among them.
+        outcomes: Each experiment in each of its dimensions, under each of its conditions.
+        cells: The paper's tables, with our figures.
+        judgements: Every claim of the paper, whether it was run or not.
+        outlook: The paper's winner against CMA-ES and `auto`, in the same form.
+        failures: The number of failed runs.
     """
 
     def __init__(self, scope: Scope, results: Results) -> None:
+        paper = scope.paper
         self.scope = scope
         self.results = results
         self.outcomes = [
-            Outcome(results, experiment, conditions)
+            Outcome(results, experiment, conditions, dim)
             for experiment in scope.experiments
+            for dim in experiment.dims
             for conditions in experiment.conditions
         ]
-        self.judgements = [
-            Judgement(claim, outcome, *verdicts.judge(claim, outcome.errors))
-            for outcome in self.outcomes
-            for claim in outcome.experiment.claims
-        ]
-        comparable = [
-            each
-            for each in self.outcomes
-            if each.conditions == PUBLISHED and scope.has_papers_budget(each.experiment)
-        ]
-        self.cells = cells.compare(scope.paper, comparable)
+        sound = [each for each in self.outcomes if scope.has_papers_budget(each.experiment)]
+        self.cells = cells.compare(paper, (each for each in sound if each.conditions == PUBLISHED))
+        judge = Judge(paper, sound, self.cells)
+        self.judgements = [each for own in paper.experiments for each in judge.judgements(own)]
+        self.outlook = list(judge.judgements(paper.outlook))
         self.failures = sum(int((block.errors == float("inf")).sum()) for block in results.blocks)
 
     def headline(self) -> str:
-        """How many claims hold."""
-        held = [each.outcome.conditions for each in self.judgements if each.verdict == "holds"]
+        """How many claims hold, of those that were tested."""
+
+        def held(conditions: str) -> str:
+            found = [each.verdict for each in self.judgements if each.conditions == conditions]
+            return f"{found.count('holds')} of {len(found) - found.count('not tested')}"
+
+        if not any(each.runs and each.verdict != "not tested" for each in self.judgements):
+            return "These runs test none of the paper's claims."
         return (
-            f"Claims that hold: {held.count(PUBLISHED)} of {len(self.judgements) // 2} as "
-            f"published, and {held.count(FAIR)} under fair conditions."
+            f"Of the claims tested, {held(PUBLISHED)} hold as published, and {held(FAIR)} under "
+            "fair conditions."
         )
 
-    def outlook_duels(self) -> list[verdicts.Duel]:
-        """The paper's winner against CMA-ES and `auto`."""
-        winner, *rivals = self.outcomes[-1].labels
-        return verdicts.duels([winner], rivals, self.outcomes[-1].errors)
-
     def summary(self) -> list[str]:
-        """A line on how the winner stands elsewhere, and one on how well the tables are matched."""
-        over = plural(len(self.outcomes[-1].problems), "shifted problem")
-        lines = [f"Beyond the paper: on {over}, {verdicts.standing(self.outlook_duels())}."]
-        if means := [cell.agrees for cell in self._means()]:
+        """How the winner stands elsewhere, and how well the tables are matched."""
+        lines = [
+            f"Beyond the paper: on {plural(len(each.functions), 'shifted function')} at "
+            f"D = {each.where}, {verdicts.standing(each.duels)}."
+            for each in self.outlook
+            if each.duels
+        ] or ["Beyond the paper: how its winner compares with CMA-ES and auto is not tested."]
+        agreement = cells.Agreement.of(self.cells)
+        if sum(agreement):
             lines.append(
-                f"Our reading is within a factor of ten of {sum(map(bool, means))} of the "
-                f"{plural(len(means), 'published mean')} that were run."
+                f"Of the {plural(sum(agreement), 'published mean')} that were run, "
+                f"{agreement.close} are within a factor of ten of ours, {agreement.negligible} are "
+                f"below 1e-8 like ours, and {agreement.apart} differ."
             )
         return lines
 
     def cautions(self) -> list[str]:
         """What a reader must know before trusting the verdicts."""
-        notes = [
-            f'"{claim.text}" is judged at {experiment.budget} evaluations, fewer than the '
-            "paper's, which counts against algorithms that start slowly. --full has its budget."
-            for experiment in self.scope.experiments
-            if not self.scope.has_papers_budget(experiment)
-            for claim in experiment.claims
-        ]
+        notes = []
+        if unmatched := sorted({label for each in self.judgements for label in each.unmatched}):
+            notes.append(
+                f"Our results for {names(unmatched)} do not match the paper's tables. A verdict "
+                "that names one of them is about our version, and may not apply to the authors'."
+            )
+        if (runs := min(each.runs or REDUCED_RUNS for each in self.judgements)) < REDUCED_RUNS:
+            notes.append(
+                f"With {plural(runs, 'run')} on each function, a true claim is more often "
+                f"undecided. Use {REDUCED_RUNS} or more for a verdict to quote."
+            )
         if self.failures:
             notes.append(
                 f"{plural(self.failures, 'run')} failed, and the claims that need them are "
@@ -95,74 +97,76 @@ class Reproduction:
         return notes
 
     def claims(self) -> Table:
-        """Each claim with its two verdicts."""
-        rows: dict[tuple[str, int], list[str]] = defaultdict(list)
+        """Each claim in each dimension, with its three verdicts."""
+        groups: dict[tuple[str, str], dict[str, Judgement]] = defaultdict(dict)
         for each in self.judgements:
-            rows[each.claim.text, len(each.outcome.problems)].append(each.verdict)
+            groups[each.claim.text, each.where][each.conditions] = each
+        rows = [
+            (
+                *key,
+                *(readings[name].verdict for name in (TABLE, PUBLISHED, FAIR)),
+                ", ".join(readings[PUBLISHED].unmatched or readings[FAIR].unmatched),
+            )
+            for key, readings in groups.items()
+        ]
         return Table(
             "Claims",
-            ["Claim", "As published", "Fair", "Problems"],
-            [(text, *both, problems) for (text, problems), both in rows.items()],
+            ["Claim", "D", "Paper's table", "As published", "Fair", "Ours unlike the table"],
+            rows,
             "A claim holds if each of its winners beats each rival, does not hold if any loses, "
-            "and is otherwise undecided. Fair conditions are equal evaluations, a shifted optimum "
-            "and, where randomisers are compared, one median step for all.",
+            "and is otherwise undecided. It is not tested unless it was run on all its functions, "
+            "at the paper's budget, in that dimension. The first verdict applies our test to the "
+            "printed means. Fair conditions are equal evaluations, a shifted optimum and, where "
+            "randomisers are compared with each other, one median step for all.",
         )
 
     def agreement(self) -> Table:
-        """The share of published means that ours match, by table and column."""
-        groups: dict[tuple[str, str], list[cells.Cell]] = defaultdict(list)
-        for cell in self._means():
-            groups[cell.table, cell.algorithm].append(cell)
-        rows = []
-        for key, group in groups.items():
-            close = sum(bool(cell.agrees) for cell in group)
-            dims = names([str(dim) for dim in sorted({cell.dim for cell in group})])
-            rows.append((*key, dims, len(group), close, close / len(group)))
+        """How many published means ours match, for each column of each table."""
+        groups: dict[tuple[str, int, str], list[cells.Cell]] = defaultdict(list)
+        for cell in self.cells:
+            groups[cell.table, cell.dim, cell.algorithm + " (quoted)" * cell.quoted].append(cell)
+        counts = {key: cells.Agreement.of(group) for key, group in groups.items()}
         return Table(
             "Agreement with the published means",
-            ["Table", "Algorithm", "D", "Cells run", "Within ×10", "Share"],
-            rows,
-            "Two figures below 1e-8 agree. Quoted columns are left out. A mismatch is one between "
+            ["Table", "D", "Algorithm", "Within ×10", "Both below 1e-8", "Differ"],
+            [(*key, *count) for key, count in counts.items() if sum(count)],
+            "A quoted column is one that the paper took from other work. A mismatch is one between "
             "our reading of the paper and its table.",
-            {"Share": ".0%"},
         )
 
     def write_csv(self) -> None:
         """Write `claims.csv` and `cells.csv` in the study's folder."""
         claims = [
             (
-                *(each.claim.text, each.outcome.conditions, each.verdict),
-                *(len(each.outcome.problems), each.outcome.experiment.runs),
+                *(each.claim.text, each.conditions, each.verdict, len(each.functions), each.runs),
                 "; ".join(f"{verdicts.standing([duel])} (p = {duel.p:.2g})" for duel in each.duels),
+                *(each.where, each.gap, ", ".join(each.unmatched)),
             )
             for each in self.judgements
         ]
         columns = ["claim", "conditions", "verdict", "problems", "runs", "evidence"]
-        write_csv(self.results.folder / "claims.csv", columns, claims)
+        write_csv(self.results.folder / "claims.csv", [*columns, "dim", "gap", "unmatched"], claims)
         columns = ["table", "dim", "function", "algorithm", "statistic", "quoted"]
-        columns += ["published", "ours", "ratio", "agrees"]
+        columns += ["published", "ours", "ratio", "agrees", "negligible"]
         figures = ([getattr(cell, name) for name in columns] for cell in self.cells)
         write_csv(self.results.folder / "cells.csv", columns, figures)
 
-    def _means(self) -> list[cells.Cell]:
-        means = (cell for cell in self.cells if cell.statistic == "mean" and not cell.quoted)
-        return [cell for cell in means if cell.ours is not None]
 
-
-def duel_table(fought: list[tuple[str, verdicts.Duel]]) -> Table:
-    """Duels, each with the conditions under which it was fought."""
+def duel_table(judgements: Iterable[Judgement]) -> Table:
+    """The duels behind these verdicts."""
     rows = [
         (
-            *(duel.contender, duel.rival, conditions, Mark(SIGNS[duel.sign]), duel.p),
-            Mark("/".join(map(str, duel.tally))),
+            *(each.claim.text, each.conditions, duel.contender, duel.rival),
+            *(Mark(SIGNS[duel.sign]), duel.p, Mark("/".join(map(str, duel.tally)))),
         )
-        for conditions, duel in fought
+        for each in judgements
+        for duel in each.duels
     ]
     return Table(
         "Evidence",
-        ["Contender", "Rival", "Conditions", "Result", "p", "Medians better/same/worse"],
+        ["Claim", "Reading", "Contender", "Rival", "Result", "p", "Functions better/same/worse"],
         rows,
-        "+ means that the contender beats the rival, − that it loses, and = that Wilcoxon's "
-        "signed-rank test cannot say at the 5% level, with Holm's correction within each claim.",
+        "+ means that the contender beats the rival, − that it loses, and = that Wilcoxon's test "
+        "cannot say at the 5% level. Losses have Holm's correction for the pairs of their claim.",
         {"p": ".2g"},
     )

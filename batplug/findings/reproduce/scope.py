@@ -10,15 +10,15 @@ from typing import Any
 from batplug.catalogue.lookup import get_suite
 from batplug.contracts.errors import check_count, choose
 from batplug.findings.reproduce.protocol import Experiment, Paper
-from batplug.study.analysis.verdict import names, plural
+from batplug.study.analysis.wording import names, plural
 from batplug.study.planning.plan import Plan
 
-REDUCED_RUNS = 5
+REDUCED_RUNS = 10
 
 
 @dataclass(frozen=True)
 class Scope:
-    """A paper, and its experiments as they are to be run. The last of those is its outlook."""
+    """A paper, and those of its experiments that are to be run, as they are to be run."""
 
     paper: Paper
     experiments: Sequence[Experiment]
@@ -35,14 +35,17 @@ class Scope:
 
     def departures(self) -> list[str]:
         """A sentence for each experiment that is not run in full."""
-        pairs = zip([*self.paper.experiments, self.paper.outlook], self.experiments, strict=True)
-        changes = {ours.name: _changes(full, ours) for full, ours in pairs}
-        return [f"{name}: {'; '.join(each)}." for name, each in changes.items() if each]
+        chosen, found = {each.name: each for each in self.experiments}, []
+        for full in [*self.paper.experiments, self.paper.outlook]:
+            changes = _changes(full, chosen[full.name]) if full.name in chosen else ["not run"]
+            found += [f"{full.name}: {'; '.join(changes)}."] * bool(changes)
+        return found
 
     def has_papers_budget(self, experiment: Experiment) -> bool:
-        """Whether this experiment's results can stand beside the paper's tables."""
-        own = {each.name: each.budget for each in self.paper.experiments}
-        return own.get(experiment.name) == experiment.budget
+        """Whether this experiment's results can stand beside the paper's."""
+        budgets = experiment.name, experiment.budget, experiment.budgets
+        full = [*self.paper.experiments, self.paper.outlook]
+        return any(budgets == (each.name, each.budget, each.budgets) for each in full)
 
 
 def choose_scope(
@@ -54,7 +57,10 @@ def choose_scope(
     dims: Sequence[int] = (),
     functions: Sequence[str] = (),
 ) -> Scope:
-    """The paper's own protocol or the reduced one. `dims` and `functions` are of its main suite."""
+    """The paper's own protocol or the reduced one. `dims` and `functions` are of its main suite.
+
+    A further experiment on that suite runs in those of `dims` in which the paper has it.
+    """
     suite = get_suite(paper.experiments[0].suite)
     functions = [choose(f"{suite.name} function", each, suite.functions) for each in functions]
     problems = {"dims": tuple(dict.fromkeys(dims)), "functions": tuple(dict.fromkeys(functions))}
@@ -67,8 +73,10 @@ def choose_scope(
             changes["runs"] = check_count("main runs", main_runs)
         if experiment.suite == suite.name:
             changes |= {key: wanted for key, wanted in problems.items() if wanted}
+            if dims and experiment.claims and experiment is not paper.experiments[0]:
+                changes["dims"] = tuple(dim for dim in changes["dims"] if dim in experiment.dims)
         experiments.append(dataclasses.replace(experiment, **changes))
-    return Scope(paper, experiments)
+    return Scope(paper, [each for each in experiments if each.dims])
 
 
 def _changes(full: Experiment, ours: Experiment) -> list[str]:
@@ -87,8 +95,6 @@ def _changes(full: Experiment, ours: Experiment) -> list[str]:
         found.append(f"only {', '.join(ours.problems)}, not {len(full.problems)} functions")
     if ours.budget != full.budget:
         found.append(f"{ours.budget} evaluations, not {full.budget}")
-    if ours.fair_budget != full.fair_budget:
-        found.append(f"{ours.fair_budget} evaluations under fair conditions, not {full.budget}")
     if absent := [label for label in full.contenders if label not in ours.contenders]:
         found.append(f"without {names(absent)}")
     if settings(ours) != settings(full):

@@ -5,16 +5,9 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Sequence
 
-from batplug.catalogue.lookup import get_suite
-from batplug.findings.reproduce.protocol import FAIR, Experiment, Sweep
-from batplug.study.storage.curves import TARGETS
+from batplug.findings.reproduce.protocol import FAIR, Claim, Experiment, Sweep
 
-DE = (
-    "scipy:DE(pop_size={}, strategy=rand1bin, F=0.5, CR=0.9, "
-    "tol=0, polish=false, updating=deferred)"
-)
-PSO = "pymoo:PSO(pop_size={}, w={}, c1={}, c2={}, adaptive=false, pertube_best=false)"
-LIBRARIES = "are library versions, with the paper's settings where it gives them."
+_TUNED_INSTANCES = {"bbob": 15}  # `auto` was tuned on the instances up to this one
 
 
 def named(*labels: str) -> dict[str, str]:
@@ -22,27 +15,28 @@ def named(*labels: str) -> dict[str, str]:
     return {label: label.lower() for label in labels}
 
 
-def every(nth: int, suite: str) -> Sequence[str]:
-    """Every n-th function in the suite's order: a rule, so that no result sways the choice."""
-    return get_suite(suite).functions[nth - 1 :: nth]
-
-
-def outlook(main: Experiment, winner: str, **reduced: object) -> Experiment:
+def outlook(main: Experiment, winner: str) -> Experiment:
     """The paper's winner beside CMA-ES and `auto`, under fair conditions."""
+    rivals = {"CMA-ES": "cmaes", "auto": "auto"}
     return dataclasses.replace(
         main,
         name="Beside CMA-ES and auto",
-        contenders={winner: main.contenders[winner], "CMA-ES": "cma:IPOP", "auto": "auto"},
-        claims=(),
+        contenders={winner: main.contenders[winner], **rivals},
+        tables=(),
+        claims=[Claim(f"{winner} beats CMA-ES and auto", [winner], list(rivals))],
         conditions=[FAIR],
-        scaled=(),
-        target=float(TARGETS[-1]),
-        reduced={"dims": main.reduced["dims"], **reduced},
+        scaled=False,
+        first_instance=_TUNED_INSTANCES.get(main.suite, 0) + 1,
+        reduced={"dims": main.reduced["dims"][:1]},
     )
 
 
 def scale_sweep(
-    main: Experiment, algorithm: str, laws: Sequence[str], steps: Sequence[float]
+    main: Experiment,
+    algorithm: str,
+    laws: Sequence[str],
+    steps: Sequence[float],
+    functions: Sequence[str],
 ) -> Experiment:
     """Fair conditions take one median step; this shows how much that choice matters."""
     template = f"{algorithm}(median_step={{step}})+{{randomiser}}"
@@ -50,8 +44,9 @@ def scale_sweep(
         main,
         name="Step size against shape",
         contenders={},
+        functions=functions,
         sweeps=[Sweep("Median step", template, {"randomiser": laws, "step": steps})],
         claims=(),
         conditions=[FAIR],
-        scaled=(),
+        scaled=False,
     )

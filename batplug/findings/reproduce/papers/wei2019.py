@@ -4,15 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 
-from batplug.findings.reproduce.papers.shared import (
-    DE,
-    LIBRARIES,
-    PSO,
-    every,
-    named,
-    outlook,
-    scale_sweep,
-)
+from batplug.findings.reproduce.papers.shared import named, outlook, scale_sweep
 from batplug.findings.reproduce.protocol import PUBLISHED, Claim, Experiment, Paper, Sweep
 
 
@@ -26,29 +18,34 @@ def paper() -> Paper:
         dims=(10, 30, 50),
         budget="10000*D",
         runs=50,
-        scaled=list(cuckoos),
-        claims=[
-            *(Claim(f"{label} beats CS", [label], ["CS"]) for label in heavy),
-            Claim("Weibull is the best of the four laws", ["CSW"], ["CSML", "CSP", "CSC"]),
+        tables=["2", "3", "4"],
+        scaled=True,
+        claims=[  # sections 4.3 and 4.4
+            Claim("CS beats CSML", ["CS"], ["CSML"], [10]),
+            Claim("CSML beats CS", ["CSML"], ["CS"], [30, 50]),
+            *(Claim(f"{label} beats CS", [label], ["CS"]) for label in ("CSP", "CSC", "CSW")),
+            Claim(
+                "Weibull is the best of the four laws", ["CSW"], ["CSML", "CSP", "CSC"], [10, 30]
+            ),
         ],
         reduced={"dims": (10,)},
     )
     rivals = {
-        "DE": DE.format(30),
-        "PSO": PSO.format(30, 0.4, 1.5, 2),
-        "ABC": "abc(pop_size=30, limit=100)",
-        "FPA": "niapy:FPA(pop_size=30)",
-        "FA": "niapy:FA(pop_size=30)",
+        "DE": "de",
+        "PSO": "pso(pop_size=30, inertia=1, damping=0.99, c1=1.5, c2=2)",
+        "ABC": "abc(pop_size=30, limit=100, updating=deferred)",
+        "FPA": "fpa(pop_size=30, p=0.2, gamma=0.01)",
+        "FA": "fa(pop_size=30)",
     }
-    brief = {"dims": (10,), "functions": every(5, "wei2019"), "budget": "2000*D"}
     comparison = dataclasses.replace(
         main,
         name="Other algorithms",
         contenders=heavy | rivals,
         dims=(30,),
-        scaled=list(heavy),
+        tables=["5"],
+        scaled=False,
         claims=[Claim("All four beat DE, PSO, ABC, FPA and FA", list(heavy), list(rivals))],
-        reduced=brief,
+        reduced={"dims": ()},
     )
     identification = dataclasses.replace(
         main,
@@ -57,9 +54,11 @@ def paper() -> Paper:
         suite="identification",
         dims=(3,),
         budget="40+200*80",
+        tables=["6"],
         shifted=True,
-        claims=[
-            Claim("All four identify the financial system better than CS", list(heavy), ["CS"])
+        claims=[  # section 4.6
+            Claim("All four identify the financial system better than CS", list(heavy), ["CS"]),
+            Claim("CSP identifies it best", ["CSP"], ["CS", "CSML", "CSC", "CSW"]),
         ],
         reduced={},
     )
@@ -76,25 +75,20 @@ def paper() -> Paper:
         reduced={"dims": (10,), "functions": ("sphere",), "sweeps": _tuning_sweeps(stride=4)},
     )
     laws = ["mantegna", "pareto(a=1.5, b=4.5)", "weibull(shape=0.3, scale=4)"]
-    scale = scale_sweep(main, "cs", laws, (0.25, 1, 4, 16))
+    scale = scale_sweep(main, "cs", laws, (0.25, 1, 4, 16), ["sphere"])
     return Paper(
         "wei2019",
         "Wei et al. (2019), Optimal randomness in swarm-based search",
-        [
-            main,
-            comparison,
-            identification,
-            tuning,
-            dataclasses.replace(scale, functions=["sphere"]),
-        ],
-        outlook(main, "CSW", **brief),
+        [main, comparison, identification, tuning, scale],
+        outlook(main, "CSW"),
         plotted=("sphere", "griewank", "f1", "f10"),
         quoted={"5": ["DE"]},
         notes=[
             "A flight is also multiplied by a standard normal, which the tables need and the "
             "equations lack.",
             "Table 3's CSML column is far from its other columns, and near the results at D = 50.",
-            f"DE, PSO, FPA and FA {LIBRARIES} PSO's inertia is 0.4, where the paper's falls.",
+            "The five rivals are batplug's own, with the paper's settings. For FA and FPA it "
+            "refers to Yang's programs. In all five a generation moves together, for speed.",
             "The paper quotes DE's results and not its settings; we take F = 0.5 and CR = 0.9.",
             "ABC's sphere in Table 5 was not legible in our copy, and is left out.",
             "The paper gives neither the box nor the objective of the system identification.",

@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-from batplug.findings.reproduce.papers.shared import (
-    every,
-    named,
-    outlook,
-)
+from batplug.findings.reproduce.papers.shared import named, outlook
 from batplug.findings.reproduce.protocol import Claim, Experiment, Paper
 
 
@@ -18,6 +14,7 @@ def paper() -> Paper:
         dims=(5, 10, 30, 60),
         budget="5000*D",
         runs=30,
+        tables=["II", "III", "IV"],
         claims=[Claim("MBA beats BA", ["MBA"], ["BA"])],
         reduced={"dims": (5, 10)},
     )
@@ -25,7 +22,7 @@ def paper() -> Paper:
         "yilmaz2014",
         "Yılmaz et al. (2014), Modified bat algorithm",
         [main],
-        outlook(main, "MBA", dims=(10,), functions=every(3, "yilmaz2014")),
+        outlook(main, "MBA"),
         plotted=("sum-squares", "michalewicz", "ackley", "shifted-rastrigin"),
         notes=[
             "The paper does not give α, γ, the frequencies or the number of best solutions.",
