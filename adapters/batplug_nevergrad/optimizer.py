@@ -5,16 +5,24 @@ from __future__ import annotations
 import math
 import uuid
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from nevergrad.optimization import base
 
 import batplug
 from batplug import Array
+from batplug_nevergrad.constraints import cheap_constraints
 from batplug_nevergrad.space import Space
 
 _CLIPPED = 5e20  # what nevergrad makes of NaN and +inf
+
+
+class _Evaluation(NamedTuple):
+    point: Array
+    value: float
+    violation: float
+    inequalities: list[float]
 
 
 class BatplugOptimizer(base.Optimizer):
@@ -30,12 +38,14 @@ class BatplugOptimizer(base.Optimizer):
     ) -> None:
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
         self._variant = batplug.get_variant(**config.config())
-        self._space = Space(self.parametrization)
-        self._pop_size = self._variant.pop_size(self.dimension)
+        self._space = Space(self.parametrization, travels=self._variant.algorithm.travels)
+        self._pop_size = self._variant.pop_size(len(self._space.bounds))
         self._search: batplug.Optimizer | None = None  # users seed after construction
-        self._early: list[tuple[Array, float, float]] = []  # what was told before the first ask
+        self._early: list[_Evaluation] = []  # what was told before the first ask
         self._mark = uuid.uuid4().hex  # members of a portfolio see each other's candidates
-        self._violation: float | None = None
+        self._limits: list[float] = []  # the latest `constraint_violation`
+        # With this, nevergrad also tells us of the candidates that cheap constraints reject.
+        self._penalize_cheap_violations = self._variant.algorithm.observes
 
     def tell(
         self,
@@ -48,14 +58,28 @@ class BatplugOptimizer(base.Optimizer):
 
         nevergrad's default penalty grows as the run goes on, and is zero for a negative loss.
         """
-        self._violation = None
+        self._limits = []
         if constraint_violation is not None and penalty_style is None:
-            self._violation = float(np.maximum(constraint_violation, 0.0).sum())
+            self._limits = np.asarray(constraint_violation, dtype=float).ravel().tolist()
         super().tell(candidate, loss, constraint_violation, penalty_style)
+
+    def recommend(self) -> Any:
+        """The best candidate or, if the function is noisy, the one that all the evidence favours."""
+        luckiest = super().recommend()
+        point = self._search.recommend() if self._search and self._noisy else None
+        if point is None:
+            return luckiest
+        favoured = self._space.candidate(point)
+        return favoured if favoured.satisfies_constraints() else luckiest
+
+    @property
+    def _noisy(self) -> bool:
+        return not self.parametrization.function.deterministic
 
     def _internal_ask_candidate(self) -> Any:
         search = self._search = self._search or self._start()
-        if search.nfev < search.pop_size and not self._space.bounded:
+        stretched = self._space.unbounded.any() and not self._variant.algorithm.travels
+        if stretched and search.nfev < search.pop_size:
             return self._space.candidate(self._space.sample(self._rng))
         (point,) = search.ask_batch(1)
         candidate = self._space.candidate(point)
@@ -63,34 +87,50 @@ class BatplugOptimizer(base.Optimizer):
         return candidate
 
     def _internal_tell_candidate(self, candidate: Any, loss: float) -> None:
+        rejected = candidate.loss is None
+        if rejected and self._search and self._search.nfev < self._pop_size:
+            return  # so that the first population is made of evaluated points
         point = candidate._meta.get(self._mark)
         if point is None:
             point = self._space.point(candidate)
-        value = candidate.loss if self._violation else loss
-        lesson = (point, value if value < _CLIPPED else math.inf, self._violation or 0.0)
-        if self._search is None:
-            self._keep_if_good(lesson)
+        cheap, failed = cheap_constraints(candidate) if self._penalize_cheap_violations else ([], 0)
+        if rejected:
+            value, known, unknown = math.nan, cheap, [math.nan] * len(self._limits)
         else:
-            self._search.tell(lesson[0], lesson[1], lesson[2] or None)
+            value, known, unknown = candidate.loss if self._limits else loss, cheap + self._limits, []
+        violation = failed + np.maximum(known, 0.0).sum()
+        told = _Evaluation(point, math.inf if value >= _CLIPPED else value, violation, known + unknown)
+        if self._search is None:
+            self._keep_if_good(told)
+        else:
+            _pass_on(told, self._search)
 
-    def _keep_if_good(self, lesson: tuple[Array, float, float]) -> None:
+    def _keep_if_good(self, told: _Evaluation) -> None:
         """Earlier links of a chain supply the first population, and use up none of the schedule."""
-        self._early.append(lesson)
-        self._early.sort(key=lambda each: (each[2], each[1]))
+        self._early.append(told)
+        self._early.sort(key=lambda each: (each.violation, each.value))
         del self._early[self._pop_size :]
 
     def _start(self) -> batplug.Optimizer:
+        seed = int(self._rng.randint(2**32, dtype=np.uint32))
         search = batplug.Optimizer(
             self._space.bounds,
             self._variant,
             budget=self.budget or None,
-            seed=int(self._rng.randint(2**32, dtype=np.uint32)),
+            seed=seed,
+            x0=self._space.start(self._rng) if self._variant.algorithm.travels else None,
             integrality=self._space.integrality,
-            parallel=self.num_workers > 1,
+            noisy=self._noisy,
+            parallel=self.num_workers if self.num_workers > 1 else False,
         )
         while self._early:
-            search.tell(*self._early.pop(0))
+            _pass_on(self._early.pop(0), search)
         return search
+
+
+def _pass_on(told: _Evaluation, search: batplug.Optimizer) -> None:
+    inequalities = [told.inequalities] if told.inequalities else None
+    search.tell(told.point, told.value, told.violation or None, inequalities=inequalities)
 
 
 class ConfiguredBatplug(base.ConfiguredOptimizer):
