@@ -27,6 +27,7 @@ from batplug.cli.studying import (
 @click.option("--main-runs", type=int, metavar="N", help="The same, in the main experiment alone.")
 @click.option("--dim", "dims", type=int, multiple=True, help="Run in this dimension; repeatable.")
 @click.option("--function", "functions", multiple=True, help="Run only these functions.")
+@click.option("--table", "tables", multiple=True, help="Also run all of this table of the paper.")
 @click.option("--seed", default=1, show_default=True, help="Mixed into every run's seed.")
 @click.option("--out", type=FOLDER, help="The study's folder.  [default: PAPER-results]")
 @click.option("--stored", is_flag=True, help="Judge the runs in the folder, and make no more.")
@@ -39,6 +40,7 @@ def command(
     main_runs: int | None,
     dims: tuple[int, ...],
     functions: tuple[str, ...],
+    tables: tuple[str, ...],
     seed: int,
     out: Path | None,
     stored: bool,
@@ -58,7 +60,7 @@ def command(
 
     source, chosen = get_paper(paper), split_commas(functions)
     scope = choose_scope(
-        source, full=full, runs=runs, main_runs=main_runs, dims=dims, functions=chosen
+        source, full=full, runs=runs, main_runs=main_runs, dims=dims, functions=chosen, tables=tables
     )
     plan, out = scope.plan(seed), out or Path(f"{source.name}-results")
     click.secho(source.citation, bold=True)
@@ -85,6 +87,7 @@ def command(
     flags = ["--full"] * full + [f"--runs {runs}"] * (runs is not None)
     flags += [f"--main-runs {main_runs}"] * (main_runs is not None)
     flags += [f"--dim {dim}" for dim in dims] + [f"--function {each}" for each in chosen]
+    flags += [f"--table {each}" for each in tables]
     again = " ".join(["batplug reproduce", source.name, *flags, f"--seed {seed}"])
     click.echo(f"\nReport: {write_report(found, again)}")
     return int(found.failures == sum(block.errors.size for block in results.blocks))

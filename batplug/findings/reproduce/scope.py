@@ -9,6 +9,7 @@ from typing import Any
 
 from batplug.catalogue.lookup import get_suite
 from batplug.contracts.errors import check_count, choose
+from batplug.findings.reproduce.cells import published
 from batplug.findings.reproduce.protocol import Experiment, Paper
 from batplug.study.analysis.wording import names, plural
 from batplug.study.planning.plan import Plan
@@ -56,11 +57,15 @@ def choose_scope(
     main_runs: int | None = None,
     dims: Sequence[int] = (),
     functions: Sequence[str] = (),
+    tables: Sequence[str] = (),
 ) -> Scope:
     """The paper's own protocol or the reduced one. `dims` and `functions` are of its main suite.
 
-    A further experiment on that suite runs in those of `dims` in which the paper has it.
+    A further experiment on that suite runs in those of `dims` in which the paper has it. One that
+    fills any of `tables` runs with all its contenders, in that table's dimensions too.
     """
+    printed = sorted({(cell.table, cell.dim) for cell in published(paper)})
+    tables = [choose("table", each, dict(printed)) for each in tables]
     suite = get_suite(paper.experiments[0].suite)
     functions = [choose(f"{suite.name} function", each, suite.functions) for each in functions]
     problems = {"dims": tuple(dict.fromkeys(dims)), "functions": tuple(dict.fromkeys(functions))}
@@ -72,9 +77,13 @@ def choose_scope(
         if main_runs is not None and experiment is paper.experiments[0]:
             changes["runs"] = check_count("main runs", main_runs)
         if experiment.suite == suite.name:
-            changes |= {key: wanted for key, wanted in problems.items() if wanted}
+            changes |= {key: given for key, given in problems.items() if given}
             if dims and experiment.claims and experiment is not paper.experiments[0]:
                 changes["dims"] = tuple(dim for dim in changes["dims"] if dim in experiment.dims)
+        wanted = set(tables) & set(experiment.tables)
+        if more := [dim for table, dim in printed if table in wanted and dim in experiment.dims]:
+            changes["dims"] = tuple(dict.fromkeys([*changes.get("dims", experiment.dims), *more]))
+            changes.pop("contenders", None)
         experiments.append(dataclasses.replace(experiment, **changes))
     return Scope(paper, [each for each in experiments if each.dims])
 
