@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from batplug import Array, check_number
-from batplug_algorithms.strategies.local import descend
+from batplug_algorithms.strategies.local import Local, descend
 from batplug_algorithms.strategies.runs import Box, Run, Runner
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
@@ -28,17 +27,19 @@ class Look(Run):
         self.done = True
 
 
-def hop(box: Box, step: float, moved: Any = True, scale: Logarithms | None = None) -> Run:
-    """A descent from the best point, after the randomiser has moved the `moved` coordinates."""
-    base = box.best if scale is None else scale.compress(box.best)
-    steps = np.clip(box.search.steps.signed((1, box.dim))[0], -1e6, 1e6) * step * box.span * moved
+def hops(box: Box, base: Array, step: float, moved: Array) -> Array:
+    """For each row of `moved`, the base with those coordinates moved by the randomiser."""
+    steps = np.clip(box.search.steps.signed(moved.shape), -1e6, 1e6) * step * box.span * moved
     if len(box.integer):  # a step that is shorter than the grid crosses it by chance
-        cells = np.floor(steps[box.integer] / box.grain[box.integer] + box.rng.random())
-        steps[box.integer] = cells * box.grain[box.integer]
-    start = box.reflect(base + steps)
-    if not len(box.real):
-        return Look(start[None])
-    run = descend(box, start, min(max(float(np.abs(steps).max()) / 3, 1e-4), 0.1), scale)
+        cells = steps[:, box.integer] / box.grain[box.integer]
+        cells = np.floor(cells + box.rng.random(cells.shape))
+        steps[:, box.integer] = cells * box.grain[box.integer]
+    return box.reflect(base + steps)
+
+
+def land(box: Box, start: Array, base: Array, scale: Logarithms | None = None) -> Local:
+    """The descent after a hop from `base` to `start`."""
+    run = descend(box, start, min(max(float(np.abs(start - base).max()) / 3, 1e-4), 0.1), scale)
     run.known, run.allowance = base, _LONGEST_DESCENT * (len(box.real) + 3)
     return run
 
@@ -73,6 +74,9 @@ class Hop(Runner):
             self._runs.append(descend(self.box, self.box.best, 0.1))
             self._runs[0].allowance = 2 * _LONGEST_DESCENT * (len(self.box.real) + 3)
 
+    def exhausted(self) -> bool:
+        return self.covered()
+
     def choose(self) -> Run:
         self._runs = [run for run in self._runs if run.out or run.proceed()][-256:]
         for run in self._runs:
@@ -80,6 +84,9 @@ class Hop(Runner):
                 return run
         if self._latest is not None and not self._latest[0].out:
             self.box.search.steps.credit(0, self._latest[1], self._latest[0].best_value)
-        self._latest = hop(self.box, self.step), self.box.best_value
-        self._runs.append(self._latest[0])
-        return self._latest[0]
+        box = self.box
+        points = hops(box, box.best, self.step, np.ones((1, box.dim)))
+        run = land(box, points[0], box.best) if len(box.real) else Look(points)
+        self._latest = run, box.best_value
+        self._runs.append(run)
+        return run

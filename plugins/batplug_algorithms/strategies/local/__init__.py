@@ -6,6 +6,7 @@ from batplug import Array
 from batplug_algorithms.strategies.local.descent import Descent
 from batplug_algorithms.strategies.local.limited import LimitedDescent
 from batplug_algorithms.strategies.local.local import Local
+from batplug_algorithms.strategies.local.model import ModelDescent
 from batplug_algorithms.strategies.local.sqp import SQP
 from batplug_algorithms.strategies.runs import Box
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
@@ -22,9 +23,10 @@ def descend(
     reach: float,
     scale: Logarithms | None = None,
     sizes: Array | None = None,
+    frugal: bool = False,
 ) -> Local:
     """The kind of descent that suits the problem, from a point that is given on `scale`."""
-    kind: type[Local] = SQP if box.constrained else Descent
+    kind: type[Local] = SQP if box.constrained else ModelDescent if frugal else Descent
     if len(box.real) > MOST_FOR_A_MATRIX:
         kind = LimitedDescent
     run = kind(box, start, reach, box.span if sizes is None else sizes)

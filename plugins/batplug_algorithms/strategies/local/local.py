@@ -22,18 +22,21 @@ class Local(Run):
 
     Attributes:
         x, value: The real variables of the point that it has reached, and the value there.
-        to_beat: It gives up once its gains are too small ever to reach this value.
+        coarse: It pauses once its last few steps have gained less than this.
+        returned: Whether it ended because it was heading for `known`.
         known: A minimum that need not be found again. It gives up once it heads there.
     """
 
     boldness = 1.0
+    coarse = 0.0
+    returned = False
     known: Array | None = None
 
     def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
         self.box, self.start, self.reach = box, start, np.float64(reach)
         self.x, self.sizes = start[box.real], sizes[box.real]
         self.low, self.high = box.low[box.real], box.high[box.real]
-        self.value, self.to_beat = np.inf, box.best_value
+        self.value = np.inf
         self._first_value = -np.inf
         self._recent: deque[float] = deque(maxlen=4)
 
@@ -70,15 +73,20 @@ class Local(Run):
         self._recent.append(value)
 
     def settled(self) -> bool:
-        """Whether the last steps gained nothing, or too little, or only led to the known point."""
-        if self.known is not None and self.value > self.to_beat:
+        """Whether the last steps only led to the known point, or can never catch up the best."""
+        behind = self.value - self.box.best_value
+        if self.known is not None and self.best_value > self.box.best_value:
             hop = self.start - self.known
             left = self.x - self.known[self.box.real]
             if left @ left < 1e-3 * (hop @ hop) and not hop[self.box.integer].any():
+                self.returned = True
                 return True
         gain = abs(self._recent[0] - self.value)
-        enough = max(1e-14 * abs(self.value), 0.3 * (self.value - self.to_beat))
-        return len(self._recent) == self._recent.maxlen and gain <= enough
+        if len(self._recent) != self._recent.maxlen:
+            return False
+        if gain < self.coarse:
+            self.allowance = 0
+        return gain <= max(1e-14 * abs(self.value), 0.3 * behind)
 
     def longest_step(self, direction: Array) -> float:
         """The multiple of `direction` that crosses the region once."""

@@ -11,7 +11,7 @@ from batplug import Array
 from batplug_algorithms.strategies.local import subproblem
 from batplug_algorithms.strategies.local.curvature import Curvature, slopes
 from batplug_algorithms.strategies.local.local import Local
-from batplug_algorithms.strategies.runs import EPSILON, Box, measured
+from batplug_algorithms.strategies.runs import EPSILON, Box
 
 _MOST_TRIALS = 10  # in one line search
 _MOST_CORRECTIONS = 3
@@ -31,6 +31,7 @@ class SQP(Local):
         self._trial: Array | None = None
         self._restorations = self._restarts = 0
         self._violations: deque[float] = deque(maxlen=8)
+        self._has_neared = False  # whether it has been at a point that is all but feasible
         self._forget()
 
     def propose(self) -> Array:
@@ -90,12 +91,11 @@ class SQP(Local):
         return None
 
     def _stuck(self) -> bool:
-        """Whether it has settled at a feasible point, or stopped nearing one."""
+        """Whether it has settled, or stopped short of its first feasible point."""
         norms = np.sqrt(self.sizes**2 @ self._jacobian[:, 1:] ** 2)
         self._violations.append(float(np.fmax(self._row[1:] / norms, 0.0).sum()))
-        if self._violations[-1] < 1e-4:
-            if not measured(self.to_beat):
-                self.to_beat = np.inf
+        self._has_neared = self._has_neared or self._violations[-1] < 1e-4
+        if self._has_neared:
             return self.settled()
         return len(self._violations) == 8 and min(self._violations) > 0.9 * self._violations[0]
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.optimize import nnls
 
 from batplug import Array
 
@@ -31,6 +30,8 @@ def solve(slope: Array, rows: Array, room: Array, soft: int) -> tuple[Array, Arr
 
 def _least_distance(rows: Array, needed: Array) -> Array | None:
     """The multipliers of the shortest w with −rows·w ≥ needed (Lawson and Hanson 1974, ch. 23)."""
+    from scipy.optimize import nnls  # slow to import, and most problems never need it
+
     size = needed.max(initial=0.0)
     if not size:
         return np.zeros(len(needed))

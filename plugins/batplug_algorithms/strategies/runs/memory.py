@@ -10,8 +10,7 @@ import numpy as np
 
 from batplug import Array
 
-CAPACITY = 200_000
-"""How many numbers it keeps for certain. Past twice as many, the older half is forgotten."""
+_CAPACITY = 200_000
 
 
 class Memory:
@@ -24,6 +23,10 @@ class Memory:
     def __init__(self, dim: int) -> None:
         self._odd = np.random.default_rng(dim).integers(2**64, size=dim, dtype=np.uint64) | 1
         self.known: dict[int, Any] = {}
+
+    def capacity(self, columns: int) -> int:
+        """How many points it keeps for certain. Past twice as many, the older half is forgotten."""
+        return _CAPACITY // (1 + columns // 16)
 
     def names(self, points: Array) -> list[int]:
         """The hash of each row."""
@@ -41,6 +44,6 @@ class Memory:
     def store(self, names: Iterable[int], entries: Iterable[Any], columns: int) -> None:
         """File what was measured: `columns` numbers for each point."""
         self.known.update(zip(names, entries, strict=True))
-        most = CAPACITY // (1 + columns // 16)
+        most = self.capacity(columns)
         if len(self.known) > 2 * most:
             self.known = dict(itertools.islice(self.known.items(), most, None))

@@ -10,12 +10,13 @@ import numpy as np
 
 from batplug import Algorithm, Array, Measurements, Members, Search, Values
 from batplug_algorithms.strategies.runs.box import Box
+from batplug_algorithms.strategies.runs.grid import Grid
 from batplug_algorithms.strategies.runs.memory import Memory
 from batplug_algorithms.strategies.runs.run import Run
 
 _MOST_OPEN = 128
 _PATIENCE = 200  # later points that may overtake a batch, beyond a few times its own size
-_MOST_REPEATS = 50  # batches in a row that hold no new point, before `_novel` supplies one
+_MOST_REPEATS = 12  # batches in a row that hold no new point, before the grid supplies one
 
 
 @dataclass(eq=False)
@@ -69,6 +70,7 @@ class Runner(Algorithm):
         box.constrained = self._table is not None
         self._columns = 0 if self._table is None else self._table.shape[1]
         self._memory = Memory(box.dim) if self.remembers and not search.noisy else None
+        self._grid = self._memory and Grid(box, self._memory, self._columns)
         self._open: list[Batch] = []
         self._issued = 0
         table = self._take_table(len(values))
@@ -88,11 +90,12 @@ class Runner(Algorithm):
             batch = Batch(run, samples, points, np.full(len(points), np.inf), table)
             if self._memory is not None:
                 self._recall(self._memory, batch)
+            self.charge(run, len(points))  # known ones too, so that a run which repeats gives way
             if batch.rows is None or len(batch.rows):
                 return self._issue(batch)
-            self.charge(run, 1)  # so that a run which only repeats itself gives way
             self._close(batch)
-        return np.array([-1]), self._novel()[None]
+        assert self._grid is not None
+        return np.array([-1]), self._grid.novel()[None]
 
     def tell(self, members: Members, points: Array, values: Values) -> None:
         tag, table = members.item(0), self._take_table(len(values))
@@ -109,9 +112,9 @@ class Runner(Algorithm):
         else:
             self._file(owner, members - owner.first, points, values, table)
 
-    def _novel(self) -> Array:
-        """A point for when the runs only repeat known ones."""
-        return self.box.decode(self.box.uniform())
+    def covered(self) -> bool:
+        """Whether it remembers every point that there is."""
+        return self._grid is not None and self._grid.covered()
 
     def _take_table(self, count: int) -> Array | None:
         table, self._table = self._table, None
@@ -154,7 +157,6 @@ class Runner(Algorithm):
         self._issued += batch.count
         batch.run.out += batch.count
         self._open.append(batch)
-        self.charge(batch.run, batch.count)
         return np.arange(batch.first, self._issued), points
 
     def _file(

@@ -5,16 +5,19 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.terrain import Move, Terrain, measured
+from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.strategies.local import descend
+from batplug_algorithms.strategies.runs import Box, Run, measured
 
 _MOST_TERMS = 600
 _MOST_ENTRIES = 4_000_000  # of the design matrix
 _ROOM_PER_TERM = 12  # evaluations that must be left
 _RISE = 2  # of the quadratic at a typical sample, in units of the scatter about it
 _LONGEST = 0.2  # step or spread, in widths of the box
+_BOWL = 0.15  # if the rise needs a wider spread than this to stand out, there is no bowl
 
 
-class Trend(Move):
+class Trend(Run):
     """Samples about the bottom of the quadratic in mirrored pairs, refits, and moves there.
 
     The samples spread just so far that the quadratic's rise stands out from what it leaves
@@ -26,26 +29,27 @@ class Trend(Move):
         terms: The number of coefficients.
     """
 
-    def __init__(self, terrain: Terrain) -> None:
-        self.terrain = terrain
-        dim = terrain.dim
-        affordable = min(_MOST_TERMS, terrain.room / _ROOM_PER_TERM)
+    def __init__(self, box: Box) -> None:
+        self.box = box
+        dim = box.dim
+        affordable = min(_MOST_TERMS, box.room / _ROOM_PER_TERM)
         full = (dim + 1) * (dim + 2) / 2 <= affordable
         self._pairs = np.triu_indices(dim) if full else np.diag_indices(dim)
         self.terms = 1 + dim + len(self._pairs[0])
-        self.done = self.terms > affordable or not measured(terrain.best_value)
-        self.centre = terrain.best
+        self.done = self.terms > affordable or not measured(box.best_value)
+        self.centre = box.best
         self.axes = 0.25 * np.eye(0 if self.done else dim)
         self._points, self._values = np.empty((0, dim)), np.empty(0)
+        self._fits = 0
 
     def ask(self) -> Array:
-        terrain = self.terrain
+        box = self.box
         count = (self.terms + 5) * (1 if len(self._values) else 2)
-        steps = terrain.rng.standard_normal((count, terrain.dim)) @ self.axes
+        steps = box.rng.standard_normal((count, box.dim)) @ self.axes
         points = np.vstack([self.centre, self.centre + steps, self.centre - steps])
-        return np.clip(points, terrain.low, terrain.high)
+        return box.reflect(points) if 1 else np.clip(points, box.low, box.high)
 
-    def tell(self, points: Array, values: Array) -> None:
+    def tell(self, points: Array, values: Array, table: Array | None) -> None:
         usable = measured(values)
         kept = min(40 * self.terms, _MOST_ENTRIES // self.terms)
         self._points = np.vstack([self._points, points[usable]])[-kept:]
@@ -57,7 +61,7 @@ class Trend(Move):
 
     def _fit(self) -> tuple[Array, Array, float]:
         """The gradient at the centre, the Hessian, and the scatter of the low points about them."""
-        dim, (i, j) = self.terrain.dim, self._pairs
+        dim, (i, j) = self.box.dim, self._pairs
         steps = (self._points - self.centre).T.copy()
         design = np.vstack([np.ones(len(self._values)), steps, steps[i] * steps[j]])
         heights = self._values - self._values.min()
@@ -76,14 +80,56 @@ class Trend(Move):
 
     def _follow(self, gradient: Array, hessian: Array, scatter: float) -> bool:
         """Move the centre towards the bottom and reshape the samples, if the fit allows it."""
-        terrain = self.terrain
+        box = self.box
         curvatures, directions = np.linalg.eigh(hessian)
         curvatures = np.maximum(curvatures, 0.01 * np.abs(curvatures).max())
         step = -directions @ (gradient @ directions / curvatures)
-        spreads = np.sqrt(2 * _RISE * scatter / terrain.dim / curvatures)
+        spreads = np.sqrt(2 * _RISE * scatter / box.dim / curvatures)
         if not np.isfinite(step + spreads).all():
             return False
         step /= max(1.0, np.abs(step).max() / _LONGEST)
-        self.centre = np.clip(self.centre + step, terrain.low, terrain.high)
+        self.centre = np.clip(self.centre + step, box.low, box.high)
         self.axes = (directions * np.clip(spreads, 0.005, _LONGEST)).T
-        return True
+        self._fits += 1
+        typical = np.exp(np.log(np.clip(spreads, 0.005, _LONGEST)).mean())
+        return bool(self._fits != 2 or typical < _BOWL)
+
+
+class Trends(Move):
+    """Its first stint finds out whether the values follow a bowl, and it goes on only if so."""
+
+    option = "trend"
+
+    def __init__(self, findings: Findings) -> None:
+        super().__init__(findings)
+        self._trend: Trend | None = None
+        self._opening = True
+
+    def applies(self) -> bool:
+        return not (self.box.constrained or self.box.search.noisy)
+
+    def share(self) -> float:
+        return 1.0 if self.findings.bowl else 0.0
+
+    def urgent(self) -> bool:
+        return self._opening
+
+    def begin(self) -> Run | None:
+        self._trend = trend = self._trend or Trend(self.box)
+        if trend.done or self.findings.separable:
+            self._opening = False
+            return None
+        trend.allowance = 10 * trend.terms
+        return trend
+
+    def follow(self, run: Run) -> Run | None:
+        opening, self._opening = self._opening, False
+        if not isinstance(run, Trend):
+            self.findings.note(run)
+        elif opening and not run.done:
+            self.findings.bowl = run.centre, run.axes.T @ run.axes
+        elif self.findings.descends and not run.done:
+            descent = descend(self.box, run.centre, 0.01)
+            descent.allowance = 50 * self.box.dim
+            return descent
+        return None

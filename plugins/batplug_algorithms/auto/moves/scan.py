@@ -9,25 +9,27 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.terrain import Move, Terrain, along_axes, measured
+from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.strategies.runs import Box, Run, along_axes, measured
 
 _MOST_ROUNDS = 250
 _PATIENCE = 30, 100  # rounds without a gain, for a line with at most one dip and for the others
 
 
-class Scan(Move):
+class Scan(Run):
     """Finds the separable variables, scans their lines side by side, and joins the best of each.
 
     Attributes:
         separable: How many variables passed the test.
     """
 
-    def __init__(self, terrain: Terrain) -> None:
-        self.terrain = terrain
+    def __init__(self, box: Box) -> None:
+        self.box = box
         self.separable = 0
-        self._base, self.value = terrain.best, terrain.best_value
-        shift = terrain.grain + (1 - 2 * terrain.grain) * terrain.rng.random(terrain.dim)
-        self._other = terrain.low + (self._base - terrain.low + shift) % 1  # no integer the same
+        self._base, self.value = box.best, box.best_value
+        shift = box.grain + (box.span - 2 * box.grain) * box.rng.random(box.dim)
+        self._low, self._high = box.corner, box.corner + box.span
+        self._other = self._low + (self._base - self._low + shift) % box.span  # no integer the same
         self._joined = self._base.copy()
         self._news = False  # whether the joined point is worth another evaluation
         self._round = 0
@@ -42,7 +44,7 @@ class Scan(Move):
             return np.vstack([points, self._joined])
         return points
 
-    def tell(self, points: Array, values: Array) -> None:
+    def tell(self, points: Array, values: Array, table: Array | None) -> None:
         if not self.separable:
             self._test(values[0], *values[1:].reshape(2, -1))
         elif len(self._axes):
@@ -60,7 +62,7 @@ class Scan(Move):
         self._positions = np.column_stack([self._base, self._other])[self._axes]
         self._rises = np.column_stack([np.zeros_like(here), here])[self._axes]
         self._waited = np.zeros(self.separable)
-        self._next = self.terrain.low[self._axes]
+        self._next = self._low[self._axes]
 
     def _record(self, values: Array) -> None:
         """Add a point to each line, and drop the lines that have stopped giving."""
@@ -77,11 +79,11 @@ class Scan(Move):
 
         dips = ((f[:, 1:-1] < f[:, :-2]) & (f[:, 1:-1] < f[:, 2:])).sum(axis=1)
         keep = waited < np.where(dips > 1, _PATIENCE[1], _PATIENCE[0])
-        keep &= np.diff(x).max(axis=1) > self.terrain.grain[self._axes] / 2
+        keep &= np.diff(x).max(axis=1) > self.box.grain[self._axes] / 2
         keep &= self._round < _MOST_ROUNDS
         self._axes, self._waited = self._axes[keep], waited[keep]
         self._positions, self._rises = x[keep], f[keep]
-        self._next = self.terrain.high[self._axes] if self._round == 1 else self._choose()
+        self._next = self._high[self._axes] if self._round == 1 else self._choose()
 
     def _choose(self) -> Array:
         """The next position on each line."""
@@ -91,7 +93,7 @@ class Scan(Move):
         gaps = np.diff(x)
         depth = np.sqrt(f + 1e-3)
         ease = gaps / (depth[:, 1:] + depth[:, :-1])
-        ease[gaps <= self.terrain.grain[self._axes, None] / 2] = 0
+        ease[gaps <= self.box.grain[self._axes, None] / 2] = 0
         easiest = ease.argmax(axis=1)
         split = x[rows, easiest] + gaps[rows, easiest] / 2
         if self._round % 4 == 0:
@@ -106,3 +108,26 @@ class Scan(Move):
         deepest = bottom.argmin(axis=1)
         vertex = x[rows, deepest + 1] + offset[rows, deepest]
         return np.where(bottom[rows, deepest] < -1e-5, vertex, split)
+
+
+class Scans(Move):
+    option = "scan"
+    _wanted = True
+
+    def applies(self) -> bool:
+        box = self.box
+        return box.room > 40 * box.dim and box.dim <= 300 and not (box.search.noisy or box.constrained)
+
+    def share(self) -> float:
+        return 0.0
+
+    def urgent(self) -> bool:
+        return self._wanted
+
+    def begin(self) -> Run | None:
+        self._wanted = self._wanted and bool(measured(self.box.best_value))
+        return Scan(self.box) if self._wanted else None
+
+    def follow(self, run: Run) -> None:
+        self._wanted = False
+        self.findings.separable = isinstance(run, Scan) and run.separable == self.box.dim

@@ -1,0 +1,26 @@
+"""The moves, one module each. Among those that are urgent, the earlier one goes first."""
+
+from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.moves import (
+    descents,
+    differences,
+    hops,
+    multistart,
+    neighbours,
+    pooling,
+    scan,
+    strategy,
+    trend,
+)
+
+MOVES: list[type[Move]] = [
+    scan.Scans,
+    descents.Descents,
+    trend.Trends,
+    strategy.Strategies,
+    pooling.Pooling,
+    neighbours.Neighbours,
+    hops.Hops,
+    multistart.Multistart,
+    differences.Populations,
+]

@@ -1,0 +1,28 @@
+"""L-SHADE, whose population shrinks so as to converge shortly before the budget ends."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from batplug import Steps, get_randomiser
+from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.strategies.runs import Run
+from batplug_algorithms.strategies.shade import Differences
+
+
+class Populations(Move):
+    option = "differences"
+
+    def applies(self) -> bool:
+        return not self.box.search.noisy
+
+    def share(self) -> float:
+        return 0.3 if self.findings.bowl else 2.0
+
+    def begin(self) -> Run:
+        box = self.box
+        size = min(max(int(0.4 * box.room**0.5), self.findings.size), 2**20 // box.dim + 4)
+        steps = Steps(get_randomiser("cauchy"), box.rng)
+        run = Differences(box, box.uniform(size), box.search.nfev + box.room, steps, elite=.11, archive=2.6)
+        run.scale = self.findings.scale(doubt=0.0)
+        return run

@@ -1,0 +1,38 @@
+"""Descents from new points, each the best of a few random ones."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.strategies.hop import Look
+from batplug_algorithms.strategies.local import descend
+from batplug_algorithms.strategies.runs import Run
+
+
+class Multistart(Move):
+    option = "multistart"
+    crowds = True
+
+    def applies(self) -> bool:
+        return self.findings.descends
+
+    def share(self) -> float:
+        return 0.1 if self.findings.bowl else 0.4
+
+    def begin(self) -> Run:
+        run = Look(self.box.uniform(max(1,2 * self.box.dim)))
+        run.scale = self.findings.scale(doubt=0.15)
+        return run
+
+    def follow(self, run: Run) -> Run | None:
+        if isinstance(run, Look):
+            if run.best_value == np.inf:
+                return None
+            start = run.best if run.scale is None else run.scale.compress(run.best)
+            descent = descend(self.box, start, 0.1, run.scale, frugal=self.findings.frugal)
+            descent.allowance = 100 * (self.box.dim + 3)
+            descent.boldness, descent.coarse = 1, 1 * self.findings.slack()
+            return descent
+        self.findings.note(run)
+        return None

@@ -1,0 +1,154 @@
+"""Moves for whole numbers: single steps and flips, their best combinations, pairs and swaps."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from batplug import Array
+from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.strategies.local import descend
+from batplug_algorithms.strategies.runs import Box, Run, along_axes, measured
+
+_CHANCES = np.array([[1.0], [1.0], [0.5], [0.2]])  # that a first, second or later integer steps
+_MOST_STEPS = 400  # in one survey
+_CORE = 14  # steps whose every combination is tried
+
+
+class Survey(Run):
+    """Steps each integer up and down by one, and then takes the steps together that add up best."""
+
+    def __init__(self, box: Box, base: Array) -> None:
+        self.box, self.base = box, base
+        axes = np.tile(box.integer, 2)
+        moves = box.grain[axes] * np.repeat([1, -1], len(box.integer))
+        inside = (base[axes] + moves > box.low[axes]) & (base[axes] + moves < box.high[axes])
+        chosen = box.rng.permutation(np.flatnonzero(inside))[: min(_MOST_STEPS, 2**20 // box.dim)]
+        self._axes, self._moves = axes[chosen], moves[chosen]
+        self._combinations: list[Array] = []
+
+    def ask(self) -> Array:
+        base, axes = self.base, self._axes
+        if not self._combinations:
+            return np.vstack([base, along_axes(base, axes, base[axes] + self._moves)])
+        shifts = [np.bincount(axes, self._moves * each, len(base)) for each in self._combinations]
+        return base + np.array(shifts)
+
+    def tell(self, samples: Array, values: Array, table: Array | None) -> None:
+        if self._combinations:
+            self.done = True
+            return
+        self._combinations = self._greedy(values) if table is None else self._additive(table)
+        self.done = not self._combinations
+
+    def _greedy(self, values: Array) -> list[Array]:
+        """The best 2, 4, 8 and so on of the steps that gain."""
+        ranks, gains = values[1:].argsort().argsort(), int((values[1:] < values[0]).sum())
+        return [1.0 * (ranks < min(2 << i, gains)) for i in range(max(gains - 1, 0).bit_length())]
+
+    def _additive(self, table: Array) -> list[Array]:
+        """The best few steps, and the best of any number, if all their effects simply add."""
+        usable = measured(table[1:]).all(axis=1)
+        if not (measured(table[0]).all() and usable.any()):
+            return []
+        effects = np.where(usable[:, None], table[1:] - table[0], 0.0)
+        sizes = np.abs(effects).max(axis=0)
+        sizes[sizes == 0] = 1.0
+        costs, *rows = (effects / sizes).T
+        uses, found = np.vstack([*rows, np.ones(len(costs))]), []
+        for most in (len(costs), 3):
+            steps = _select(costs, uses, np.append(-table[0, 1:] / sizes[1:], most), usable)
+            if steps is not None and steps.sum() > 1:
+                found.append(steps)
+            if steps is not None and steps.sum() <= 3:
+                break
+        return found
+
+
+def _select(costs: Array, uses: Array, room: Array, allowed: Array) -> Array | None:
+    """A cheap choice of steps with `uses @ choice <= room`, by the core method (Balas, Zemel 1980).
+
+    The linear relaxation settles the clear cases, and every choice of the others is tried.
+    """
+    from scipy.optimize import linprog  # slow to import, and most problems never need it
+
+    relaxed = linprog(costs, uses, room, bounds=np.column_stack([0 * costs, allowed]))
+    if relaxed.x is None:
+        return None
+    clarity = np.where(allowed, np.abs(costs - relaxed.ineqlin.marginals @ uses), np.inf)
+    core = clarity.argsort(kind="stable")[: min(_CORE, int(allowed.sum()))]
+    choice = relaxed.x.round()
+    choice[core] = 0.0
+    trials = (np.arange(2 ** len(core))[:, None] >> np.arange(len(core)) & 1).astype(float)
+    tight = np.maximum(uses[:, core], 0.0).sum(axis=1) > room - uses @ choice
+    fits = (trials @ uses[tight][:, core].T <= (room - uses @ choice)[tight] + 1e-12).all(axis=1)
+    if not fits.any():
+        return None
+    choice[core] = trials[np.where(fits, trials @ costs[core], np.inf).argmin()]
+    return choice
+
+
+class Shuffle(Run):
+    """A walk that takes any point no worse than its own.
+
+    Half of its points redraw one integer, a quarter step a few at once, and the rest swap two.
+    """
+
+    def __init__(self, box: Box, base: Array, value: float) -> None:
+        self.box, self.base, self._value = box, base, value
+
+    def ask(self) -> Array:
+        box, rng, whole = self.box, self.box.rng, self.box.integer
+        count = max(min(len(whole), 16), box.search.width // 2, 4)
+        points, rows = np.tile(self.base, (count, 1)), np.arange(count)
+        axes, u = whole[rng.integers(len(whole), size=(4, count))], rng.random((4, count))
+        moves = box.grain[axes] * np.sign(u - 0.5) * (2 * np.abs(u - 0.5) < _CHANCES)
+        there = self.base[axes] + moves
+        inside = (there > box.low[axes]) & (there < box.high[axes])
+        there = self.base[axes] + np.where(inside, moves, -moves)
+        there[0, 1::2] = (box.corner[axes] + box.span[axes] * u)[0, 1::2]
+        there[1:, 1::2] = self.base[axes[1:, 1::2]]
+        points[rows, axes[::-1]] = there[::-1]
+        i, j = axes[:2]
+        swaps = (box.low[i] == box.low[j]) & (box.grain[i] == box.grain[j]) & (rows % 4 == 0)
+        swaps &= self.base[i] != self.base[j]
+        rows, i, j = rows[swaps], i[swaps], j[swaps]
+        points[rows] = self.base
+        points[rows, i], points[rows, j] = self.base[j], self.base[i]
+        return points
+
+    def tell(self, samples: Array, values: Array, table: Array | None) -> None:
+        i = values.argmin()
+        self.done = values.item(i) < self._value
+        if values[i] <= self._value:
+            self.base = samples[i]
+
+
+class Neighbours(Move):
+    option = "neighbours"
+
+    def __init__(self, findings: Findings) -> None:
+        super().__init__(findings)
+        self._surveyed = np.empty(0)  # the integers of the last survey's base
+
+    def applies(self) -> bool:
+        return len(self.box.integer) > 0 and not self.box.search.noisy
+
+    def share(self) -> float:
+        return 0.5
+
+    def begin(self) -> Run:
+        box = self.box
+        if not np.array_equal(box.best[box.integer], self._surveyed):
+            self._surveyed = box.best[box.integer]
+            return Survey(box, box.best)
+        run = Shuffle(box, box.best, box.best_value)
+        run.allowance = 6 * len(box.integer)
+        return run
+
+    def follow(self, run: Run) -> Run | None:
+        """The real variables then settle into the best of the new places."""
+        if isinstance(run, Survey | Shuffle) and self.findings.descends and run.best_value < np.inf:
+            descent = descend(self.box, run.best, 0.01)
+            descent.allowance = 20 * (len(self.box.real) + 3)
+            return descent
+        return None

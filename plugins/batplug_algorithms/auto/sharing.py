@@ -1,0 +1,97 @@
+"""The rule that shares the budget among the moves."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.strategies.runs import Run
+
+
+@dataclass(eq=False)
+class Account:
+    """A move, its runs under way, and its standing.
+
+    Attributes:
+        debt: Its evaluations so far, each divided by its weight at the time.
+        credit: 1 just after it has lowered the best value, fading with its later evaluations.
+    """
+
+    move: Move
+    runs: list[Run] = field(default_factory=list)
+    debt: float = 0.0
+    credit: float = 0.0
+    spent: int = 0
+    won: int = 0
+
+
+class Sharing:
+    """Gives the next batch to an urgent move, or else to the one with the least debt."""
+
+    def __init__(self, findings: Findings, moves: list[Move]) -> None:
+        self._findings, self._box = findings, findings.box
+        self.accounts = [Account(move) for move in moves]
+        self._asked = self.accounts[0]
+        self._price = 0.0  # the debt that each of its evaluations adds
+        self._mark = self._box.best_value
+
+    def choose(self) -> Run:
+        """The run to ask next."""
+        self._reward()
+        for account in self.accounts:
+            if account.move.urgent() and (run := self._ready(account)):
+                self._price = 0.0
+                return run
+        queue = sorted(self.accounts, key=lambda each: each.debt)
+        for account in queue:
+            if (share := account.move.share()) and (run := self._ready(account)):
+                self._price = 1 / (share * (1 + 6 * account.credit))
+                return run
+            if not (share and account.runs):  # a move that has nothing to do saves nothing up
+                account.debt = queue[-1].debt
+        for account in queue:
+            self._asked, self._price = account, 1.0
+            for run in account.runs:
+                if not run.waits and run.proceed():
+                    return run
+            if account.move.crowds and len(account.runs) < 256 and (run := account.move.begin()):
+                account.runs.append(run)
+                return run
+        raise AssertionError("the strategy can always be asked")
+
+    def charge(self, count: int) -> None:
+        """Book evaluations to the move that was last chosen."""
+        account = self._asked
+        account.spent += count
+        account.debt += count * self._price
+        account.credit *= math.exp(-count / (100 * self._box.dim))
+
+    def _reward(self) -> None:
+        best = self._box.best_value
+        if best < self._mark:
+            for account in self.accounts:
+                for run in account.runs:
+                    if run.best_value == best and self._price:
+                        if not run.waits or self._mark - best > self._findings.slack():
+                            account.won += 1
+                            for other in self.accounts:
+                                other.credit *= 0.8
+                            account.credit = 1.0
+            self._mark = best
+
+    def _ready(self, account: Account) -> Run | None:
+        """One of the move's runs that is not waiting for values, or its next one if it has none."""
+        self._asked = account
+        for each in account.runs.copy():
+            run: Run | None = each
+            while run is not None and not (run.waits and run.out) and not run.proceed():
+                account.runs.remove(run)
+                if run := account.move.follow(run):
+                    account.runs.append(run)
+            if run is not None and not run.out:
+                return run
+        if account.runs or not (run := account.move.begin()):
+            return None
+        account.runs.append(run)
+        return run

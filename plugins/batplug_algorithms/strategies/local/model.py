@@ -1,0 +1,180 @@
+"""A trust-region descent on a quadratic model, for when a gradient costs too much.
+
+As in NEWUOA (Powell 2006), every new value corrects the model by the least change of its Hessian.
+Far points are fitted only loosely, and distances are measured in the model's own metric.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from batplug import Array
+from batplug_algorithms.strategies.local.local import Local
+from batplug_algorithms.strategies.runs import Box, along_axes, measured
+
+_MOST_POINTS = 130  # in one fit
+
+
+class ModelDescent(Local):
+    """Pays for one point a step: the model's minimum, or a point where it knows too little.
+
+    Attributes:
+        reach: The radius of the trust region.
+    """
+
+    def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
+        super().__init__(box, start, reach, sizes)
+        dim = len(self.x)
+        self._points, self._values = np.empty((0, dim)), np.empty(0)
+        self._most = min(int(1.5 * (dim + 1) * (dim + 2) / 2), _MOST_POINTS)
+        self._axes = np.diag(self.sizes)  # rows; the trust region is a ball in their coordinates
+        self._hessian = np.zeros((dim, dim))  # in those coordinates
+        self._unit = 0.0  # values are divided by this, so that their scale does not matter
+        self._promise = self._length = 0.0  # of the step that is out; no promise if it explores
+        self._failures = self._wait = 0
+        self._next = self._star(self.x, np.ones(dim), with_centre=True)
+
+    def propose(self) -> Array:
+        return self._next
+
+    def receive(self, points: Array, values: Array, table: Array | None) -> None:
+        first, usable = not len(self._values), measured(values)
+        self._points = np.vstack([self._points, points[usable]])[-4 * _MOST_POINTS :]
+        self._values = np.concatenate([self._values, values[usable]])[-4 * _MOST_POINTS :]
+        if first and not usable.all():
+            self.done = True
+            return
+        dim = len(self.x)
+        if first and self.box.room > 3 * dim:
+            self._next = self._star(self.x, np.where(values[1:] < values[0], 2.0, -1.0))
+            return
+        self._unit = self._unit or float(np.ptp(self._values))
+        least = values[usable].min(initial=np.inf)
+        ratio = (self.value - least) / self._unit / self._promise if self._promise else np.nan
+        best = self._values.argmin()
+        self.x, self.value = self._points[best], self._values.item(best)
+        self._wait += 1
+        if self._wait > dim:  # as often as a descent on gradients would
+            self._wait = 0
+            self.arrive(self.x, self.value)
+            self.done = self.settled() and self.reach < .01
+        try:
+            self.done = self.done or not self._plan(ratio)
+        except np.linalg.LinAlgError:
+            self.done = True
+
+    def _star(self, centre: Array, multiples: Array, with_centre: bool = False) -> Array:
+        """A point along each axis. Where there is no room, it lies on the other side."""
+        steps = self.reach * np.where(centre - self.low < self.high - centre, 1, -1) * self.sizes
+        positions = centre + multiples * steps
+        outside = (positions < self.low) | (positions > self.high)
+        positions[outside] = (centre + np.where(multiples < 0, 2, 0.5) * steps)[outside]
+        points = self.clip(along_axes(centre, np.arange(len(centre)), positions))
+        return np.vstack([centre, points]) if with_centre else points
+
+    def _plan(self, ratio: float) -> bool:
+        """Refit, resize the trust region by how well the last step kept its promise, and go on."""
+        offsets = np.linalg.solve(self._axes.T, (self._points - self.x).T).T
+        squares = np.vecdot(offsets, offsets)
+        near = squares.argsort()[1 : 1 + self._most]
+        offsets, squares = offsets[near], squares[near]
+        slope = self._fit(offsets, (self._values[near] - self.value) / self._unit)
+        if ratio > 0.7:
+            self.reach = max(self.reach * .5, 2 * self._length)
+        elif ratio > 0.1:
+            self.reach = max(self.reach * 0.5, self._length)
+        elif ratio <= 0.1:
+            self.reach = max(self.reach * 0.2, 0.6 * self._length)
+        step = None
+        if ratio <= 0.1:
+            step = self._gap(offsets, squares)
+        if step is None:
+            step = self._step(slope)
+            self._promise = -float(slope @ step + step @ self._hessian @ step / 2)
+            self._length = math.sqrt(step @ step)
+            if not self._promise > 1e-16 * abs(self.value / self._unit):
+                self.reach, self._failures = 0.2 * self.reach, self._failures + 1
+                step, self._promise = self._gap(offsets, squares, np.inf), 0.0
+        else:
+            self._promise = 0.0
+        assert step is not None
+        if not self._promise and slope @ step > 0:
+            step = -step
+        self._next = self.clip(self.x + step @ self._axes)[None]
+        if not self._promise and np.abs(self._next - self.x).sum() < np.abs(step @ self._axes).sum() / 2:
+            self._next = self.clip(self.x - step @ self._axes)[None]
+        self._reshape()
+        return bool(self._failures < 4 and self.reach > 1e-13 and np.isfinite(self._next).all())
+
+    def _fit(self, offsets: Array, rises: Array) -> Array:
+        """Correct the Hessian, and return the slope. Higher terms explain what they can."""
+        count, dim = offsets.shape
+        unit = np.sqrt(np.sort(np.vecdot(offsets, offsets))[min(int(2 * dim), count - 1)])
+        u = offsets / unit
+        residuals = rises - np.vecdot(offsets @ self._hessian, offsets) / 2
+        products = u @ u.T
+        squares = products.diagonal()
+        kernel = products * products * (1 + 0.03 * products)
+        kernel.flat[:: count + 1] += 1e-3 * squares**3 + 1e-12 * squares
+        scales = 1 / np.sqrt(kernel.diagonal() + squares)
+        system = np.zeros((count + dim, count + dim))
+        system[:count, :count] = kernel * scales * scales[:, None]
+        system[:count, count:] = u * scales[:, None]
+        system[count:, :count] = system[:count, count:].T
+        system.flat[count * (count + dim + 1) :: count + dim + 1] = -1e-12
+        solution = np.linalg.solve(system, np.concatenate([residuals * scales, np.zeros(dim)]))
+        self._hessian += 2 / unit**2 * (u.T * (solution[:count] * scales)) @ u
+        return solution[count:] / unit
+
+    def _gap(self, offsets: Array, squares: Array, enough: float = 0.0) -> Array | None:
+        """A step in the direction that the near points cover least, unless they cover it enough."""
+        weights = 1 / (self.reach**2 + squares * squares / (2 * self.reach) ** 2)
+        cover, directions = np.linalg.eigh((offsets.T * weights) @ offsets)
+        return self.reach * directions[:, 0] if cover[0] < (enough or 0.05) else None
+
+    def _step(self, slope: Array) -> Array:
+        """The model's minimum within the trust region, holding the variables that meet a bound."""
+        step, free = np.zeros(len(slope)), np.eye(len(slope))
+        held = np.zeros(len(slope), dtype=bool)
+        while free.shape[1] and step @ step < self.reach**2:
+            tilt = (slope + self._hessian @ step) @ free
+            radius = math.sqrt(self.reach**2 - step @ step)
+            trial = step + free @ _within(free.T @ self._hessian @ free, tilt, radius)
+            point = self.x + trial @ self._axes
+            inside = self.clip(point)
+            beyond = (inside != point) & ~held
+            if not beyond.any():
+                return trial
+            held |= beyond
+            normals = self._axes[:, held]
+            step = np.linalg.lstsq(normals.T, (inside - self.x)[held])[0]
+            free = np.linalg.qr(normals, "complete")[0][:, held.sum() :]
+        return step * min(1.0, self.reach / math.sqrt(step @ step + 1e-300))
+
+    def _reshape(self) -> None:
+        """Stretch the coordinates a little, towards those in which the model is round."""
+        curvatures, directions = np.linalg.eigh(self._hessian)
+        sizes = np.abs(curvatures)
+        if not sizes.max() > 0:
+            return
+        logs = np.log(sizes + 1e-3 * sizes.max())
+        stretch = np.exp(-0.3 / len(sizes) * (logs - logs.mean()))
+        self._axes = (directions * stretch).T @ self._axes
+        self._hessian = np.diag(curvatures * stretch * stretch)
+
+
+def _within(hessian: Array, slope: Array, radius: float) -> Array:
+    """The minimum of a quadratic in a ball, by Newton's method (Moré and Sorensen 1983)."""
+    curvatures, directions = np.linalg.eigh(hessian)
+    tilts = slope @ directions
+    shift = max(0.0, float((np.abs(tilts) / radius - curvatures).max()))
+    for _ in range(20):
+        shifted = np.maximum(curvatures + shift, 1e-300)
+        step = -tilts / shifted
+        length = math.sqrt(step @ step)
+        if length <= 1.01 * radius:
+            break
+        shift += (length / radius - 1) * length**2 / (step @ (step / shifted))
+    return directions @ step
