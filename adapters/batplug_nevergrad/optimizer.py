@@ -97,9 +97,15 @@ class BatplugOptimizer(base.Optimizer):
         if rejected:
             value, known, unknown = math.nan, cheap, [math.nan] * len(self._limits)
         else:
-            value, known, unknown = candidate.loss if self._limits else loss, cheap + self._limits, []
+            value, known, unknown = (
+                candidate.loss if self._limits else loss,
+                cheap + self._limits,
+                [],
+            )
         violation = failed + np.maximum(known, 0.0).sum()
-        told = _Evaluation(point, math.inf if value >= _CLIPPED else value, violation, known + unknown)
+        told = _Evaluation(
+            point, math.inf if value >= _CLIPPED else value, violation, known + unknown
+        )
         if self._search is None:
             self._keep_if_good(told)
         else:

@@ -60,7 +60,13 @@ def command(
 
     source, chosen = get_paper(paper), split_commas(functions)
     scope = choose_scope(
-        source, full=full, runs=runs, main_runs=main_runs, dims=dims, functions=chosen, tables=tables
+        source,
+        full=full,
+        runs=runs,
+        main_runs=main_runs,
+        dims=dims,
+        functions=chosen,
+        tables=tables,
     )
     plan, out = scope.plan(seed), out or Path(f"{source.name}-results")
     click.secho(source.citation, bold=True)

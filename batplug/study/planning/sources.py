@@ -81,7 +81,7 @@ def digest_files(patterns: list[Any], folder: Path) -> dict[str, str]:
             raise InputError(f"files must be a list of paths, not {pattern!r:.80}")
         names = [str(pattern)]
         if not (folder / pattern).exists():
-            names = glob.glob(str(pattern), root_dir=folder, recursive=True)  # noqa: PTH207
+            names = glob.glob(str(pattern), root_dir=folder, recursive=True)
         paths = [path for name in names for path in (folder / name, *(folder / name).rglob("*"))]
         files = [path for path in paths if path.is_file() and "__pycache__" not in path.parts]
         if not files:

@@ -41,9 +41,9 @@ class Findings:
 
         Neither choice has less chance than `doubt`.
         """
-        if not len(self._logarithms.axes) or not 1:
+        if not len(self._logarithms.axes):
             return None
-        chance = 1 / (1 + np.exp(-self._logarithms.odds(self.box.best)-0))
+        chance = 1 / (1 + np.exp(-self._logarithms.odds(self.box.best)))
         likely = self.box.rng.random() < min(max(chance, doubt), 1 - 3 * doubt)
         return self._logarithms if likely else None
 
@@ -59,7 +59,7 @@ class Findings:
     def note(self, run: Run) -> None:
         """Take a run that has stopped."""
         self._ends.append(run.best_value)
-        self._typical = sorted(self._ends)[int(len(self._ends) * .5)]
+        self._typical = sorted(self._ends)[len(self._ends) // 2]
         if isinstance(run, Local) and not run.done and run.best_value <= self.box.best_value:
             self.unfinished = run
 

@@ -22,8 +22,6 @@ class Account:
     runs: list[Run] = field(default_factory=list)
     debt: float = 0.0
     credit: float = 0.0
-    spent: int = 0
-    won: int = 0
 
 
 class Sharing:
@@ -63,7 +61,6 @@ class Sharing:
     def charge(self, count: int) -> None:
         """Book evaluations to the move that was last chosen."""
         account = self._asked
-        account.spent += count
         account.debt += count * self._price
         account.credit *= math.exp(-count / (100 * self._box.dim))
 
@@ -74,7 +71,6 @@ class Sharing:
                 for run in account.runs:
                     if run.best_value == best and self._price:
                         if not run.waits or self._mark - best > self._findings.slack():
-                            account.won += 1
                             for other in self.accounts:
                                 other.credit *= 0.8
                             account.credit = 1.0

@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-
-import batplug
 from batplug_algorithms.auto.descent import Descent
 from batplug_algorithms.auto.gaussian import Gaussian
 from batplug_algorithms.auto.line import Line
@@ -11,6 +9,8 @@ from batplug_algorithms.auto.scan import Scan
 from batplug_algorithms.auto.strategy import Strategy
 from batplug_algorithms.auto.terrain import Terrain
 from batplug_algorithms.auto.trend import Trend
+
+import batplug
 
 HESSIAN = np.array([[20.0, 6, 0], [6, 4, 1], [0, 1, 2]])
 BOTTOM = np.array([0.4, 0.7, 0.5])

@@ -60,7 +60,9 @@ class Descents(Move):
         scale = findings.scale(doubt=0.0)
         far = self._opening and not findings.separable
         sizes = self._sizes() if self._opening and scale is None else None
-        run = descend(box, findings.best(scale), 0.2 if far else 1e-3, scale, sizes, findings.frugal)
+        run = descend(
+            box, findings.best(scale), 0.2 if far else 1e-3, scale, sizes, findings.frugal
+        )
         run.boldness, self._polished = 50.0, box.best_value
         return run
 

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from batplug import Steps, get_randomiser
-from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.runs import Run
 from batplug_algorithms.strategies.shade import Differences
 
@@ -23,6 +21,6 @@ class Populations(Move):
         box = self.box
         size = min(max(int(0.4 * box.room**0.5), self.findings.size), 2**20 // box.dim + 4)
         steps = Steps(get_randomiser("cauchy"), box.rng)
-        run = Differences(box, box.uniform(size), box.search.nfev + box.room, steps, elite=.11, archive=2.6)
+        run = Differences(box, box.uniform(size), box.search.nfev + box.room, steps)
         run.scale = self.findings.scale(doubt=0.0)
         return run

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.hop import Look
 from batplug_algorithms.strategies.local import descend
 from batplug_algorithms.strategies.runs import Run
@@ -21,7 +21,7 @@ class Multistart(Move):
         return 0.1 if self.findings.bowl else 0.4
 
     def begin(self) -> Run:
-        run = Look(self.box.uniform(max(1,2 * self.box.dim)))
+        run = Look(self.box.uniform(2 * self.box.dim))
         run.scale = self.findings.scale(doubt=0.15)
         return run
 
@@ -32,7 +32,7 @@ class Multistart(Move):
             start = run.best if run.scale is None else run.scale.compress(run.best)
             descent = descend(self.box, start, 0.1, run.scale, frugal=self.findings.frugal)
             descent.allowance = 100 * (self.box.dim + 3)
-            descent.boldness, descent.coarse = 1, 1 * self.findings.slack()
+            descent.coarse = self.findings.slack()
             return descent
         self.findings.note(run)
         return None

@@ -51,7 +51,9 @@ class Pooled(Evolution):
         if len(checks) == 2:
             self._gaps.append(abs(checks.item(0) - checks.item(1)))
         if drawn.any():
-            super().tell(samples[drawn, :-1], values[drawn], None if table is None else table[drawn])
+            super().tell(
+                samples[drawn, :-1], values[drawn], None if table is None else table[drawn]
+            )
 
     def learn(self, samples: Array, values: Array) -> None:
         super().learn(samples, values)
@@ -76,7 +78,7 @@ class Pooled(Evolution):
 
     def centre(self) -> Array:
         """Where the evidence puts the minimum."""
-        means = list(self._means)[int(len(self._means) * .4) :] or [self.gaussian.mean]
+        means = list(self._means)[int(len(self._means) * 0.4) :] or [self.gaussian.mean]
         return self.place(np.mean(means, axis=0))
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.runs import Box, Run, along_axes, measured
 
 _MOST_ROUNDS = 250
@@ -116,7 +116,9 @@ class Scans(Move):
 
     def applies(self) -> bool:
         box = self.box
-        return box.room > 40 * box.dim and box.dim <= 300 and not (box.search.noisy or box.constrained)
+        return (
+            box.room > 40 * box.dim and box.dim <= 300 and not (box.search.noisy or box.constrained)
+        )
 
     def share(self) -> float:
         return 0.0

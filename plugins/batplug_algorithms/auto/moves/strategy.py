@@ -59,7 +59,7 @@ class Strategies(Move):
     def begin(self) -> Run:
         box, findings, least = self.box, self.findings, self.findings.size
         least = max(least, box.search.width * 3 // 4)
-        room, scale = int(box.room * (1 if findings.bowl else .3)), None
+        room, scale = int(box.room * (1.0 if findings.bowl else 0.3)), None
         if not self._size:
             # As large a population as leaves enough generations to converge.
             self._size = size = max(min(room // (18 * box.dim + 50), 10 * findings.size), least)

@@ -47,7 +47,7 @@ class Trend(Run):
         count = (self.terms + 5) * (1 if len(self._values) else 2)
         steps = box.rng.standard_normal((count, box.dim)) @ self.axes
         points = np.vstack([self.centre, self.centre + steps, self.centre - steps])
-        return box.reflect(points) if 1 else np.clip(points, box.low, box.high)
+        return box.reflect(points)
 
     def tell(self, points: Array, values: Array, table: Array | None) -> None:
         usable = measured(values)

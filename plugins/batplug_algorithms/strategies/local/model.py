@@ -59,7 +59,7 @@ class ModelDescent(Local):
         if self._wait > dim:  # as often as a descent on gradients would
             self._wait = 0
             self.arrive(self.x, self.value)
-            self.done = self.settled() and self.reach < .01
+            self.done = self.settled() and self.reach < 0.01
         try:
             self.done = self.done or not self._plan(ratio)
         except np.linalg.LinAlgError:
@@ -82,7 +82,7 @@ class ModelDescent(Local):
         offsets, squares = offsets[near], squares[near]
         slope = self._fit(offsets, (self._values[near] - self.value) / self._unit)
         if ratio > 0.7:
-            self.reach = max(self.reach * .5, 2 * self._length)
+            self.reach = max(self.reach * 0.5, 2 * self._length)
         elif ratio > 0.1:
             self.reach = max(self.reach * 0.5, self._length)
         elif ratio <= 0.1:
@@ -103,7 +103,10 @@ class ModelDescent(Local):
         if not self._promise and slope @ step > 0:
             step = -step
         self._next = self.clip(self.x + step @ self._axes)[None]
-        if not self._promise and np.abs(self._next - self.x).sum() < np.abs(step @ self._axes).sum() / 2:
+        if (
+            not self._promise
+            and np.abs(self._next - self.x).sum() < np.abs(step @ self._axes).sum() / 2
+        ):
             self._next = self.clip(self.x - step @ self._axes)[None]
         self._reshape()
         return bool(self._failures < 4 and self.reach > 1e-13 and np.isfinite(self._next).all())
