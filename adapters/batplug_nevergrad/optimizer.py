@@ -64,7 +64,7 @@ class BatplugOptimizer(base.Optimizer):
         super().tell(candidate, loss, constraint_violation, penalty_style)
 
     def recommend(self) -> Any:
-        """The best candidate or, if the function is noisy, the one that all the evidence favours."""
+        """The best candidate or, if the function is noisy, the one that the evidence favours."""
         luckiest = super().recommend()
         point = self._search.recommend() if self._search and self._noisy else None
         if point is None:
@@ -97,11 +97,8 @@ class BatplugOptimizer(base.Optimizer):
         if rejected:
             value, known, unknown = math.nan, cheap, [math.nan] * len(self._limits)
         else:
-            value, known, unknown = (
-                candidate.loss if self._limits else loss,
-                cheap + self._limits,
-                [],
-            )
+            value = candidate.loss if self._limits else loss
+            known, unknown = cheap + self._limits, []
         violation = failed + np.maximum(known, 0.0).sum()
         told = _Evaluation(
             point, math.inf if value >= _CLIPPED else value, violation, known + unknown

@@ -132,9 +132,8 @@ class Evaluator:
             if self._free and (outcome := self._paid_earlier(point)):
                 self._line.append(_Slot(None, point, outcome))
                 continue
-            slot = _Slot(
-                self.next_number, point, checkpoint and checkpoint.recall(self.next_number, point)
-            )
+            recorded = checkpoint.recall(self.next_number, point) if checkpoint else None
+            slot = _Slot(self.next_number, point, recorded)
             self._line.append(slot)
             self.next_number, self._claimed = self.next_number + 1, self._claimed + 1
             if slot.outcome is None:

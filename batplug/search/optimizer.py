@@ -200,6 +200,11 @@ class Optimizer:
         reason = (self._driver.reason or BUDGET_SPENT) if self.done else RUNNING
         return self._equalities.judge(self._driver.result(reason))
 
+    def recommend(self) -> Array | None:
+        """Under noise, the point that the evidence so far favours, if the algorithm can say."""
+        self._tell_driver()
+        return self._driver.recommendation()
+
     def _take_unasked(self, point: Array, key: float, reading: Reading | None) -> None:
         """A point that went through float32 or text on its way still answers its ask."""
         space = self._space

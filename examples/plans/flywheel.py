@@ -20,7 +20,7 @@ def energy(design: Array) -> float:
 
 
 def limits(design: Array) -> list[float]:
-    """Each is at most 0 for a sound wheel: its mass, its stress, and the load and room for bolts."""
+    """Each is at most 0 for a sound wheel: its mass, its stress, and its bolts' load and room."""
     _, bolts, radius, bore, speed = design
     stress = DENSITY * (radius * speed) ** 2 * (3.3 + 0.7 * bore**2) / 4
     shear = energy(design) / (speed * bore * radius * bolts)

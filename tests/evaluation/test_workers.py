@@ -1,7 +1,10 @@
 import multiprocessing
 import os
+import random
+import sys
 import threading
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -88,3 +91,52 @@ def test_an_objective_that_cannot_travel_says_so():
     lock = threading.Lock()
     with pytest.raises(batplug.InputError, match="cannot be sent to workers"):
         batplug.minimize(lambda x: lock.locked(), BOX, workers=2)
+
+
+def run_with_two_workers():
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result = batplug.minimize(np.sum, BOX, algorithm="cs", budget=60, seed=1, workers=2)
+    return result.fun, [str(each.message) for each in caught]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_workers_inside_a_pools_worker_run_in_turn():
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        fun, (warning,) = pool.apply(run_with_two_workers)
+    assert fun == batplug.minimize(np.sum, BOX, algorithm="cs", budget=60, seed=1).fun
+    assert "daemonic" in warning
+
+
+def test_maps_that_return_futures_or_answer_in_any_order(algorithm):
+    arguments = {"algorithm": algorithm, "budget": 120, "seed": 1}
+    expected = batplug.minimize(np.sum, BOX, workers=map, **arguments).history
+    with ThreadPoolExecutor(3) as pool:
+        for mapper in (
+            lambda fun, items: [pool.submit(fun, each) for each in items],
+            lambda fun, items: (pool.submit(fun, each) for each in items),
+            lambda fun, items: [fun(each) for each in reversed(items)],
+        ):
+            result = batplug.minimize(np.sum, BOX, workers=mapper, **arguments)
+            assert np.array_equal(result.history, expected)
+
+
+def test_dasks_map():
+    from dask.distributed import Client
+
+    arguments = {"algorithm": "auto(width=8)", "budget": 60, "seed": 1}
+    with Client(processes=False, n_workers=1, dashboard_address=None, host="127.0.0.1") as client:
+        result = batplug.minimize(np.linalg.norm, BOX, workers=client.map, **arguments)
+    assert result.fun == batplug.minimize(np.linalg.norm, BOX, **arguments).fun
+
+
+@pytest.mark.parametrize(
+    "rng", [np.random.default_rng(1), np.random.RandomState(1), random.Random(1)], ids=type
+)
+def test_a_generator_that_workers_would_copy_gets_a_warning(spawned, rng):
+    for arguments in (
+        {"fun": lambda x, own: own.random(), "args": (rng,)},
+        {"fun": lambda x: rng.random()},
+    ):
+        with pytest.warns(UserWarning, match="repeat each other's draws") as caught:
+            batplug.minimize(bounds=BOX, budget=20, workers=spawned.map, **arguments)
+        assert len(caught) == 1

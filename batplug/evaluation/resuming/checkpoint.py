@@ -121,7 +121,7 @@ class Checkpoint:
 
     def write(self, evaluations: Iterable[tuple[int, Array, Outcome]]) -> None:
         """Record evaluations as (number, point, outcome). SQLite stores NaN as NULL."""
-        rows = [(number, _packed(point), *_columns(each)) for number, point, each in evaluations]
+        rows: list[Any] = [(n, _packed(point), *_columns(each)) for n, point, each in evaluations]
         self.prepare_to_write()
         self._written += len(rows)
         dear = time.monotonic() - (self._since or 0.0) >= _DEAR_SECONDS * self._written

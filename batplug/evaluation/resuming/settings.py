@@ -44,7 +44,8 @@ class Settings:
             "noisy": driver.finish is not None,
         }
         self._wanted: dict[str, Any] = json.loads(json.dumps(wanted))
-        self._stored = {"revision": 1, "log": [], "noisy": False} | checkpoint.settings
+        self._stored: dict[str, Any] = {"revision": 1, "log": [], "noisy": False}
+        self._stored |= checkpoint.settings
         self._digests = self._take_digests()
         self.cause: str | None = None
         if checkpoint.settings:

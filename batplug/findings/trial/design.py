@@ -68,10 +68,8 @@ class Law:
         law = get_randomiser(given)
         if isinstance(law, Distribution):
             return cls(repr(law), law)
-        defaults = {
-            each.name: each.default
-            for each in (dataclasses.fields(law) if dataclasses.is_dataclass(law) else ())
-        }
+        fields = getattr(law, "__dataclass_fields__", {})
+        defaults = {name: each.default for name, each in fields.items()}
         changed = {k: v for k, v in options_of(law).items() if not np.array_equal(v, defaults[k])}
         return cls(str(Spec(getattr(law, "name", type(law).__name__), changed)), law)
 
@@ -208,7 +206,9 @@ def _duel(
     usual = _rounded(variant.algorithm.median_step or watched[0].median(variant.randomiser))
     sweep = SWEEPS.get(variant.short_name.partition("+")[0], _OTHER_SWEEP)
     steps = tuple(_rounded(usual * each) for each in (_refined(sweep) if fine else sweep))
-    blocks, rescaled, unscaled = [], set(), set()
+    blocks = []
+    rescaled: set[str] = set()
+    unscaled: set[str] = set()
     for (block, _), draws in zip(problems, watched, strict=True):
         contenders = []
         for each in laws:

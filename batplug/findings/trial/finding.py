@@ -44,9 +44,10 @@ class Contrast:
         """The contrast of two rows of logarithms of errors, with a column for each problem."""
         gaps = np.where(np.abs(law - rival) < _TIE, 0.0, law - rival)
         test = signed_rank([gaps, np.zeros_like(gaps)])
-        counts = (int(each.sum()) for each in (gaps < 0, gaps == 0, gaps > 0))
-        ratios = np.exp(np.clip(_centre(gaps[gaps != 0]), -math.inf, 700)).tolist()
-        return cls(*ratios, float(test.p[0, 1]), int(np.sign(test.effect[0, 1])), *counts)
+        wins, ties, losses = (int(each.sum()) for each in (gaps < 0, gaps == 0, gaps > 0))
+        ratio, low, high = np.exp(np.clip(_centre(gaps[gaps != 0]), -math.inf, 700)).tolist()
+        p, sign = float(test.p[0, 1]), int(np.sign(test.effect[0, 1]))
+        return cls(ratio, low, high, p, sign, wins, ties, losses)
 
 
 @dataclass(frozen=True, eq=False)

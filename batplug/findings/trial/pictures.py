@@ -130,8 +130,8 @@ def _sweep(duel: Duel, found: Finding) -> Figure:
     errors = np.exp(means - means[1, duel.steps.index(duel.usual_step)])
     for i, (row, best) in enumerate(zip(errors, found.best_steps, strict=True)):
         axes.plot(duel.steps, row, **line(i, markevery=None), gid=f"line-{i}")
-        ring = {"markersize": 11, "markerfacecolor": "none", "color": COLOURS[i]}
-        axes.plot(duel.steps[best], row[best], "o", **ring, gid=f"series-{i}")
+        ring = duel.steps[best], row[best], "o"
+        axes.plot(*ring, ms=11, mfc="none", color=COLOURS[i], gid=f"series-{i}")
     axes.axvline(duel.usual_step, color=MUTED, linewidth=0.8, linestyle=":")
     axes.set(xscale="log", yscale="log", xlabel="Median step", ylabel="Relative error")
     axes.set_title(f"{short(duel.algorithm)}, against {short(found.against)}")

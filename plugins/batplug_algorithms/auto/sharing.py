@@ -65,16 +65,16 @@ class Sharing:
         account.credit *= math.exp(-count / (100 * self._box.dim))
 
     def _reward(self) -> None:
+        """Credit any gain of a population, and a notable gain of another run."""
         best = self._box.best_value
-        if best < self._mark:
-            for account in self.accounts:
-                for run in account.runs:
-                    if run.best_value == best and self._price:
-                        if not run.waits or self._mark - best > self._findings.slack():
-                            for other in self.accounts:
-                                other.credit *= 0.8
-                            account.credit = 1.0
-            self._mark = best
+        if not best < self._mark:
+            return
+        notable, self._mark = self._mark - best > self._findings.slack(), best
+        for account in self.accounts if self._price else ():
+            if any(run.best_value == best and (notable or not run.waits) for run in account.runs):
+                for other in self.accounts:
+                    other.credit *= 0.8
+                account.credit = 1.0
 
     def _ready(self, account: Account) -> Run | None:
         """One of the move's runs that is not waiting for values, or its next one if it has none."""

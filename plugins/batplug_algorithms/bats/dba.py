@@ -25,7 +25,7 @@ class DBA(Colony):
     min_pop_size = 2
     pop_size: int | None = 30
     f_max: float = 2.0
-    width: float = 0.25
+    width: float = 0.25  # type: ignore[assignment]  # its own meaning, not points in flight
     walk: Literal["replaces", "follows"] = later_option("replaces")
 
     def __post_init__(self) -> None:

@@ -62,7 +62,7 @@ class FA(Swarm):
         for leader, first in zip(x, dimmer[dimmer < len(x)].tolist(), strict=False):
             followers = y[first:]
             move = leader - followers
-            move *= far + near * np.exp(decay * np.vecdot(move, move, keepdims=True))  # β
+            move *= far + near * np.exp(decay * np.vecdot(move, move)[:, None])  # β
             followers += move
             followers += steps[used : (used := used + len(move))]
         return order, y

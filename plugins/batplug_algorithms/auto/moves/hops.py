@@ -47,7 +47,7 @@ class Hops(Move):
             count = min(2 * box.dim, 2**20 // box.dim + 1)
             moved = rng.random((count, box.dim)) < 1 / box.dim
             moved[np.arange(count), rng.integers(box.dim, size=count)] = True
-            points = hops(box, base, 0.3, moved)
+            points = hops(box, base, 0.3, moved.astype(float))
             far = np.abs(points - base).max(axis=1) > 0.1
             run = Leap(points[far] if far.any() else points, base, broad=False)
         else:

@@ -43,7 +43,8 @@ class Survey(Run):
     def _greedy(self, values: Array) -> list[Array]:
         """The best 2, 4, 8 and so on of the steps that gain."""
         ranks, gains = values[1:].argsort().argsort(), int((values[1:] < values[0]).sum())
-        return [1.0 * (ranks < min(2 << i, gains)) for i in range(max(gains - 1, 0).bit_length())]
+        counts = [min(2 << i, gains) for i in range(max(gains - 1, 0).bit_length())]
+        return [(ranks < count).astype(float) for count in counts]
 
     def _additive(self, table: Array) -> list[Array]:
         """The best few steps, and the best of any number, if all their effects simply add."""

@@ -33,7 +33,8 @@ class Local(Run):
     known: Array | None = None
 
     def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
-        self.box, self.start, self.reach = box, start, np.float64(reach)
+        self.box, self.start = box, start
+        self.reach: float = np.float64(reach)  # so that dividing by zero raises nothing
         self.x, self.sizes = start[box.real], sizes[box.real]
         self.low, self.high = box.low[box.real], box.high[box.real]
         self.value = np.inf

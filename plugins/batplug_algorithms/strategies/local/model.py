@@ -59,7 +59,7 @@ class ModelDescent(Local):
         if self._wait > dim:  # as often as a descent on gradients would
             self._wait = 0
             self.arrive(self.x, self.value)
-            self.done = self.settled() and self.reach < 0.01
+            self.done = bool(self.settled() and self.reach < 0.01)
         try:
             self.done = self.done or not self._plan(ratio)
         except np.linalg.LinAlgError:
@@ -103,10 +103,8 @@ class ModelDescent(Local):
         if not self._promise and slope @ step > 0:
             step = -step
         self._next = self.clip(self.x + step @ self._axes)[None]
-        if (
-            not self._promise
-            and np.abs(self._next - self.x).sum() < np.abs(step @ self._axes).sum() / 2
-        ):
+        blocked = np.abs(self._next - self.x).sum() < np.abs(step @ self._axes).sum() / 2
+        if blocked and not self._promise:
             self._next = self.clip(self.x - step @ self._axes)[None]
         self._reshape()
         return bool(self._failures < 4 and self.reach > 1e-13 and np.isfinite(self._next).all())
@@ -114,7 +112,7 @@ class ModelDescent(Local):
     def _fit(self, offsets: Array, rises: Array) -> Array:
         """Correct the Hessian, and return the slope. Higher terms explain what they can."""
         count, dim = offsets.shape
-        unit = np.sqrt(np.sort(np.vecdot(offsets, offsets))[min(int(2 * dim), count - 1)])
+        unit = np.sqrt(np.sort(np.vecdot(offsets, offsets))[min(2 * dim, count - 1)])
         u = offsets / unit
         residuals = rises - np.vecdot(offsets @ self._hessian, offsets) / 2
         products = u @ u.T
@@ -139,7 +137,8 @@ class ModelDescent(Local):
 
     def _step(self, slope: Array) -> Array:
         """The model's minimum within the trust region, holding the variables that meet a bound."""
-        step, free = np.zeros(len(slope)), np.eye(len(slope))
+        step: Array = np.zeros(len(slope))
+        free: Array = np.eye(len(slope))
         held = np.zeros(len(slope), dtype=bool)
         while free.shape[1] and step @ step < self.reach**2:
             tilt = (slope + self._hessian @ step) @ free

@@ -70,7 +70,7 @@ class Runner(Algorithm):
         box.constrained = self._table is not None
         self._columns = 0 if self._table is None else self._table.shape[1]
         self._memory = Memory(box.dim) if self.remembers and not search.noisy else None
-        self._grid = self._memory and Grid(box, self._memory, self._columns)
+        self._grid = None if self._memory is None else Grid(box, self._memory, self._columns)
         self._open: list[Batch] = []
         self._issued = 0
         table = self._take_table(len(values))

@@ -1,0 +1,68 @@
+"""Kinds of problem on which a default is apt to return a poor point and call it a success."""
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint, NonlinearConstraint, rosen
+
+import batplug
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("dim", [2, 5])
+def test_a_plane_on_a_sphere(seed, dim):
+    sphere = NonlinearConstraint(lambda x: x @ x, 1, 1)
+    result = batplug.minimize(np.sum, [(-2, 2)] * dim, constraints=sphere, seed=seed, budget=2000)
+    assert result.success
+    assert result.fun == pytest.approx(-np.sqrt(dim), abs=2e-4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_weights_that_add_up_to_one(seed):
+    v, whole = np.linspace(1, 4, 10), LinearConstraint(np.ones((1, 10)), 1, 1)
+    result = batplug.minimize(lambda w: v @ w**2, [(0, 1)] * 10, constraints=whole, seed=seed)
+    assert result.fun == pytest.approx(1 / (1 / v).sum(), rel=3e-4)
+
+
+@pytest.mark.parametrize("side", [1e3, 1e6, 1e9])
+def test_a_start_in_a_huge_box(side):
+    assert batplug.minimize(rosen, [(-side, side)] * 4, x0=np.zeros(4), seed=1).fun < 1e-8
+
+
+@pytest.mark.parametrize(("bounds", "count"), [([(0, 4)] * 3, 125), ([(0, 1)] * 7, 128)])
+def test_a_grid_is_paid_for_once_and_ends_the_run(spy, bounds, count):
+    fun = spy()
+    result = batplug.minimize(fun, bounds, integrality=True, seed=1)
+    assert len(np.unique(fun.points, axis=0)) == result.nfev == count
+    assert "Every point" in result.message
+
+
+def test_no_point_is_paid_for_twice_beside_real_variables(spy):
+    fun = spy()
+    batplug.minimize(fun, [(0, 4)] * 3, integrality=[True, True, False], seed=1)
+    assert len(np.unique(fun.points, axis=0)) == 3000
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_knapsack(seed):
+    weights, worths = np.random.default_rng(seed).integers(1, 100, (2, 40))
+    room = weights.sum() // 2
+    best = np.zeros(room + 1)  # by dynamic programming
+    for weight, worth in zip(weights, worths, strict=True):
+        best[weight:] = np.maximum(best[weight:], best[:-weight] + worth)
+    result = batplug.maximize(
+        lambda x: worths @ x,
+        [(0, 1)] * 40,
+        constraints=lambda x: weights @ x - room,
+        integrality=True,
+        budget=10_000,
+        target=best[-1],
+        seed=seed,
+    )
+    assert result.fun == best[-1]
+
+
+@pytest.mark.parametrize("dim", [300, 301, 2001])
+def test_there_is_no_cliff_in_many_variables(dim):
+    call = {"budget": 10 * dim, "target": 1e-3, "batch": True, "seed": 1}
+    result = batplug.minimize(lambda x: ((x - 1.3) ** 2).sum(axis=1), [(-5, 5)] * dim, **call)
+    assert result.fun <= 1e-3

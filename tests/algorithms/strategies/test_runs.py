@@ -1,0 +1,179 @@
+"""The runs that `auto` is built from, against values worked out by other means."""
+
+import numpy as np
+import pytest
+
+import batplug
+from batplug_algorithms.auto.moves.scan import Scan
+from batplug_algorithms.auto.moves.trend import Trend
+from batplug_algorithms.strategies.evolution import Evolution
+from batplug_algorithms.strategies.gaussian import Gaussian
+from batplug_algorithms.strategies.local.descent import Descent
+from batplug_algorithms.strategies.local.limited import LimitedDescent
+from batplug_algorithms.strategies.local.line import Line
+from batplug_algorithms.strategies.local.model import ModelDescent
+from batplug_algorithms.strategies.local.sqp import SQP
+from batplug_algorithms.strategies.runs import Box
+from batplug_algorithms.strategies.runs.logarithms import Logarithms
+from batplug_algorithms.strategies.shade import Differences
+
+HESSIAN = np.array([[20.0, 6, 0], [6, 4, 1], [0, 1, 2]])
+BOTTOM = np.array([0.4, 0.7, 0.5])
+
+
+def bowl(x):
+    return np.einsum("ni,ij,nj->n", x - BOTTOM, HESSIAN, x - BOTTOM) / 2
+
+
+def unit_box(fun=bowl):
+    rng = np.random.default_rng(1)
+    search = batplug.Search(
+        rng=rng,
+        steps=batplug.Steps(batplug.get_randomiser("cauchy"), rng),
+        low=np.zeros(3),
+        high=np.ones(3),
+        grain=np.zeros(3),
+        horizon=10_000,
+        best=np.zeros(3),
+    )
+    box, start = Box(search), np.array([[0.5, 0.5, 0.3]])
+    box.offer(start[0], fun(start).item())
+    return box
+
+
+def run(move, fun, batches, limits=None):
+    """Every point that the move asks for in at most so many batches."""
+    seen = []
+    while len(seen) < batches and move.proceed():
+        seen.append(move.ask())
+        values = fun(seen[-1])
+        table = None if limits is None else np.column_stack([values, limits(seen[-1])])
+        move.tell(seen[-1].copy(), values, table)
+    return np.vstack(seen)
+
+
+@pytest.mark.parametrize("minimum", [0.001, 0.5, 40])
+def test_the_line_search_is_exact_on_a_parabola(minimum):
+    line = Line(minimum**2, -2 * minimum)
+    while line.trials:
+        line.tell((np.array(line.trials) - minimum) ** 2)
+    assert line.estimate == pytest.approx(minimum)
+
+
+def test_the_line_search_gives_up_uphill():
+    line = Line(0.0, -1.0)
+    while line.trials:
+        line.tell(np.array(line.trials))
+    assert line.best == 0
+
+
+def test_bfgs_ends_on_a_quadratic_in_as_many_steps_as_variables():
+    box = unit_box()
+    descent, values = Descent(box, box.best, 0.2, box.span), []
+    while len(set(values)) < 4:
+        run(descent, bowl, 1)
+        values.append(descent.value)
+    assert values[-1] < 1e-8 * values[0]
+
+
+@pytest.mark.parametrize("kind", [Descent, LimitedDescent, ModelDescent])
+def test_a_descent_finds_the_minimum_on_a_face(kind):
+    def tilted(x):
+        return bowl(x) - 2 * x[:, 2]
+
+    box = unit_box(tilted)
+    points = run(kind(box, box.best, 0.2, box.span), tilted, 80)
+    free = BOTTOM[:2] - np.linalg.solve(HESSIAN[:2, :2], HESSIAN[:2, 2] * (1 - BOTTOM[2]))
+    assert points[tilted(points).argmin()] == pytest.approx([*free, 1], abs=1e-5)
+
+
+def test_the_scan_tells_separable_variables_from_coupled_ones():
+    def partly(x):
+        return x[:, 0] * x[:, 1] + np.sin(40 * x[:, 2]) + x[:, 2]
+
+    scan = Scan(unit_box(partly))
+    points = run(scan, partly, 300)[7:]
+    assert scan.separable == 1
+    assert (points[:, :2] == 0.5).all()
+    lowest = (2 * np.pi - np.arccos(-1 / 40)) / 40  # the first root of 40 cos 40x + 1 in a dip
+    assert points[partly(points).argmin(), 2] == pytest.approx(lowest, abs=1e-3)
+
+
+def test_the_trend_finds_the_bottom_and_the_shape_under_noise():
+    rng = np.random.default_rng(0)
+    trend = Trend(unit_box())
+    run(trend, lambda x: bowl(x) + 0.01 * rng.standard_normal(len(x)), 12)
+    assert trend.centre == pytest.approx(BOTTOM, abs=0.01)
+    whitened = np.linalg.eigvalsh(trend.axes @ HESSIAN @ trend.axes.T)
+    assert whitened[-1] < 1.5 * whitened[0]
+
+
+def test_the_covariance_learns_the_inverse_hessian():
+    rng, gaussian = np.random.default_rng(0), Gaussian(np.zeros(3), 0.3)
+    for _ in range(25):
+        normal = rng.standard_normal((200, 3))
+        gaussian.update(normal[bowl(gaussian.colour(normal)).argsort()])
+    axes = (gaussian.colour(np.eye(3)) - gaussian.mean) / gaussian.sigma
+    whitened = np.linalg.eigvalsh(axes @ HESSIAN @ axes.T)
+    assert whitened[-1] < 3 * whitened[0]  # the Hessian's own ratio is 21
+    assert gaussian.mean == pytest.approx(BOTTOM, abs=1e-5)
+
+
+def test_a_given_covariance_is_the_one_sampled():
+    gaussian = Gaussian(np.zeros(3), 2.0)
+    gaussian.set_covariance(HESSIAN)
+    axes = gaussian.colour(np.eye(3))
+    assert axes.T @ axes == pytest.approx(4 * HESSIAN)
+    assert gaussian.whiten(axes) == pytest.approx(np.eye(3))
+
+
+def test_the_fold_keeps_the_middle_bends_at_the_sides_and_mirrors_beyond():
+    strategy = Evolution(unit_box(), Gaussian(np.zeros(3), 1.0), 4)
+    samples = np.array([[0.3, 0.02, 0.0], [-0.02, 1.02, -0.34], [1.74, 2.38, 1.0]])
+    expected = [[0.3, 0.02, 0.005], [0, 1, 0.3], [0.3, 0.3, 0.995]]
+    assert strategy.place(samples) == pytest.approx(np.array(expected))
+
+
+def test_sqp_ends_where_the_lagrangian_is_level():
+    normal, box = np.array([1.0, 1.0, 2.0]), unit_box()
+    points = run(SQP(box, box.best, 0.2, box.span), bowl, 60, lambda x: x @ normal - 1.8)
+    system = np.block([[HESSIAN, normal[:, None]], [normal, 0]])
+    expected = np.linalg.solve(system, [*HESSIAN @ BOTTOM, 1.8])[:3]
+    feasible = points[points @ normal <= 1.8]
+    assert feasible[bowl(feasible).argmin()] == pytest.approx(expected, abs=1e-6)
+
+
+def test_even_steps_in_the_logarithms_multiply_a_variable():
+    scale, samples = Logarithms(unit_box()), np.linspace(0, 1, 5)[:, None] * np.ones(3)
+    points = scale.expand(samples)
+    assert points[:, 0] + 1e-4 == pytest.approx(np.geomspace(1e-4, 1 + 1e-4, 5))
+    assert scale.compress(points) == pytest.approx(samples)
+
+
+def population(size):
+    box = unit_box()
+    points = box.uniform(size)
+    shade = Differences(box, points, 1000, box.search.steps)
+    shade.admit(points, np.full(size, 10.0), None)
+    shade.proceed()
+    return shade
+
+
+def test_shade_remembers_the_lehmer_means_of_what_succeeded():
+    shade = population(4)
+    trials = shade.ask()
+    trials[:, -2:] = [[0.2, 0.9], [0.8, 0.3], [1, 1], [1, 1]]
+    shade.tell(trials, np.array([9.0, 7.0, 10.0, 11.0]), None)  # gains of 1 and 3
+    shade.proceed()
+    f, cr = (0.04 + 3 * 0.64) / (0.2 + 3 * 0.8), (0.81 + 3 * 0.09) / (0.9 + 3 * 0.3)
+    assert shade._means[:2] == pytest.approx(np.array([[f, cr], [0.5, 0.5]]))
+    assert sorted(shade.f) == [7, 9, 10, 10]
+
+
+def test_shades_population_shrinks_linearly_and_keeps_its_best():
+    shade = population(44)
+    trials = shade.ask()
+    shade.tell(trials, np.linspace(0, 8.6, 44), None)
+    shade.box.search.nfev = 750
+    shade.proceed()
+    assert sorted(shade.f[: shade.size]) == pytest.approx(0.2 * np.arange(14))
