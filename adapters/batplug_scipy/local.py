@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 import batplug
-from batplug import Meter, check_number
+from batplug import Array, Meter, check_number
 
 _MARGIN = 1e-12  # of a constraint's size; a search that aims at the limit ends just outside it
+_ROUNDING = 1e-15  # in widths of the box
 
 
 class LocalSearch(batplug.Peer):
@@ -35,14 +37,23 @@ class LocalSearch(batplug.Peer):
         # SLSQP's first step is as long as the gradient, so it needs values near 1.
         first = parts.measurements(meter.low + start * width)
         size = abs(first.objective.item()) or 1.0
+        recent = deque([start], maxlen=3)
+
+        def objective(u: Array) -> float:
+            recent.appendleft(u.copy())
+            return parts.objective(meter.low + u * width) / size
+
+        def constraints(u: Array) -> Array:
+            # COBYQA asks again for a recent point, rounded differently. It must not pay for that.
+            u = next((each for each in recent if np.abs(each - u).max() < _ROUNDING), u)
+            return parts.limits(meter.low + u * width)
+
         limits = []
         if meter.problem.constrained:
-            inside = -_MARGIN * np.abs(parts.limits(meter.low + start * width))
-            limits = [
-                NonlinearConstraint(lambda u: parts.limits(meter.low + u * width), -np.inf, inside)
-            ]
+            inside = -_MARGIN * np.abs(constraints(start))
+            limits = [NonlinearConstraint(constraints, -np.inf, inside)]
         minimize(
-            lambda u: parts.objective(meter.low + u * width) / size,
+            objective,
             start,
             method=type(self).__name__,
             bounds=None if meter.problem.unbounded else [(0, 1)] * meter.dim,

@@ -56,6 +56,7 @@ def test_the_registered_optimiser_makes_the_search_that_minimize_makes(name):
         [(-3, 5)] * 2,
         algorithm=name,
         budget=130,
+        x0=[1, 1] if batplug.get_variant(name).algorithm.travels else None,
         seed=int(np.random.RandomState(0).randint(2**32, dtype=np.uint32)),
     )
     np.testing.assert_allclose(seen, expected, atol=1e-12)
@@ -247,16 +248,49 @@ def test_the_search_steers_every_kind_of_parameter():
     ],
     ids=lambda each: getattr(each, "name", None),
 )
-def test_the_box_reaches_a_value_under_any_transform(parametrization, target):
-    space = Space(parametrization)
+@pytest.mark.parametrize("travels", [False, True])
+def test_the_box_reaches_a_value_under_any_transform(parametrization, target, travels):
+    space = Space(parametrization, travels=travels)
     point = space.point(parametrization.spawn_child(new_value=target))
     assert space.bounds[0, 0] < point[0] < space.bounds[0, 1]
     assert space.candidate(point).value == pytest.approx(target, rel=0, abs=1e-3)
 
 
-def test_an_optimum_far_from_the_initial_value_is_found():
-    best = start("auto", ng.p.Scalar(), budget=300).minimize(lambda x: abs(x + 300))
-    assert best.loss < 15
+@pytest.mark.parametrize("centre", [4.5, 10, -300, 1e6])
+def test_an_optimum_at_any_distance_from_the_initial_value_is_found(centre):
+    best = start("auto", 3, budget=500).minimize(lambda x: ((x - centre) ** 2).sum())
+    assert best.loss < 1e-8
+
+
+def test_the_first_points_follow_the_initial_value_and_sigma():
+    array = ng.p.Array(init=np.array([1000.0, -2.0])).set_mutation(sigma=0.01)
+    seen = np.array(drive(start("auto", array), 8))
+    assert seen[0].tolist() == [1000, -2]
+    assert 0.01 < np.abs(seen - seen[0]).max() <= 0.03
+
+
+@pytest.mark.parametrize("kind", [ng.p.TransitionChoice, ng.p.Choice])
+def test_choices_are_searched_as_well_as_by_nevergrads_discrete_search(kind):
+    def misses(family, kind):
+        runs = (start(family, kind(range(7), repetitions=10), 300, seed) for seed in range(3))
+        return sum(each.minimize(lambda x: sum(v != 1 for v in x)).loss for each in runs)
+
+    theirs = misses(ng.optimizers.DiscreteOnePlusOne, ng.p.TransitionChoice)
+    assert misses(configure("auto"), kind) <= theirs
+
+
+def test_a_noisy_function_is_not_answered_with_its_luckiest_draw():
+    rng, array = np.random.default_rng(0), box()
+    array.function.deterministic = False
+    optimizer = start("auto", array, budget=1000)
+    best = optimizer.minimize(lambda x: sphere(x) + rng.standard_normal())
+    assert sphere(best.value) < 0.05
+
+
+def test_the_workers_set_the_width():
+    optimizer = start(configure(Shake, pop_size=1), num_workers=5)
+    drive(optimizer, 2)
+    assert optimizer._search._driver.search.width == 5
 
 
 def test_a_space_reads_its_own_candidates_back():
@@ -265,7 +299,7 @@ def test_a_space_reads_its_own_candidates_back():
         open=ng.p.Array(init=np.array([5.0, -5.0])).set_mutation(sigma=0.1),
         half=ng.p.Scalar(init=1.0, lower=0.0),
     )
-    space = Space(parametrization)
+    space = Space(parametrization, travels=False)
     expected = [[0, 9], [1, 9], [2, 9], [3, 9], [-1, 8], [-0.8, 0.8], [-0.8, 0.8]]
     np.testing.assert_allclose(space.bounds, expected)
     for point in np.random.default_rng(0).uniform(*space.bounds.T, (20, 7)):

@@ -39,7 +39,7 @@ def test_a_constrained_mixed_integer_maximum_from_a_start(spec, fallbacks, spy):
     assert np.count_nonzero(scaled < 1) > 1
     assert meter.violation == 0
     assert -3 < meter.best <= 6
-    if spec not in ("cma:IPOP", "cma:LQ", "pymoo:CMAES"):  # for them it is the first mean
+    if spec not in ("cma:IPOP", "cma:LQ", "pymoo:CMAES", "ng:DE"):  # they sample about it
         assert np.isclose(seen.points[:2], [0, 1e-3]).all(axis=1).any()
 
 

@@ -64,7 +64,7 @@ def test_later_settings_override_earlier_ones():
     ("spec", "message"),
     [
         ("lbaa", "did you mean lba"),
-        ("de", "did you mean .*pymoo:DE"),
+        ("ga", "did you mean .*pymoo:GA"),
         ("pymoo:DEE", "did you mean pymoo:DE"),
         ("cs+wiebull", "did you mean weibull"),
         ("cs(popsze=3)", "did you mean pop_size"),

@@ -12,6 +12,7 @@ import pytest
 import batplug
 
 BOX = [(-2.0, 2.0)] * 2
+pytestmark = pytest.mark.filterwarnings("ignore:the code of the objective")  # spies stand in
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
@@ -57,8 +58,8 @@ def test_a_killed_run_gives_the_result_of_an_unbroken_one(spy, path):
     killed = subprocess.run([sys.executable, "-c", script, path], check=False)
     assert killed.returncode == -signal.SIGKILL
     before = path.read_bytes()
-    with pytest.raises(batplug.InputError, match="seed"):
-        batplug.minimize(spy(), BOX, budget=300, seed=2, checkpoint=path)
+    with pytest.raises(batplug.InputError, match="bounds"):
+        batplug.minimize(spy(), [(-2, 3)] * 2, budget=300, seed=1, checkpoint=path)
     assert path.read_bytes() == before
     rest, unbroken = spy(), spy()
     resumed = batplug.minimize(rest, BOX, budget=300, seed=1, checkpoint=path)
@@ -70,7 +71,7 @@ def test_a_killed_run_gives_the_result_of_an_unbroken_one(spy, path):
     ("change", "named"),
     [
         ({"seed": 2}, "seed"),
-        ({"budget": 50}, "budget"),
+        ({"budget": 30}, "budget"),
         ({"bounds": [(-2, 3)] * 2}, "bounds"),
         ({"randomiser": "levy"}, "algorithm"),
         ({"options": {"pa": 0.5}}, "algorithm"),
@@ -96,8 +97,8 @@ def test_other_settings_are_refused_and_change_nothing(path, change, named):
     [
         (None, "cannot be read"),
         ("PRAGMA application_id = 0", "not a batplug checkpoint"),
-        ("PRAGMA user_version = 2", "format version 2"),
-        ("UPDATE evaluations SET point = x'00' WHERE number = 3", "another point as evaluation 4"),
+        ("PRAGMA user_version = 3", "format version 3"),
+        ("UPDATE evaluations SET point = x'00' WHERE number = 3", "damaged: evaluation 4"),
     ],
 )
 def test_a_file_that_does_not_fit_is_refused(spy, path, statement, message):

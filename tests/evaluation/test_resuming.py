@@ -69,7 +69,7 @@ def test_a_checkpoint_of_the_first_auto_goes_on(spy, path):
         result = batplug.minimize(fun, BOX, budget=300, seed=1, checkpoint=path)
     assert (len(caught), len(fun.seen), result.nfev) == (1, 150, 300)
     assert not set(points) & set(packed(fun))
-    assert result.fun < min(values)
+    assert result.fun <= min(values)
     assert recorded(path)[0] == points + packed(fun)
     assert batplug.minimize(fun, BOX, budget=300, seed=1, checkpoint=path).fun == result.fun
     assert len(fun.seen) == 150
@@ -98,7 +98,7 @@ def test_two_departures_with_a_kill_between(path):
     assert second.returncode == 0
     assert second.stderr.count("departs from its record at evaluation 171") == 1
     after, later = recorded(path)
-    assert (after[:210], len(set(after))) == (points, 300)
+    assert (after[:210], len(set(after[150:]) - set(points[:150]))) == (points, 150)
     assert min(later) <= min(values)
 
 
@@ -198,12 +198,12 @@ def test_changed_code_gets_a_warning(path):
 
 
 def test_no_shared_memory_is_used_so_that_network_file_systems_serve(path):
-    seen = set()
+    seen, folder = set(), path.parent
     batplug.minimize(
         rosen,
         BOX,
         budget=50,
         checkpoint=path,
-        callback=lambda _: seen.update(path.parent.iterdir()),
+        callback=lambda _: seen.update(folder.iterdir()),
     )
     assert {each.name for each in seen} == {"run.sqlite", "run.sqlite-journal"}

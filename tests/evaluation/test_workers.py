@@ -13,7 +13,7 @@ import pytest
 import batplug
 
 BOX = [(-2.0, 2.0)] * 2
-pytestmark = pytest.mark.filterwarnings("ignore:parallel evaluation")
+pytestmark = pytest.mark.filterwarnings("ignore:parallel evaluation", "ignore:the code of the")
 
 
 @pytest.fixture(scope="module")
@@ -124,7 +124,9 @@ def test_dasks_map():
     from dask.distributed import Client
 
     arguments = {"algorithm": "auto(width=8)", "budget": 60, "seed": 1}
-    with Client(processes=False, n_workers=1, dashboard_address=None, host="127.0.0.1") as client:
+    with Client(
+        processes=False, n_workers=1, dashboard_address=None, protocol="tcp://", host="127.0.0.1"
+    ) as client:
         result = batplug.minimize(np.linalg.norm, BOX, workers=client.map, **arguments)
     assert result.fun == batplug.minimize(np.linalg.norm, BOX, **arguments).fun
 

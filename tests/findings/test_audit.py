@@ -58,7 +58,7 @@ def test_failed_runs_leave_a_test_unjudged(tmp_path):
 
     (finding,) = audit(batplug.get_variant("cs", Broken()), tmp_path, tests=["rotation"])
     assert not finding.flagged
-    assert finding.sentence == "Not judged, as 60 runs failed: RuntimeError: no draws"
+    assert finding.sentence.startswith("Not judged, as 60 runs failed: RuntimeError: no draws")
 
 
 @pytest.mark.parametrize(

@@ -24,12 +24,13 @@ def test_the_command_leaves_verdicts_cells_and_a_report(tmp_path, capsys):
     assert main([*arguments, "--out", str(tmp_path)]) == 0
     printed = capsys.readouterr().out
     assert "6 runs, not 30; D = 5, not 5, 10, 30 and 60; only sphere" in printed
-    assert "Beyond the paper: on 1 shifted problem, MBA" in printed
+    assert "These runs test none of the paper's claims." in printed
 
-    claims = rows(tmp_path / "claims.csv")
-    assert [(row["claim"], row["conditions"], row["verdict"]) for row in claims] == [
-        ("MBA beats BA", "as published", "holds"),
-        ("MBA beats BA", "fair", "holds"),
+    claims = [row for row in rows(tmp_path / "claims.csv") if row["claim"] == "MBA beats BA"]
+    assert [(row["conditions"], row["verdict"], row["gap"]) for row in claims[:3]] == [
+        ("paper's table", "holds", ""),
+        ("as published", "not tested", "It was run on 1 of 15 functions."),
+        ("fair", "not tested", "It was run on 1 of 15 functions."),
     ]
     (cell,) = [
         row
@@ -44,13 +45,12 @@ def test_the_command_leaves_verdicts_cells_and_a_report(tmp_path, capsys):
     assert float(cell["ratio"]) == pytest.approx(mean / 0.782)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "Table II, D = 5: 10 of 50 cells run" in page
-    assert "Friedman ranks, fair" in page
     assert "batplug reproduce yilmaz2014 --runs 6 --dim 5 --function sphere --seed 1" in page
 
 
 def test_the_report_has_sweeps_identification_and_unequal_budgets(tmp_path):
     paper = papers.get_paper("wei2019")
-    cuckoos, _, identification, tuning, _, outlook = choose_scope(
+    cuckoos, identification, tuning, _, outlook = choose_scope(
         paper, runs=1, functions=["sphere"]
     ).experiments
     tiny = [
@@ -68,7 +68,7 @@ def test_the_report_has_sweeps_identification_and_unequal_budgets(tmp_path):
 
 def test_a_dry_run_says_what_is_reduced_and_writes_nothing(tmp_path, capsys):
     assert main(["reproduce", "wei2019", "--dry-run", "--out", str(tmp_path / "out")]) == 0
-    assert "2000*D evaluations, not 10000*D" in capsys.readouterr().out
+    assert "Other algorithms: not run." in capsys.readouterr().out
     assert not (tmp_path / "out").exists()
 
 

@@ -103,13 +103,13 @@ def test_fair_conditions_scale_the_randomisers_alike(name):
 
 def test_the_main_experiment_can_have_more_runs_than_the_rest():
     scope = choose_scope(get_paper("bangyal2020"), runs=3, main_runs=12)
-    assert [each.runs for each in scope.experiments] == [12, 3, 3]
+    assert [each.runs for each in scope.experiments] == [12, 3]
 
 
 def test_equal_iterations_are_unequal_budgets_in_shan():
     blocks = get_paper("shan2016").experiments[0].blocks(PUBLISHED)
     at_15 = {label: 15 * int(b.budget.removesuffix("*D")) for b in blocks for label in b.contenders}
-    assert list(at_15.values()) == pytest.approx(500 * np.array([40, 40, 80, 80, 86]), rel=1e-3)
+    assert list(at_15.values()) == pytest.approx(500 * np.array([40, 40, 80, 80, 120]), rel=1e-3)
 
 
 @pytest.mark.parametrize(

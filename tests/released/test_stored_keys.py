@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import batplug
-from batplug.evaluation.fingerprint import describe_args, fingerprint
+from batplug.evaluation.fingerprint import fingerprint
+from batplug.evaluation.resuming.identity import describe_args
 
 RELEASED = json.loads(Path(__file__).with_name("settings.json").read_text("utf-8"))
 DATA = (1.5, "a", [np.arange(3.0), {"k": np.float32(2)}], None, {3})

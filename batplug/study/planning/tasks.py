@@ -91,7 +91,7 @@ def _functions(block: Block, suite: Suite) -> dict[str, bool]:
 def _choose_function(name: Any, suite: Suite) -> str:
     """The function or the group that a name, or a number such as the 8 of `f8`, stands for."""
     kind, known = f"{suite.name} function", [*suite.functions, *suite.groups]
-    spellings = [f"f{name}", f"g{name}", name] if str(name).isdecimal() else [name]
+    spellings = [f"f{name}", f"g{name}", f"g{name:0>2}", name] if str(name).isdecimal() else [name]
     for spelling in spellings:
         with contextlib.suppress(InputError):
             return choose(kind, spelling, known)

@@ -51,6 +51,9 @@ class ModelDescent(Local):
             self._next = self._star(self.x, np.where(values[1:] < values[0], 2.0, -1.0))
             return
         self._unit = self._unit or float(np.ptp(self._values))
+        if not 0 < self._unit < np.inf:  # a plateau
+            self.done = True
+            return
         least = values[usable].min(initial=np.inf)
         ratio = (self.value - least) / self._unit / self._promise if self._promise else np.nan
         best = self._values.argmin()
