@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
 from abc import abstractmethod
-from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,20 +33,22 @@ class LocalSearch(batplug.Peer):
         width, x0 = meter.high - meter.low, self.starting_point(meter)
         drawn = np.random.default_rng(seed).random(meter.dim)
         start = drawn if x0 is None else (x0 - meter.low) / width
-        parts = meter.parts(memory=2 * meter.dim + 10)  # a gradient's points, and a line search's
+        memory = 2 * meter.dim + 10  # a gradient's points, and a line search's
+        parts = meter.parts(memory)
         # SLSQP's first step is as long as the gradient, so it needs values near 1.
         first = parts.measurements(meter.low + start * width)
         size = abs(first.objective.item()) or 1.0
-        recent = deque([start], maxlen=3)
+        recent, turns = np.tile(start, (memory, 1)), itertools.cycle(range(memory))
 
         def objective(u: Array) -> float:
-            recent.appendleft(u.copy())
+            recent[next(turns)] = u
             return parts.objective(meter.low + u * width) / size
 
         def constraints(u: Array) -> Array:
             # COBYQA asks again for a recent point, rounded differently. It must not pay for that.
-            u = next((each for each in recent if np.abs(each - u).max() < _ROUNDING), u)
-            return parts.limits(meter.low + u * width)
+            gaps = np.abs(recent - u).max(axis=1)
+            same = recent[gaps.argmin()] if gaps.min() < _ROUNDING else u
+            return parts.limits(meter.low + same * width)
 
         limits = []
         if meter.problem.constrained:
