@@ -22,6 +22,7 @@ nav:
   - Getting started: index.md
   - Guide:
       - Minimising: minimize.md
+      - Checkpoints: checkpoints.md
       - Choosing an algorithm: choosing.md
       - pymoo: pymoo.md
       - nevergrad: nevergrad.md
