@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from batplug.contracts.measurements import Measurements
 from batplug.contracts.types import Array
 
-_MOST_LOOKS = 20  # at a point's constraints; a library that is stuck must still spend its budget
+_MOST_LOOKS = 200  # at a point's constraints; a library that is stuck must still spend its budget
 
 
 @dataclass
