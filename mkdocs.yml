@@ -27,6 +27,7 @@ nav:
       - pymoo: pymoo.md
       - nevergrad: nevergrad.md
       - Writing a plugin: plugins.md
+      - Trying a randomiser: trials.md
       - Studies: studies.md
       - Plan files: plans.md
       - Clusters: clusters.md
