@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from batplug import Array, later_option
-from batplug_algorithms.auto.move import Findings
+from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.moves import MOVES
 from batplug_algorithms.auto.sharing import Sharing
 from batplug_algorithms.strategies.evolution import default_size
@@ -51,7 +51,8 @@ class Auto(Runner):
 
     def begin(self, points: Array, values: Array, table: Array | None) -> None:
         box = self.box
-        findings = Findings(box, max(len(points), default_size(box.dim)), self.descent, self.model)
+        size = max(len(points), default_size(box.dim))
+        findings = Findings(box, values, size, self.descent, self.model)
         moves = [kind(findings) for kind in MOVES if getattr(self, kind.option, True)]
         self._moves = [move for move in moves if move.applies()]
         self._sharing = Sharing(findings, self._moves)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.runs import Run
 
 

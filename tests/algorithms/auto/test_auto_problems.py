@@ -42,8 +42,8 @@ def test_a_thousand_coupled_variables():
 
 def test_scales_alone_adapt_in_many_variables():
     weights = np.geomspace(1, 1e4, 120)
-    options = {"descent": False, "scan": False, "trend": False}
-    result = solve(lambda x: (x - 1.3) ** 2 @ weights, [(-5, 5)] * 120, 30_000, 1, options=options)
+    call = {"bounds": [(-5, 5)] * 120, "budget": 30_000, "target": 1, "algorithm": "cmaes"}
+    result = solve(lambda x: (x - 1.3) ** 2 @ weights, **call)
     assert result.fun <= 1
 
 

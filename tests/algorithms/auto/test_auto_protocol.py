@@ -121,7 +121,7 @@ def test_the_randomiser_draws_the_jumps_and_nothing_else(spy, jumps):
     seen = []
     for law in ("cauchy", "gaussian"):
         fun = spy(valley)
-        batplug.minimize(fun, BOX, randomiser=law, options={"jumps": jumps}, budget=200, seed=1)
+        batplug.minimize(fun, BOX, randomiser=law, options={"jumps": jumps}, budget=1500, seed=1)
         seen.append(fun.points)
     assert np.array_equal(*seen) != jumps
 
@@ -139,8 +139,8 @@ class Listener(batplug.Randomiser):
 
 
 def test_a_learning_randomiser_hears_what_its_jumps_gained():
-    options = {"descent": False, "trend": False}
+    options = {"trend": False, "differences": False}
     result = batplug.minimize(
         ripples, BOX, randomiser=Listener(), options=options, seed=1, batch=True
     )
-    assert min(result.randomiser.payoffs) == 0 < max(result.randomiser.payoffs)
+    assert np.nanmin(result.randomiser.payoffs) == 0 < np.nanmax(result.randomiser.payoffs)

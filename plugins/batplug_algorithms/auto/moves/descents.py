@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.local import Local, descend
 from batplug_algorithms.strategies.runs import Run
 
@@ -23,9 +24,6 @@ class Descents(Move):
     def applies(self) -> bool:
         return self.findings.descends
 
-    def share(self) -> float:
-        return 0.3
-
     def urgent(self) -> bool:
         return self._opening or self._closing()
 
@@ -38,12 +36,17 @@ class Descents(Move):
             run = self._descend()
         run.allowance, run.coarse = 4 * (box.dim + 3), 0.0
         if self._opening:
-            run.allowance = max(120 * box.dim, box.room / 10)
+            # To learn the curvature, it takes a number of steps that grows with the variables.
+            learning = min(12 * box.dim**2, box.room / 3)
+            run.allowance = max(120 * box.dim, box.room / 10, learning)
         return run
 
     def follow(self, run: Run) -> None:
         if self._opening:
             self.findings.note(run)
+            if isinstance(run, Local) and not self.findings.separable:
+                self.findings.note_travel(run)
+                self.findings.bottom = run.best if run.done and run.converged else None
         elif isinstance(run, Local) and not run.done:
             self.findings.unfinished = self.findings.unfinished or run
         if run.done:
@@ -53,7 +56,7 @@ class Descents(Move):
     def _closing(self) -> bool:
         box = self.box
         near = box.room < min(25 * (box.dim + 3), box.search.horizon / 8)
-        return near and not self.findings.frugal
+        return near and not self.findings.models
 
     def _descend(self) -> Local:
         box, findings = self.box, self.findings
@@ -61,7 +64,7 @@ class Descents(Move):
         far = self._opening and not findings.separable
         sizes = self._sizes() if self._opening and scale is None else None
         run = descend(
-            box, findings.best(scale), 0.2 if far else 1e-3, scale, sizes, findings.frugal
+            box, findings.best(scale), 0.2 if far else 1e-3, scale, sizes, findings.models
         )
         run.boldness, self._polished = 50.0, box.best_value
         return run

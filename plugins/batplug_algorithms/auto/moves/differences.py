@@ -15,11 +15,14 @@ class Populations(Move):
         return not self.box.search.noisy
 
     def share(self) -> float:
-        return 0.3 if self.findings.bowl else 2.0
+        if self.findings.discrete:
+            return 6.0
+        return 0.3 if self.findings.bowl else 2.0 - self.findings.wide
 
     def begin(self) -> Run:
         box = self.box
-        size = min(max(int(0.4 * box.room**0.5), self.findings.size), 2**20 // box.dim + 4)
+        wanted = int((0.8 if self.findings.discrete else 0.4) * box.room**0.5)
+        size = min(max(wanted, self.findings.size), 2**20 // box.dim + 4)
         steps = Steps(get_randomiser("cauchy"), box.rng)
         run = Differences(box, box.uniform(size), box.search.nfev + box.room, steps)
         run.scale = self.findings.scale(doubt=0.0)

@@ -2,27 +2,57 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.move import Findings, Move
-from batplug_algorithms.strategies.hop import Look, hops, land
+from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.move import Move
+from batplug_algorithms.strategies.hop import hops, land
 from batplug_algorithms.strategies.local import Local
 from batplug_algorithms.strategies.runs import Run
 
+_LONG = 0.3  # what a draw of 1 moves a variable by in a long hop, in widths of the box
 
-class Leap(Look):
-    """Some hops from one base. Those that are `broad` move every variable."""
 
-    def __init__(self, points: Array, base: Array, broad: bool) -> None:
-        super().__init__(points)
-        self.base, self.broad = base, broad
+class Origin(NamedTuple):
+    """The value that a hop left, and the kind of hop."""
+
+    value: float
+    short: bool
+    together: bool
+
+
+class Leap(Run):
+    """Tries some hops from one base, and chooses the best that changes the value at all.
+
+    Attributes:
+        chosen: That hop, if there is one.
+        loose: Which variables have moved without changing the value.
+    """
+
+    def __init__(self, points: Array, base: Array, value: float, slack: float) -> None:
+        self.points, self.base, self._value, self._slack = points, base, value, slack
+        self.chosen: Array | None = None
+        self.loose = np.zeros(len(base), dtype=bool)
+
+    def ask(self) -> Array:
+        return self.points
+
+    def tell(self, samples: Array, values: Array, table: Array | None) -> None:
+        level = np.abs(values - self._value) <= self._slack
+        self.loose = (self.points[level] != self.base).any(axis=0)
+        values = np.where(level, np.inf, values)
+        self.chosen = samples[values.argmin()] if values.min() < np.inf else None
+        self.done = True
 
 
 class Hops(Move):
-    """Half are short hops in every variable, and half the best of some long hops in a few.
+    """Half are short hops in every variable, and half the best of many long hops in a few.
 
-    The short hops lengthen when they lead back to the best point, and shorten otherwise.
+    The short hops lengthen when they lead back to the best point, and shorten otherwise. Variables
+    that have no effect at the best point, such as those of a misplaced peak, hop together.
     """
 
     option = "jumps"
@@ -31,44 +61,56 @@ class Hops(Move):
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)
         self._step = 0.05
-        self._origins: dict[Run, tuple[bool, float]] = {}  # whether broad, and the value it left
+        self._loose = np.zeros(self.box.dim, dtype=bool)
+        self._origins: dict[Run, Origin] = {}
 
     def applies(self) -> bool:
         return not self.box.search.noisy
 
     def share(self) -> float:
-        return 0.3 if self.findings.bowl else 0.7
+        return (0.3 if self.findings.bowl else 0.7) + 1.5 * self.findings.wide
 
     def begin(self) -> Run:
-        box, rng = self.box, self.box.rng
-        scale = self.findings.scale()
-        base = self.findings.best(scale)
-        if rng.random() < 0.5:
-            count = min(2 * box.dim, 2**20 // box.dim + 1)
-            moved = rng.random((count, box.dim)) < 1 / box.dim
-            moved[np.arange(count), rng.integers(box.dim, size=count)] = True
-            points = hops(box, base, 0.3, moved.astype(float))
-            far = np.abs(points - base).max(axis=1) > 0.1
-            run = Leap(points[far] if far.any() else points, base, broad=False)
+        box, findings = self.box, self.findings
+        scale = findings.scale()
+        base, loose = findings.best(scale), bool(self._loose.any())
+        short = box.rng.random() < (0.25 if loose else 0.5)
+        together = loose and not short and box.rng.random() < 0.7
+        if short:
+            points = hops(box, base, self._step, np.ones((1, box.dim)))
         else:
-            run = Leap(hops(box, base, self._step, np.ones((1, box.dim))), base, broad=True)
-        run.scale = scale
-        self._origins[run] = run.broad, box.best_value
+            points = self._long(base, together)
+        run = Leap(points, base, box.best_value, findings.slack() + 1e-9 * abs(box.best_value))
+        run.scale, self._origins[run] = scale, Origin(box.best_value, short, together)
         return run
 
     def follow(self, run: Run) -> Run | None:
-        box, findings = self.box, self.findings
-        broad, left = origin = self._origins.pop(run)
-        if isinstance(run, Leap) and findings.descends and run.best_value < np.inf:
-            start = run.best if run.scale is None else run.scale.compress(run.best)
-            descent = land(box, start, run.base, run.scale)
-            descent.coarse = findings.slack()
-            self._origins[descent] = origin
-            return descent
-        box.search.steps.credit(0, left, run.best_value)
+        box, findings, origin = self.box, self.findings, self._origins.pop(run)
+        if isinstance(run, Leap):
+            still_loose = origin.together and run.best_value >= origin.value and run.loose.any()
+            self._loose = self._loose if origin.short or still_loose else run.loose
+            if findings.descends and run.chosen is not None:
+                descent = land(box, run.chosen, run.base, run.scale)
+                descent.coarse, self._origins[descent] = findings.slack(), origin
+                return descent
+        box.search.steps.credit(0, origin.value, run.best_value)
+        back = abs(run.best_value - box.best_value) <= findings.slack()
         if isinstance(run, Local):
             findings.note(run)
-            if broad:
-                back = run.returned or abs(run.best_value - box.best_value) <= findings.slack()
-                self._step = min(max(self._step * (2 if back else 0.8), 1e-3), 0.3)
+            back = back or run.returned
+        if origin.short:
+            self._step = min(max(self._step * (2 if back else 0.8), 1e-3), _LONG)
         return None
+
+    def _long(self, base: Array, together: bool) -> Array:
+        """Hops in a few variables each and, if `together`, in all the loose ones as well."""
+        box, rng = self.box, self.box.rng
+        count = min((10 if together else 2) * box.dim, 2**18 // box.dim + 1)
+        moved = rng.random((count, box.dim)) < (0.3 if together else 1.0) / box.dim
+        if together:
+            moved |= self._loose
+        else:
+            moved[np.arange(count), rng.integers(box.dim, size=count)] = True
+        points = hops(box, base, _LONG, moved.astype(float))
+        far = np.abs(points - base).max(axis=1) > 0.1
+        return points[far] if far.any() else points

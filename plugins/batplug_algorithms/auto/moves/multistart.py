@@ -6,7 +6,7 @@ import numpy as np
 
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.hop import Look
-from batplug_algorithms.strategies.local import descend
+from batplug_algorithms.strategies.local import Local, descend
 from batplug_algorithms.strategies.runs import Run
 
 
@@ -18,7 +18,7 @@ class Multistart(Move):
         return self.findings.descends
 
     def share(self) -> float:
-        return 0.1 if self.findings.bowl else 0.4
+        return (0.1 if self.findings.bowl else 0.3) + self.findings.wide
 
     def begin(self) -> Run:
         run = Look(self.box.uniform(2 * self.box.dim))
@@ -30,9 +30,11 @@ class Multistart(Move):
             if run.best_value == np.inf:
                 return None
             start = run.best if run.scale is None else run.scale.compress(run.best)
-            descent = descend(self.box, start, 0.1, run.scale, frugal=self.findings.frugal)
+            descent = descend(self.box, start, 0.1, run.scale, frugal=self.findings.models)
             descent.allowance = 100 * (self.box.dim + 3)
             descent.coarse = self.findings.slack()
             return descent
         self.findings.note(run)
+        if isinstance(run, Local):
+            self.findings.note_travel(run)
         return None

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.local import descend
 from batplug_algorithms.strategies.runs import Box, Run, along_axes, measured
 
@@ -135,7 +136,7 @@ class Neighbours(Move):
         return len(self.box.integer) > 0 and not self.box.search.noisy
 
     def share(self) -> float:
-        return 0.5
+        return 20.0 if self.findings.frugal else 0.5
 
     def begin(self) -> Run:
         box = self.box

@@ -11,7 +11,8 @@ from collections import deque
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.evolution import Evolution
 from batplug_algorithms.strategies.gaussian import Gaussian
 from batplug_algorithms.strategies.runs import Box, Run, measured
@@ -62,12 +63,11 @@ class Pooled(Evolution):
         noise = min(float(np.mean(self._gaps)), 3 * max(list(self._gaps)[-2:]))
         self.level = float(np.median(self._draws))
         signal = values[3 * len(values) // 4] - values[len(values) // 4]
-        held = signal < 2.5 * noise
+        held = signal < 1.2 * noise
         self._held += 0.15 * (held - self._held)
         if held:
-            self.gaussian.sigma *= 1.2
-            most = self.box.room // 25
-            self.size = max(self.size, min(int(1.05 * self.size + 1), most))
+            self.gaussian.sigma *= 1.4
+            self.size += self.size < self.box.room // 25
         if self.level < self._plateau - 1.5 * noise or self._held < 0.02:
             self._plateau = self.level
             self._means.clear()
@@ -87,7 +87,7 @@ class Pooling(Move):
 
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)
-        self._size = max(2 * findings.size, self.box.search.width)
+        self._size = max(3 * findings.size, self.box.search.width)
         self._runs: list[Pooled] = []  # the best that has ended, and the one under way
 
     def applies(self) -> bool:

@@ -5,13 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.move import Findings, Move
+from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.evolution import Evolution
 from batplug_algorithms.strategies.gaussian import Gaussian
 from batplug_algorithms.strategies.local import Local, descend
 from batplug_algorithms.strategies.runs import Box, Run, measured
 
 _LARGEST_POPULATION = 1024
+_MOST_AT_RIGHT_ANGLES = 20  # variables; beyond that, random rows nearly are
 
 
 class Strategy(Evolution):
@@ -21,6 +23,16 @@ class Strategy(Evolution):
         super().__init__(box, gaussian, size)
         self._pauses = pauses
         self._mark = np.array([np.inf, 0.0])  # the logarithms of an earlier spread and scatter
+
+    def draw(self, count: int) -> Array:
+        """Normal rows that are at right angles in groups, and so cover more directions."""
+        dim = self.box.dim
+        if dim > _MOST_AT_RIGHT_ANGLES or count < 3:
+            return super().draw(count)
+        normal = super().draw(-(-count // dim) * dim).reshape(-1, dim, dim)
+        q, r = np.linalg.qr(normal)
+        lengths = np.sqrt((normal * normal).sum(axis=1)) * np.sign(r.diagonal(0, 1, 2))
+        return (q * lengths[:, None, :]).transpose(0, 2, 1).reshape(-1, dim)[:count]
 
     def learn(self, samples: Array, values: Array) -> None:
         """In a smooth bowl, the scatter of values shrinks as the square of the samples' spread."""
@@ -51,7 +63,9 @@ class Strategies(Move):
         return not self.box.search.noisy
 
     def share(self) -> float:
-        return 1.0 if self.findings.bowl else 0.3
+        if self.findings.discrete:
+            return 0.1
+        return 1.0 if self.findings.bowl else 0.6 - 0.4 * self.findings.wide
 
     def urgent(self) -> bool:
         return self._opening and self.findings.bowl is not None
@@ -62,7 +76,7 @@ class Strategies(Move):
         room, scale = int(box.room * (1.0 if findings.bowl else 0.3)), None
         if not self._size:
             # As large a population as leaves enough generations to converge.
-            self._size = size = max(min(room // (18 * box.dim + 50), 10 * findings.size), least)
+            self._size = size = max(min(room // (14 * box.dim + 50), 10 * findings.size), least)
             gaussian = Gaussian(box.best, 0.2 * box.span)
             if findings.bowl is not None:
                 gaussian = Gaussian(findings.bowl[0], 0.5)

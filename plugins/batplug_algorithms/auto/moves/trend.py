@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.move import Findings, Move
-from batplug_algorithms.strategies.local import descend
+from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.move import Move
+from batplug_algorithms.strategies.local import Local, descend
 from batplug_algorithms.strategies.runs import Box, Run, measured
 
 _MOST_TERMS = 600
@@ -14,7 +15,7 @@ _MOST_ENTRIES = 4_000_000  # of the design matrix
 _ROOM_PER_TERM = 12  # evaluations that must be left
 _RISE = 2  # of the quadratic at a typical sample, in units of the scatter about it
 _LONGEST = 0.2  # step or spread, in widths of the box
-_BOWL = 0.15  # if the rise needs a wider spread than this to stand out, there is no bowl
+_BOWL = 0.18  # if the rise needs a wider spread than this to stand out, there is no bowl
 
 
 class Trend(Run):
@@ -47,7 +48,7 @@ class Trend(Run):
         count = (self.terms + 5) * (1 if len(self._values) else 2)
         steps = box.rng.standard_normal((count, box.dim)) @ self.axes
         points = np.vstack([self.centre, self.centre + steps, self.centre - steps])
-        return box.reflect(points)
+        return np.clip(points, box.low, box.high)
 
     def tell(self, points: Array, values: Array, table: Array | None) -> None:
         usable = measured(values)
@@ -96,7 +97,7 @@ class Trend(Run):
 
 
 class Trends(Move):
-    """Its first stint finds out whether the values follow a bowl, and it goes on only if so."""
+    """It first finds out whether the values follow a bowl, and goes on only if so."""
 
     option = "trend"
 
@@ -106,30 +107,34 @@ class Trends(Move):
         self._opening = True
 
     def applies(self) -> bool:
-        return not (self.box.constrained or self.box.search.noisy)
+        return not (self.box.constrained or self.box.search.noisy or self.findings.discrete)
 
     def share(self) -> float:
-        return 1.0 if self.findings.bowl else 0.0
+        return (0.1 if len(self.box.integer) else 4.0) if self.findings.bowl else 0.0
 
     def urgent(self) -> bool:
         return self._opening
 
     def begin(self) -> Run | None:
         self._trend = trend = self._trend or Trend(self.box)
-        if trend.done or self.findings.separable:
+        if trend.done or self.findings.separable or self.findings.magnitudes:
             self._opening = False
             return None
         trend.allowance = 10 * trend.terms
         return trend
 
     def follow(self, run: Run) -> Run | None:
-        opening, self._opening = self._opening, False
-        if not isinstance(run, Trend):
-            self.findings.note(run)
-        elif opening and not run.done:
-            self.findings.bowl = run.centre, run.axes.T @ run.axes
-        elif self.findings.descends and not run.done:
-            descent = descend(self.box, run.centre, 0.01)
-            descent.allowance = 50 * self.box.dim
+        findings, trend = self.findings, self._trend
+        assert trend is not None
+        if isinstance(run, Local):
+            findings.note(run)
+            trend.done = self._opening and run.returned  # the bowl is only a basin that is known
+        elif findings.descends and not run.done and (findings.bottom is not None or findings.bowl):
+            descent = descend(self.box, trend.centre, 0.01)
+            descent.allowance = (12 if self._opening else 50) * self.box.dim
+            descent.known, descent.coarse = findings.bottom, findings.slack()
             return descent
+        if self._opening or trend.done:
+            findings.bowl = None if trend.done else (trend.centre, trend.axes.T @ trend.axes)
+        self._opening = False
         return None

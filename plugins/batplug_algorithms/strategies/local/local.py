@@ -67,6 +67,12 @@ class Local(Run):
             return False
         return self._recent[-2] - self.value < 1e-6 * (self._first_value - self.value)
 
+    @property
+    def travel(self) -> float:
+        """How far a typical variable has moved, in widths of the region."""
+        moves = (self.x - self.start[self.box.real]) / self.box.span[self.box.real]
+        return float(np.sqrt(np.mean(moves * moves)))
+
     def arrive(self, x: Array, value: float) -> None:
         """Note the end of a step."""
         self.x, self.value = x, value
@@ -87,7 +93,7 @@ class Local(Run):
             return False
         if gain < self.coarse:
             self.allowance = 0
-        return gain <= max(1e-14 * abs(self.value), 0.3 * behind)
+        return gain <= max(1e-14 * abs(self.value), 0.1 * behind)
 
     def longest_step(self, direction: Array) -> float:
         """The multiple of `direction` that crosses the region once."""

@@ -1,0 +1,98 @@
+"""What the moves of `auto` learn about the problem, and tell each other."""
+
+from __future__ import annotations
+
+from collections import deque
+
+import numpy as np
+
+from batplug import INFEASIBLE, Array
+from batplug_algorithms.strategies.local import Local
+from batplug_algorithms.strategies.runs import Box, Run
+from batplug_algorithms.strategies.runs.logarithms import Logarithms
+
+_NARROW, _WIDE = 0.09, 0.16  # how far descents travel in such basins, in widths of the box
+
+
+class Findings:
+    """What is known of the problem so far.
+
+    Args:
+        box: The box.
+        values: Those of the first population.
+        size: The smallest population.
+        descends: Whether descents are allowed.
+        models: Whether they may use a model.
+
+    Attributes:
+        frugal: Whether the budget is so small that a gradient is a large part of it.
+        discrete: Whether most variables are integers with few values.
+        separable: Whether every variable acts independently, and has been scanned.
+        bottom: Where the first descent ended, if that was at a smooth minimum.
+        bowl: The bottom and the covariance of a quadratic trend, if the values follow one.
+        unfinished: A descent that has reached the best point, and could go further.
+    """
+
+    def __init__(self, box: Box, values: Array, size: int, descends: bool, models: bool) -> None:
+        self.box, self.size = box, size
+        self.descends = descends and len(box.real) > 0 and not box.search.noisy
+        self.frugal = box.search.horizon <= 100 * box.dim
+        self.models = models and self.frugal and box.dim <= 60
+        self.discrete = bool(2 * np.count_nonzero(box.grain > 0.02) > box.dim)
+        self.separable = False
+        self.bottom: Array | None = None
+        self.bowl: tuple[Array, Array] | None = None
+        self.unfinished: Local | None = None
+        self._level = float(np.median(values))  # of a random point
+        self._ends: deque[float] = deque(maxlen=50)
+        self._typical = -np.inf  # of the ends
+        self._travels: deque[float] = deque(maxlen=20)
+        self._wide = 0.0
+        self._logarithms = Logarithms(box)
+
+    @property
+    def magnitudes(self) -> bool:
+        """Whether the values span decades, and so may many of the variables, as in a curve fit."""
+        many = 3 * len(self._logarithms.axes) >= self.box.dim
+        return many and 0 < 10 * self.box.best_value < self._level < INFEASIBLE
+
+    @property
+    def wide(self) -> float:
+        """From 0 to 1, how likely it is that the basins are wide, so that descents see far."""
+        if self.bowl:
+            return 0.3 * self._wide
+        return 1.0 if self.magnitudes else self._wide
+
+    def scale(self, doubt: float = 0.1) -> Logarithms | None:
+        """Logarithms, with the chance that the best point's coordinates give them; or else None.
+
+        The even scale keeps a chance of at least `doubt`. Logarithms keep four times that, because
+        a poor minimum says little about the sizes at the best one.
+        """
+        if not len(self._logarithms.axes):
+            return None
+        chance = 1 / (1 + np.exp(-self._logarithms.odds(self.box.best)))
+        likely = self.box.rng.random() < min(max(chance, 4 * doubt), 1 - doubt)
+        return self._logarithms if likely else None
+
+    def best(self, scale: Logarithms | None) -> Array:
+        """The best point, on that scale."""
+        return self.box.best if scale is None else scale.compress(self.box.best)
+
+    def slack(self) -> float:
+        """Values that differ by less than this count as one minimum."""
+        gap = self._typical - self.box.best_value
+        return 1e-3 * gap if 0 < gap < INFEASIBLE else 0.0
+
+    def note(self, run: Run) -> None:
+        """Take a run that has stopped."""
+        self._ends.append(run.best_value)
+        self._typical = sorted(self._ends)[len(self._ends) // 2]
+        if isinstance(run, Local) and not run.done and run.best_value <= self.box.best_value:
+            self.unfinished = run
+
+    def note_travel(self, run: Local) -> None:
+        """Take a descent from a new point. How far it went shows how wide the basins are."""
+        self._travels.append(run.travel)
+        mean = (sum(self._travels) + 0.1) / (len(self._travels) + 1)
+        self._wide = min(max((mean - _NARROW) / (_WIDE - _NARROW), 0.0), 1.0)
