@@ -28,7 +28,7 @@ class Findings:
         frugal: Whether the budget is so small that a gradient is a large part of it.
         discrete: Whether most variables are integers with few values.
         separable: Whether every variable acts independently, and has been scanned.
-        bottom: Where the first descent ended, if that was at a smooth minimum.
+        bottom: The point and the value at the end of the first descent, if it has converged.
         bowl: The bottom and the covariance of a quadratic trend, if the values follow one.
         unfinished: A descent that has reached the best point, and could go further.
     """
@@ -40,7 +40,7 @@ class Findings:
         self.models = models and self.frugal and box.dim <= 60
         self.discrete = bool(2 * np.count_nonzero(box.grain > 0.02) > box.dim)
         self.separable = False
-        self.bottom: Array | None = None
+        self.bottom: tuple[Array, float] | None = None
         self.bowl: tuple[Array, Array] | None = None
         self.unfinished: Local | None = None
         self._level = float(np.median(values))  # of a random point
@@ -66,13 +66,13 @@ class Findings:
     def scale(self, doubt: float = 0.1) -> Logarithms | None:
         """Logarithms, with the chance that the best point's coordinates give them; or else None.
 
-        The even scale keeps a chance of at least `doubt`. Logarithms keep four times that, because
-        a poor minimum says little about the sizes at the best one.
+        The even scale keeps a chance of at least `doubt`. If the values span decades, logarithms
+        keep four times that, because a poor minimum says little about the sizes at the best one.
         """
         if not len(self._logarithms.axes):
             return None
         chance = 1 / (1 + np.exp(-self._logarithms.odds(self.box.best)))
-        likely = self.box.rng.random() < min(max(chance, 4 * doubt), 1 - doubt)
+        likely = self.box.rng.random() < min(max(chance, 4 * doubt * self.magnitudes), 1 - doubt)
         return self._logarithms if likely else None
 
     def best(self, scale: Logarithms | None) -> Array:

@@ -66,3 +66,19 @@ def test_there_is_no_cliff_in_many_variables(dim):
     call = {"budget": 10 * dim, "target": 1e-3, "batch": True, "seed": 1}
     result = batplug.minimize(lambda x: ((x - 1.3) ** 2).sum(axis=1), [(-5, 5)] * dim, **call)
     assert result.fun <= 1e-3
+
+
+def test_a_narrow_peak_is_found_in_a_wide_box():
+    t = np.linspace(40, 60, 50)
+
+    def curve(rows):
+        floor, height, centre, width = rows.T[:, :, None]
+        return floor + height * np.exp(-(((t - centre) / width) ** 2))
+
+    data = curve(np.array([[3, 8, 47.0, 1.5]]))
+    box, call = [(0, 100), (0, 200), (0, 1000), (1e-3, 50)], {"batch": True, "target": 1e-8}
+    runs = [
+        batplug.minimize(lambda x: ((curve(x) - data) ** 2).sum(axis=1), box, seed=seed, **call)
+        for seed in range(5)
+    ]
+    assert sum(run.fun <= 1e-8 for run in runs) >= 4

@@ -181,7 +181,8 @@ def test_descents_take_the_budget_among_a_few_smooth_basins():
         return (((x[:, None] - centres) ** 2).sum(axis=2) + depths).min(axis=1)
 
     def solved(on):
-        runs = [solve(basins, seed=seed, options={"multistart": on}) for seed in range(5)]
+        options = {"multistart": on, "jumps": on}
+        runs = [solve(basins, seed=seed, options=options) for seed in range(8)]
         return sum(run.fun <= 1e-8 for run in runs)
 
     assert solved(True) > solved(False)

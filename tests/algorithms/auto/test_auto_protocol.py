@@ -100,7 +100,7 @@ def test_state_stays_bounded_while_nothing_is_told():
     search.tell(points, valley(points))
     sizes = []
     for _ in range(2):
-        for _ in range(200):
+        for _ in range(1200):
             search.ask_batch()
         sizes.append(len(pickle.dumps(search)))
     assert sizes[1] < 1.1 * sizes[0]

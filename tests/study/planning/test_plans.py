@@ -10,7 +10,7 @@ from batplug.study.planning.budget import read_budget
 from batplug.study.planning.prepare import prepare
 
 ROOT = Path(__file__).parents[3]
-EXAMPLES = sorted([*ROOT.glob("examples/**/plans/*.toml"), *ROOT.glob("benchmarks/real/*.toml")])
+EXAMPLES = sorted([*ROOT.glob("examples/**/plans/*.toml"), *ROOT.glob("benchmarks/auto/*.toml")])
 
 GRID = """
 title = "Lévy\N{NO-BREAK SPACE}steps"

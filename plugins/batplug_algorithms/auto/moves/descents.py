@@ -46,7 +46,8 @@ class Descents(Move):
             self.findings.note(run)
             if isinstance(run, Local) and not self.findings.separable:
                 self.findings.note_travel(run)
-                self.findings.bottom = run.best if run.done and run.converged else None
+                if run.done and run.converged:
+                    self.findings.bottom = run.best, run.best_value
         elif isinstance(run, Local) and not run.done:
             self.findings.unfinished = self.findings.unfinished or run
         if run.done:

@@ -104,6 +104,9 @@ class Strategies(Move):
         if paused is not None and not (isinstance(run, Local) and run.done and run.converged):
             paused.allowance = np.inf
             return paused
+        bottom = self.findings.bottom
+        if self._opening and bottom and self._lowest > bottom[1] - 1e-6 * abs(bottom[1]):
+            self.findings.bowl = None  # it has led no lower than a plain descent did
         self._opening = False
         self.findings.note(run)
         return None

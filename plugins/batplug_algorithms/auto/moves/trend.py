@@ -15,7 +15,7 @@ _MOST_ENTRIES = 4_000_000  # of the design matrix
 _ROOM_PER_TERM = 12  # evaluations that must be left
 _RISE = 2  # of the quadratic at a typical sample, in units of the scatter about it
 _LONGEST = 0.2  # step or spread, in widths of the box
-_BOWL = 0.18  # if the rise needs a wider spread than this to stand out, there is no bowl
+_CLEAR, _FAINT = 0.18, 0.197  # the spreads that the rise of such a bowl needs to stand out
 
 
 class Trend(Run):
@@ -27,6 +27,7 @@ class Trend(Run):
     Attributes:
         centre: The bottom of the quadratic, as far as it is known.
         axes: Rows that turn standard normal samples into steps from the centre.
+        spread: Their typical length.
         terms: The number of coefficients.
     """
 
@@ -41,14 +42,14 @@ class Trend(Run):
         self.centre = box.best
         self.axes = 0.25 * np.eye(0 if self.done else dim)
         self._points, self._values = np.empty((0, dim)), np.empty(0)
-        self._fits = 0
+        self._fits, self.spread = 0, _LONGEST
 
     def ask(self) -> Array:
         box = self.box
         count = (self.terms + 5) * (1 if len(self._values) else 2)
         steps = box.rng.standard_normal((count, box.dim)) @ self.axes
         points = np.vstack([self.centre, self.centre + steps, self.centre - steps])
-        return np.clip(points, box.low, box.high)
+        return box.reflect(points)
 
     def tell(self, points: Array, values: Array, table: Array | None) -> None:
         usable = measured(values)
@@ -92,8 +93,8 @@ class Trend(Run):
         self.centre = np.clip(self.centre + step, box.low, box.high)
         self.axes = (directions * np.clip(spreads, 0.005, _LONGEST)).T
         self._fits += 1
-        typical = np.exp(np.log(np.clip(spreads, 0.005, _LONGEST)).mean())
-        return bool(self._fits != 2 or typical < _BOWL)
+        self.spread = float(np.exp(np.log(np.clip(spreads, 0.005, _LONGEST)).mean()))
+        return self._fits != 2 or self.spread < _FAINT
 
 
 class Trends(Move):
@@ -105,18 +106,22 @@ class Trends(Move):
         super().__init__(findings)
         self._trend: Trend | None = None
         self._opening = True
+        self._mark = np.inf  # the best value before it began
+        self._pays = False
 
     def applies(self) -> bool:
         return not (self.box.constrained or self.box.search.noisy or self.findings.discrete)
 
     def share(self) -> float:
-        return (0.1 if len(self.box.integer) else 4.0) if self.findings.bowl else 0.0
+        return (4.0 if self._pays else 0.1) if self.findings.bowl else 0.0
 
     def urgent(self) -> bool:
         return self._opening
 
     def begin(self) -> Run | None:
-        self._trend = trend = self._trend or Trend(self.box)
+        if self._trend is None:
+            self._trend, self._mark = Trend(self.box), self.box.best_value
+        trend = self._trend
         if trend.done or self.findings.separable or self.findings.magnitudes:
             self._opening = False
             return None
@@ -129,11 +134,16 @@ class Trends(Move):
         if isinstance(run, Local):
             findings.note(run)
             trend.done = self._opening and run.returned  # the bowl is only a basin that is known
-        elif findings.descends and not run.done and (findings.bottom is not None or findings.bowl):
+        elif findings.descends and not run.done and (findings.bottom or findings.bowl):
             descent = descend(self.box, trend.centre, 0.01)
             descent.allowance = (12 if self._opening else 50) * self.box.dim
-            descent.known, descent.coarse = findings.bottom, findings.slack()
+            descent.known = findings.bottom[0] if findings.bottom else None
+            descent.coarse = findings.slack()
             return descent
+        gained = min(run.best_value, trend.best_value) < self._mark
+        self._pays = gained and not len(self.box.integer)
+        if self._opening:
+            trend.done = trend.done or not (self._pays or trend.spread < _CLEAR)
         if self._opening or trend.done:
             findings.bowl = None if trend.done else (trend.centre, trend.axes.T @ trend.axes)
         self._opening = False

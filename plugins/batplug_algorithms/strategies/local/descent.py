@@ -74,7 +74,7 @@ class Descent(Local):
         return True
 
     def _learn(self, step: Array, change: Array) -> None:
-        """The BFGS update. The inverse Hessian is first enlarged if its step fell short."""
+        """The BFGS update. The inverse Hessian is first rescaled if its step was far off."""
         change[step == 0] = 0.0
         curvature = float(step @ change)
         if not 0 < curvature < np.inf:
@@ -82,6 +82,8 @@ class Descent(Local):
         if self._scaled:
             shortfall = float(curvature / (change @ self._curvature.inverse @ change))
             growth = min(max(shortfall, 1.0), 100.0)
+            if shortfall < 0.01:  # left so large, it would make the differences too long
+                growth = math.sqrt(max(100 * shortfall, 1e-4))
         else:
             growth, self._scaled = self.boldness * self.reach**2 / curvature, True
             # Rounding errors follow the size of the values over a fair part of the box.

@@ -154,7 +154,7 @@ class ModelDescent(Local):
                 return trial
             held |= beyond
             normals = self._axes[:, held]
-            step = np.linalg.lstsq(normals.T, (inside - self.x)[held])[0]
+            step = np.linalg.lstsq(normals.T, (inside - self.x)[held])[0].astype(float)
             free = np.linalg.qr(normals, "complete")[0][:, held.sum() :]
         return step * min(1.0, self.reach / math.sqrt(step @ step + 1e-300))
 

@@ -1,6 +1,6 @@
 """Print how the reference fared in studies of the plans beside this file.
 
-Usage: python benchmarks/real/scores.py FOLDER ... [--problems] [--plan N]
+Usage: python benchmarks/auto/scores.py FOLDER ... [--problems] [--plan N]
 
 *Wins* is the chance that a run of the reference beats a run of the peer on the same problem, over
 all such pairs. Values that agree to eight digits tie, and a tie counts as half. *Share* is of the
