@@ -13,7 +13,7 @@ from nevergrad.functions import ArtificialFunction
 import batplug_nevergrad  # noqa: F401 - registers the variants
 
 OURS = ["auto", "ba", "lba", "mba", "twba", "obmlba", "cs", "csw", "abc"]
-THEIRS = ["DE", "PSO", "CMA", "GeneticDE"]
+THEIRS = ["NGOpt", "DE", "PSO", "CMA", "GeneticDE"]
 FUNCTIONS = ["sphere", "ellipsoid", "rosenbrock", "rastrigin"]
 BUDGETS = [200, 600, 1800]
 

@@ -38,7 +38,13 @@ def spheres(x: Array) -> Array:
 
 
 def ours(
-    spec: str, budget: int = 30_000, *, batch: bool = True, dim: int = DIM, pop: int | None = POP
+    spec: str,
+    budget: int = 30_000,
+    *,
+    batch: bool = True,
+    dim: int = DIM,
+    pop: int | None = POP,
+    **more: Any,
 ) -> int:
     return batplug.minimize(
         spheres if batch else sphere,
@@ -48,6 +54,7 @@ def ours(
         budget=budget,
         batch=batch,
         seed=1,
+        **more,
     ).nfev
 
 
@@ -75,6 +82,23 @@ def pycma(budget: int, *, model: bool = False, pop: int | None = POP) -> int:
     solve = cma.fmin_lq_surr2 if model else cma.fmin2
     solve(lambda x: calls.append(1) or sphere(x), start, 2.0, options, restarts=9)
     return len(calls)
+
+
+def biteopt(budget: int) -> int:
+    from fcmaes import bitecpp
+    from scipy.optimize import Bounds
+
+    box, rng = Bounds([-5] * DIM, [5] * DIM), np.random.default_rng(1)
+    return bitecpp.minimize(sphere, box, max_evaluations=budget, rg=rng).nfev
+
+
+def lshade(budget: int) -> int:
+    from minionpy import Minimizer
+
+    def fun(rows: list[list[float]]) -> list[float]:
+        return spheres(np.array(rows)).tolist()
+
+    return Minimizer(fun, [(-5, 5)] * DIM, algo="LSHADE", maxevals=budget, seed=1).optimize().nfev
 
 
 def in_pymoo(name: str) -> int:
@@ -124,6 +148,41 @@ def faster(what: str, mine: Run, peer: Run, target: float, repeats: int = 5) -> 
     return what, f"{a:.3g} µs", f"{b:.3g} µs", b / a, "≥", target
 
 
+def slower(what: str, mine: Run, peer: Run, target: float, repeats: int = 5) -> Row:
+    a, b = cost(mine, peer, repeats=repeats)
+    return what, f"{a:.3g} µs", f"{b:.3g} µs", a / b, "≤", target
+
+
+def compiled() -> Iterator[Row]:
+    single = partial(ours, budget=20_000, batch=False, pop=None)
+    yield slower("`auto` / BiteOpt", partial(single, "auto"), partial(biteopt, 20_000), 2)
+    limited = partial(single, "csw", constraints=lambda x: x[0] + x[1] - 1)
+    yield slower("`csw` with one constraint / with none", limited, partial(single, "csw"), 1.6)
+    shade, cmaes = (partial(ours, name, pop=None) for name in ("shade", "cmaes"))
+    yield faster("`shade` in batches / minionpy's L-SHADE", shade, partial(lshade, 30_000), 1)
+    yield faster("`cmaes` in batches / IPOP", cmaes, partial(pycma, 30_000, pop=None), 5, 3)
+
+
+def large() -> Iterator[Row]:
+    auto = partial(ours, "auto", pop=None)
+    longer, shorter = partial(auto, 200_000), partial(auto, 20_000)
+    yield slower("`auto` at ten times the budget", longer, shorter, 1.1, 2)
+    wide, narrow = (partial(auto, 30_000, dim=dim) for dim in (10_000, 1000))
+    yield slower("`auto` at D = 10,000 / D = 1,000", wide, narrow, 11, 1)
+    yield memory("`auto` at D = 10,000 / D = 1,000", wide, narrow, 11)
+
+
+def memory(what: str, mine: Run, peer: Run, target: float) -> Row:
+    peaks = []
+    for run in (mine, peer):
+        tracemalloc.start()
+        run()
+        peaks.append(tracemalloc.get_traced_memory()[1] / 2**20)
+        tracemalloc.stop()
+    a, b = peaks
+    return f"Peak memory of {what}", f"{a:.3g} MiB", f"{b:.3g} MiB", a / b, "≤", target
+
+
 def peers() -> Iterator[Row]:
     bats, cuckoos = partial(niapy, "BatAlgorithm"), partial(niapy, "CuckooSearch")
     deferred = partial(ours, "nba(updating=deferred)")
@@ -168,14 +227,8 @@ def scaling() -> Iterator[Row]:
         worst = max(names, key=growth.__getitem__)
         yield f"Time at ten times the {size}, at worst (`{worst}`)", "", "", growth[worst], "≤", 11
     for name in ("cs", "nba", "auto"):
-        peaks = []
-        for budget in (20_000, 200_000):
-            tracemalloc.start()
-            ours(name, budget)
-            peaks.append(tracemalloc.get_traced_memory()[1] / 1024)
-            tracemalloc.stop()
-        what = f"Peak memory of `{name}` at ten times the budget"
-        yield what, f"{peaks[1]:.0f} KiB", f"{peaks[0]:.0f} KiB", peaks[1] / peaks[0], "≤", 1.5
+        longer, shorter = partial(ours, name, 200_000), partial(ours, name, 20_000)
+        yield memory(f"`{name}` at ten times the budget", longer, shorter, 1.5)
 
 
 def start_up() -> Iterator[Row]:
@@ -209,7 +262,7 @@ def main() -> None:
     warnings.simplefilter("ignore")
     sections = {
         each.__name__: each
-        for each in (peers, auto, hosts, randomisers, scaling, start_up, workers)
+        for each in (compiled, peers, auto, hosts, randomisers, scaling, large, start_up, workers)
     }
     print(
         "| Measure | Ours | Peer | Figure | Target | Met |\n| --- | --- | --- | --- | --- | --- |"
