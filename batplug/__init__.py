@@ -22,9 +22,9 @@ from batplug.contracts.problem import Problem, Suite
 from batplug.contracts.randomiser import Randomiser
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Shape, Values
-from batplug.search.contender import Contender, get_contender
+from batplug.search.contenders.contender import Contender, get_contender
+from batplug.search.contenders.peer import Peer
 from batplug.search.optimizer import Optimizer
-from batplug.search.peer import Peer
 from batplug.solve import maximize, minimize
 
 __version__ = "0.1.0"

@@ -26,7 +26,7 @@ from batplug.evaluation.resuming.legs import Legs
 from batplug.evaluation.resuming.settings import Settings, limits_of
 from batplug.evaluation.tally import Tally
 from batplug.evaluation.workers import read_workers
-from batplug.search.contender import get_contender
+from batplug.search.contenders.contender import get_contender
 from batplug.search.driver import Driver, for_parallel, read_budget, read_seed
 from batplug.search.ranking import Record
 from batplug.search.readings import EQUALITY_TOLERANCE, Equalities

@@ -14,7 +14,7 @@ from batplug.contracts.problem import Problem
 from batplug.contracts.types import Array
 from batplug.evaluation.evaluator import Evaluator
 from batplug.evaluation.progress import Progress
-from batplug.search.contender import Contender
+from batplug.search.contenders.contender import Contender
 from batplug.search.driver import Driver
 from batplug.search.pipeline import Pipeline
 from batplug.search.result import FAILED, INTERRUPTED, OUT_OF_TIME, STOPPED

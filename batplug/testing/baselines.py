@@ -6,7 +6,7 @@ import numpy as np
 
 from batplug.contracts.meter import Meter
 from batplug.contracts.problem import Problem
-from batplug.search.contender import Contender
+from batplug.search.contenders.contender import Contender
 from batplug.testing.common import require, require_seeded
 
 _BUDGET = 300

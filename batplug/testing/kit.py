@@ -15,7 +15,7 @@ from batplug.catalogue.spec import parse_spec
 from batplug.contracts.algorithm import Algorithm
 from batplug.contracts.errors import InputError, normalise, unknown
 from batplug.contracts.problem import Suite
-from batplug.search.contender import get_contender
+from batplug.search.contenders.contender import get_contender
 from batplug.testing import algorithms, baselines, randomisers, suites
 from batplug.testing.common import BreachError
 

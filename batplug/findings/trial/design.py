@@ -22,7 +22,7 @@ from batplug.contracts.errors import InputError, check_count, normalise
 from batplug.contracts.randomiser import Randomiser
 from batplug.evaluation.fingerprint import fingerprint
 from batplug.findings.trial.draws import Draws
-from batplug.search.contender import Contender, get_contender
+from batplug.search.contenders.contender import Contender, get_contender
 from batplug.study import Block, Plan
 from batplug.study.planning.budget import read_budget
 from batplug.study.planning.checks import listed

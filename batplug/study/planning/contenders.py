@@ -20,7 +20,7 @@ from batplug.catalogue.registry import table
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.errors import InputError, choose, normalise
 from batplug.evaluation.fingerprint import fingerprint, is_built_in
-from batplug.search.contender import Contender, get_contender
+from batplug.search.contenders.contender import Contender, get_contender
 from batplug.study.planning.checks import listed, one_line
 from batplug.study.planning.outline import ContenderInfo, Task
 from batplug.study.planning.plan import Block

@@ -10,7 +10,7 @@ import cloudpickle
 
 from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.problem import Suite
-from batplug.search.contender import Contender
+from batplug.search.contenders.contender import Contender
 from batplug.study.planning.checks import listed, one_line
 from batplug.study.planning.contenders import check_population, contenders_of, reference_of
 from batplug.study.planning.outline import Cell, ContenderInfo, Outline, Race, Task

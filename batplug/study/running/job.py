@@ -17,7 +17,7 @@ import numpy as np
 
 from batplug.catalogue.lookup import Variant
 from batplug.contracts.meter import Meter
-from batplug.search.contender import Contender, get_contender
+from batplug.search.contenders.contender import Contender, get_contender
 from batplug.study.planning.prepare import Job
 from batplug.study.planning.problems import make_problem
 from batplug.study.planning.sources import describe

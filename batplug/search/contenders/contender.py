@@ -16,13 +16,13 @@ from batplug.contracts.baseline import FEATURES, Baseline
 from batplug.contracts.errors import InputError
 from batplug.contracts.meter import BudgetSpentError, Meter
 from batplug.contracts.problem import Problem
+from batplug.search.contenders.peer import Peer
+from batplug.search.contenders.turns import borrowed_global_state
+from batplug.search.contenders.view import View, space_of
 from batplug.search.driver import Driver
-from batplug.search.peer import Peer
 from batplug.search.pipeline import Pipeline
 from batplug.search.ranking import constrained_key
 from batplug.search.readings import readings_of
-from batplug.search.turns import borrowed_global_state
-from batplug.search.view import View, space_of
 
 
 @dataclass(frozen=True)

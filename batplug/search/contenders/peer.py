@@ -17,7 +17,7 @@ from batplug.contracts.baseline import Baseline
 from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.meter import Meter
 from batplug.contracts.types import Array
-from batplug.search.view import View, space_of
+from batplug.search.contenders.view import View, space_of
 
 
 @dataclass(kw_only=True)

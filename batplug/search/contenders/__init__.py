@@ -1,0 +1,1 @@
+"""Running any contender, ours or another library's, against a meter."""
