@@ -64,9 +64,6 @@ class Auto(Runner):
         points = (point for move in self._moves if (point := move.recommend()) is not None)
         return next(map(self.box.decode, points), None)
 
-    def exhausted(self) -> bool:
-        return self.covered()
-
     def charge(self, run: Run, count: int) -> None:
         super().charge(run, count)
         self._sharing.charge(count)

@@ -74,9 +74,6 @@ class Hop(Runner):
             self._runs.append(descend(self.box, self.box.best, 0.1))
             self._runs[0].allowance = 2 * _LONGEST_DESCENT * (len(self.box.real) + 3)
 
-    def exhausted(self) -> bool:
-        return self.covered()
-
     def choose(self) -> Run:
         self._runs = [run for run in self._runs if run.out or run.proceed()][-256:]
         for run in self._runs:

@@ -9,7 +9,7 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.strategies.hop import hops, land
+from batplug_algorithms.strategies.hop import Look, hops, land
 from batplug_algorithms.strategies.local import Local
 from batplug_algorithms.strategies.runs import Run
 
@@ -24,7 +24,7 @@ class Origin(NamedTuple):
     together: bool
 
 
-class Leap(Run):
+class Leap(Look):
     """Tries some hops from one base, and chooses the best that changes the value at all.
 
     Attributes:
@@ -33,12 +33,10 @@ class Leap(Run):
     """
 
     def __init__(self, points: Array, base: Array, value: float, slack: float) -> None:
-        self.points, self.base, self._value, self._slack = points, base, value, slack
+        super().__init__(points)
+        self.base, self._value, self._slack = base, value, slack
         self.chosen: Array | None = None
         self.loose = np.zeros(len(base), dtype=bool)
-
-    def ask(self) -> Array:
-        return self.points
 
     def tell(self, samples: Array, values: Array, table: Array | None) -> None:
         level = np.abs(values - self._value) <= self._slack

@@ -112,7 +112,7 @@ class Runner(Algorithm):
         else:
             self._file(owner, members - owner.first, points, values, table)
 
-    def covered(self) -> bool:
+    def exhausted(self) -> bool:
         """Whether it remembers every point that there is."""
         return self._grid is not None and self._grid.covered()
 
