@@ -27,6 +27,7 @@ class Auto(Runner):
         multistart: Descend from new points.
         differences: Use L-SHADE.
         neighbours: Search the neighbouring values of integer variables.
+        lattice: Fit a quadratic to integer variables, and try the points that it favours.
         model: On a small budget, descend on a quadratic model instead of finite differences.
     """
 
@@ -41,10 +42,11 @@ class Auto(Runner):
     multistart: bool = True
     differences: bool = later_option(True)
     neighbours: bool = later_option(True)
+    lattice: bool = later_option(True)
     model: bool = later_option(True)
 
     def revision(self) -> int:
-        return 2
+        return 3
 
     def default_pop_size(self, dim: int) -> int:
         return default_size(dim)

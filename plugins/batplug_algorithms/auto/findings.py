@@ -7,11 +7,11 @@ from collections import deque
 import numpy as np
 
 from batplug import INFEASIBLE, Array
-from batplug_algorithms.strategies.local import Local
+from batplug_algorithms.strategies.local import Local, descend
 from batplug_algorithms.strategies.runs import Box, Run
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
-_NARROW, _WIDE = 0.09, 0.16  # how far descents travel in such basins, in widths of the box
+NARROW, _WIDE = 0.09, 0.16  # how far descents travel in such basins, in widths of the box
 
 
 class Findings:
@@ -28,7 +28,7 @@ class Findings:
         frugal: Whether the budget is so small that a gradient is a large part of it.
         discrete: Whether most variables are integers with few values.
         separable: Whether every variable acts independently, and has been scanned.
-        bottom: The point and the value at the end of the first descent, if it has converged.
+        bottom: The point and the value at the end of the first descent.
         bowl: The bottom and the covariance of a quadratic trend, if the values follow one.
         unfinished: A descent that has reached the best point, and could go further.
     """
@@ -39,7 +39,7 @@ class Findings:
         self.frugal = box.search.horizon <= 100 * box.dim
         self.models = models and self.frugal and box.dim <= 60
         self.discrete = bool(2 * np.count_nonzero(box.grain > 0.02) > box.dim)
-        self.separable = False
+        self.separable = self._stalls = False
         self.bottom: tuple[Array, float] | None = None
         self.bowl: tuple[Array, Array] | None = None
         self.unfinished: Local | None = None
@@ -57,9 +57,19 @@ class Findings:
         return many and 0 < 10 * self.box.best_value < self._level < INFEASIBLE
 
     @property
+    def kinked(self) -> bool:
+        """Whether descents stall on a slope, which leaves the progress to populations."""
+        return self._stalls and not (self.bowl or self.magnitudes)
+
+    @property
+    def promise_of_hops(self) -> float:
+        """The share of the budget that hopping from the best point deserves."""
+        return (0.3 if self.bowl else 0.7) + 1.5 * self.wide
+
+    @property
     def wide(self) -> float:
         """From 0 to 1, how likely it is that the basins are wide, so that descents see far."""
-        if self.bowl:
+        if self.bowl or self.kinked:
             return 0.3 * self._wide
         return 1.0 if self.magnitudes else self._wide
 
@@ -84,6 +94,14 @@ class Findings:
         gap = self._typical - self.box.best_value
         return 1e-3 * gap if 0 < gap < INFEASIBLE else 0.0
 
+    def settle(self, run: Run) -> Local | None:
+        """A short descent of the real variables from the best integers that the run has found."""
+        if not (self.descends and run.best_value < np.inf):
+            return None
+        descent = descend(self.box, run.best, 0.01)
+        descent.allowance = 20 * (len(self.box.real) + 3)
+        return descent
+
     def note(self, run: Run) -> None:
         """Take a run that has stopped."""
         self._ends.append(run.best_value)
@@ -91,8 +109,14 @@ class Findings:
         if isinstance(run, Local) and not run.done and run.best_value <= self.box.best_value:
             self.unfinished = run
 
+    def note_slopes(self, run: Local, first: bool) -> None:
+        """Take a descent that has stopped. At a smooth minimum, its slope would have faded."""
+        slopes = run.slopes
+        if slopes is not None and len(slopes) >= ((0 if first else 20) if run.done else 70):
+            self._stalls = not slopes or min(slopes[-3:]) >= 0.3 * sorted(slopes)[len(slopes) // 2]
+
     def note_travel(self, run: Local) -> None:
         """Take a descent from a new point. How far it went shows how wide the basins are."""
         self._travels.append(run.travel)
         mean = (sum(self._travels) + 0.1) / (len(self._travels) + 1)
-        self._wide = min(max((mean - _NARROW) / (_WIDE - _NARROW), 0.0), 1.0)
+        self._wide = min(max((mean - NARROW) / (_WIDE - NARROW), 0.0), 1.0)

@@ -19,6 +19,9 @@ class Move(ABC):
     crowds: ClassVar[bool] = False
     """Whether it may begin a run while others of its own wait for their values."""
 
+    follows: ClassVar[bool] = False
+    """Whether it builds on what urgent moves before it find, and so begins nothing meanwhile."""
+
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
         self.box = findings.box

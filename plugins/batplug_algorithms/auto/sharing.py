@@ -9,6 +9,8 @@ from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.runs import Run
 
+_LONGEST_HOLD = 0.2  # of the budget; late or lost values can make an urgent move last for ever
+
 
 @dataclass(eq=False)
 class Account:
@@ -38,25 +40,39 @@ class Sharing:
     def choose(self) -> Run:
         """The run to ask next."""
         self._reward()
+        queue: list[Account] = []
+        held: list[Account] = []
+        pressing, early = False, self._box.search.nfev < _LONGEST_HOLD * self._box.search.horizon
         for account in self.accounts:
-            if account.move.urgent() and (run := self._ready(account)):
-                self._price = 0.0
-                return run
-        queue = sorted(self.accounts, key=lambda each: each.debt)
+            if pressing and account.move.follows and not account.runs:
+                held.append(account)
+                continue
+            queue.append(account)
+            if account.move.urgent():
+                if run := self._ready(account):
+                    self._price = 0.0
+                    return run
+                pressing = pressing or (early and account.move.urgent())
+        queue.sort(key=lambda each: each.debt)
         for account in queue:
             if (share := account.move.share()) and (run := self._ready(account)):
                 self._price = 1 / (share * (1 + 6 * account.credit))
                 return run
             if not (share and account.runs):  # a move that has nothing to do saves nothing up
                 account.debt = queue[-1].debt
-        for account in queue:
+        return self._fill(queue, held)
+
+    def _fill(self, queue: list[Account], held: list[Account]) -> Run:
+        """A run for idle workers, when every move is waiting for values."""
+        for account in queue + held:
             self._asked, self._price = account, 1.0
             for run in account.runs:
                 if not run.waits and run.proceed():
                     return run
-            if account.move.crowds and len(account.runs) < 256 and (run := account.move.begin()):
-                account.runs.append(run)
-                return run
+            free = account in held or (account.move.crowds and len(account.runs) < 256)
+            if free and (new := account.move.begin()):
+                account.runs.append(new)
+                return new
         raise AssertionError("the strategy can always be asked")
 
     def charge(self, count: int) -> None:
@@ -78,7 +94,7 @@ class Sharing:
                 account.credit = 1.0
 
     def _ready(self, account: Account) -> Run | None:
-        """One of the move's runs that is not waiting for values, or its next one if it has none."""
+        """One of the move's runs that has room for more samples, or its next one if it has none."""
         self._asked = account
         for each in account.runs.copy():
             run: Run | None = each
@@ -86,7 +102,7 @@ class Sharing:
                 account.runs.remove(run)
                 if run := account.move.follow(run):
                     account.runs.append(run)
-            if run is not None and not run.out:
+            if run is not None and run.out < run.size:
                 return run
         if account.runs or not (run := account.move.begin()):
             return None

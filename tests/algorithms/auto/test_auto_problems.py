@@ -186,3 +186,16 @@ def test_descents_take_the_budget_among_a_few_smooth_basins():
         return sum(run.fun <= 1e-8 for run in runs)
 
     assert solved(True) > solved(False)
+
+
+def test_the_lattice_solves_integers_in_a_narrow_valley():
+    def solved(on):
+        call = {"budget": 3000, "integrality": True, "options": {"lattice": on}}
+        runs = [
+            solve(lambda x: ellipsoid(x, 7, 1e7), [(-20, 20)] * 8, seed=seed, **call)
+            for seed in range(3)
+        ]
+        return sum(run.fun <= 1e-8 for run in runs)
+
+    assert solved(True) == 3
+    assert solved(False) <= 1

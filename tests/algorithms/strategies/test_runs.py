@@ -1,10 +1,14 @@
 """The runs that `auto` is built from, against values worked out by other means."""
 
+import itertools
+
 import numpy as np
 import pytest
 
 import batplug
+from batplug_algorithms.auto.moves.lattice import lowest_on_grid
 from batplug_algorithms.auto.moves.scan import Scan
+from batplug_algorithms.auto.moves.sweeps import Sweep
 from batplug_algorithms.auto.moves.trend import Trend
 from batplug_algorithms.strategies.evolution import Evolution
 from batplug_algorithms.strategies.gaussian import Gaussian
@@ -25,14 +29,14 @@ def bowl(x):
     return np.einsum("ni,ij,nj->n", x - BOTTOM, HESSIAN, x - BOTTOM) / 2
 
 
-def unit_box(fun=bowl):
+def unit_box(fun=bowl, grain=(0, 0, 0)):
     rng = np.random.default_rng(1)
     search = batplug.Search(
         rng=rng,
         steps=batplug.Steps(batplug.get_randomiser("cauchy"), rng),
         low=np.zeros(3),
         high=np.ones(3),
-        grain=np.zeros(3),
+        grain=np.array(grain, dtype=float),
         horizon=10_000,
         best=np.zeros(3),
     )
@@ -102,6 +106,7 @@ def test_the_scan_tells_separable_variables_from_coupled_ones():
 def test_the_trend_finds_the_bottom_and_the_shape_under_noise():
     rng = np.random.default_rng(0)
     trend = Trend(unit_box())
+    assert trend.complete(room_per_term=12)
     run(trend, lambda x: bowl(x) + 0.01 * rng.standard_normal(len(x)), 12)
     assert trend.centre == pytest.approx(BOTTOM, abs=0.01)
     whitened = np.linalg.eigvalsh(trend.axes @ HESSIAN @ trend.axes.T)
@@ -177,3 +182,36 @@ def test_shades_population_shrinks_linearly_and_keeps_its_best():
     shade.box.search.nfev = 750
     shade.proceed()
     assert sorted(shade.f[: shade.size]) == pytest.approx(0.2 * np.arange(14))
+
+
+def test_a_sweep_finds_the_lowest_other_dip_on_its_line():
+    def waves(x):  # dips at 0.1, 0.3, 0.7 and 0.9, and a far lower one at the base
+        return np.cos(10 * np.pi * x[:, 0]) - 9 * (x[:, 0] == 0.5)
+
+    box = unit_box(waves)
+    sweep = Sweep(box, box.best, box.best_value, axis=0)
+    points = run(sweep, waves, 9)
+    assert (points[:, 1:] == box.best[1:]).all()
+    assert np.sort(sweep.dips[:, 0]) == pytest.approx([0.1, 0.3, 0.7, 0.9], abs=0.05)
+    assert waves(sweep.dips)[0] == waves(points[np.abs(points[:, 0] - 0.5) > 0.1]).min()
+
+
+def test_a_sweep_of_a_plain_line_ends_at_once():
+    def plain(x):
+        return (x[:, 0] - 0.5) ** 2
+
+    box = unit_box(plain)
+    sweep = Sweep(box, box.best, box.best_value, axis=0)
+    assert len(run(sweep, plain, 9)) == 10
+    assert not len(sweep.dips)
+
+
+def test_the_search_of_the_grid_agrees_with_trying_every_point():
+    mixing = np.array([[9.0, -7, 3], [0.3, 0.2, -0.4], [0.05, 0.1, 0.1]])
+    hessian, bottom = mixing.T @ mixing, np.array([0.43, 0.66, 0.52])
+    box = unit_box(grain=(0.1, 0.1, 0.1))
+    box.low, box.high = np.full(3, -0.05), np.full(3, 1.05)
+    grid = np.array(list(itertools.product(np.arange(11) / 10, repeat=3)))
+    values = (((grid - bottom) @ mixing.T) ** 2).sum(axis=1)
+    assert np.allclose(lowest_on_grid(box, hessian, bottom)[:5], grid[values.argsort()[:5]])
+    assert not np.allclose(grid[values.argmin()], bottom.round(1))

@@ -5,11 +5,13 @@ from batplug_algorithms.auto.moves import (
     descents,
     differences,
     hops,
+    lattice,
     multistart,
     neighbours,
     pooling,
     scan,
     strategy,
+    sweeps,
     trend,
 )
 
@@ -20,7 +22,9 @@ MOVES: list[type[Move]] = [
     strategy.Strategies,
     pooling.Pooling,
     neighbours.Neighbours,
+    lattice.Lattices,
     hops.Hops,
+    sweeps.Sweeps,
     multistart.Multistart,
     differences.Populations,
 ]

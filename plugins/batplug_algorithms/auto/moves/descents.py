@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.findings import NARROW, Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.local import Local, descend
 from batplug_algorithms.strategies.runs import Run
@@ -19,6 +19,8 @@ class Descents(Move):
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)
         self._opening = True
+        self._first: Local | None = None
+        self._extensions = 0
         self._polished = np.inf  # the best value when the last of these descents ended
 
     def applies(self) -> bool:
@@ -36,23 +38,42 @@ class Descents(Move):
             run = self._descend()
         run.allowance, run.coarse = 4 * (box.dim + 3), 0.0
         if self._opening:
-            # To learn the curvature, it takes a number of steps that grows with the variables.
-            learning = min(12 * box.dim**2, box.room / 3)
-            run.allowance = max(120 * box.dim, box.room / 10, learning)
+            run.allowance, self._first = 12 * (box.dim + 3), run
         return run
 
-    def follow(self, run: Run) -> None:
+    def follow(self, run: Run) -> Run | None:
+        findings = self.findings
+        assert isinstance(run, Local)
+        if self._opening and not run.done and (more := self._extension(run)):
+            run.allowance = more
+            return run
+        findings.note_slopes(run, first=run is self._first and not findings.separable)
         if self._opening:
-            self.findings.note(run)
-            if isinstance(run, Local) and not self.findings.separable:
-                self.findings.note_travel(run)
-                if run.done and run.converged:
-                    self.findings.bottom = run.best, run.best_value
-        elif isinstance(run, Local) and not run.done:
-            self.findings.unfinished = self.findings.unfinished or run
+            findings.note(run)
+            if not findings.separable and run.best_value < np.inf:
+                findings.note_travel(run)
+                findings.bottom = run.best, run.best_value
+        elif not run.done:
+            findings.unfinished = findings.unfinished or run
         if run.done:
             self._polished = min(self._polished, run.best_value)
         self._opening = False
+        return None
+
+    def _extension(self, run: Local) -> float:
+        """The evaluations that the first descent may add before the other moves have their turn.
+
+        After a dozen steps it goes on, unless it has been caught near a random start, as among
+        ripples. It goes on once more if it is then in its last digits.
+        """
+        box, findings = self.box, self.findings
+        self._extensions += 1
+        if self._extensions > 1:
+            return box.room / 8 if self._extensions == 2 and run.converged else 0.0
+        near = findings.separable or box.search.x0 is not None
+        if near or findings.frugal or box.constrained or run.travel > NARROW:
+            return max(120 * box.dim, box.room / 10) - 12 * box.dim
+        return 0.0
 
     def _closing(self) -> bool:
         box = self.box
@@ -64,9 +85,8 @@ class Descents(Move):
         scale = findings.scale(doubt=0.0)
         far = self._opening and not findings.separable
         sizes = self._sizes() if self._opening and scale is None else None
-        run = descend(
-            box, findings.best(scale), 0.2 if far else 1e-3, scale, sizes, findings.models
-        )
+        reach = (0.3 if findings.models else 0.2) if far else 1e-3
+        run = descend(box, findings.best(scale), reach, scale, sizes, findings.models)
         run.boldness, self._polished = 50.0, box.best_value
         return run
 

@@ -66,7 +66,7 @@ class Hops(Move):
         return not self.box.search.noisy
 
     def share(self) -> float:
-        return (0.3 if self.findings.bowl else 0.7) + 1.5 * self.findings.wide
+        return self.findings.promise_of_hops
 
     def begin(self) -> Run:
         box, findings = self.box, self.findings

@@ -32,7 +32,7 @@ class Multistart(Move):
             start = run.best if run.scale is None else run.scale.compress(run.best)
             descent = descend(self.box, start, 0.1, run.scale, frugal=self.findings.models)
             descent.allowance = 100 * (self.box.dim + 3)
-            descent.coarse = self.findings.slack()
+            descent.coarse, descent.known = self.findings.slack(), self.findings.best(run.scale)
             return descent
         self.findings.note(run)
         if isinstance(run, Local):

@@ -7,7 +7,6 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.strategies.local import descend
 from batplug_algorithms.strategies.runs import Box, Run, along_axes, measured
 
 _CHANCES = np.array([[1.0], [1.0], [0.5], [0.2]])  # that a first, second or later integer steps
@@ -148,9 +147,4 @@ class Neighbours(Move):
         return run
 
     def follow(self, run: Run) -> Run | None:
-        """The real variables then settle into the best of the new places."""
-        if isinstance(run, Survey | Shuffle) and self.findings.descends and run.best_value < np.inf:
-            descent = descend(self.box, run.best, 0.01)
-            descent.allowance = 20 * (len(self.box.real) + 3)
-            return descent
-        return None
+        return self.findings.settle(run) if isinstance(run, Survey | Shuffle) else None

@@ -17,10 +17,14 @@ _MOST_AT_RIGHT_ANGLES = 20  # variables; beyond that, random rows nearly are
 
 
 class Strategy(Evolution):
-    """A run that pauses, once, when it has narrowed on what looks like a smooth minimum."""
+    """A run that pauses, once, when it has narrowed on what looks like a smooth minimum.
 
-    def __init__(self, box: Box, gaussian: Gaussian, size: int, pauses: bool) -> None:
+    Its population shrinks towards `least` with the root of the budget left, so that it converges.
+    """
+
+    def __init__(self, box: Box, gaussian: Gaussian, size: int, least: int, pauses: bool) -> None:
         super().__init__(box, gaussian, size)
+        self._least, self._thrift = least, size / box.room**0.5
         self._pauses = pauses
         self._mark = np.array([np.inf, 0.0])  # the logarithms of an earlier spread and scatter
 
@@ -37,6 +41,7 @@ class Strategy(Evolution):
     def learn(self, samples: Array, values: Array) -> None:
         """In a smooth bowl, the scatter of values shrinks as the square of the samples' spread."""
         super().learn(samples, values)
+        self.size = max(min(int(self._thrift * self.box.room**0.5), self.size), self._least)
         if not self._pauses:
             return
         spread = self.gaussian.spread[self.box.real].max()
@@ -51,6 +56,7 @@ class Strategy(Evolution):
 
 class Strategies(Move):
     option = "strategy"
+    follows = True
 
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)
@@ -65,6 +71,8 @@ class Strategies(Move):
     def share(self) -> float:
         if self.findings.discrete:
             return 0.1
+        if self.findings.kinked:
+            return 6.0
         return 1.0 if self.findings.bowl else 0.6 - 0.4 * self.findings.wide
 
     def urgent(self) -> bool:
@@ -73,13 +81,14 @@ class Strategies(Move):
     def begin(self) -> Run:
         box, findings, least = self.box, self.findings, self.findings.size
         least = max(least, box.search.width * 3 // 4)
-        room, scale = int(box.room * (1.0 if findings.bowl else 0.3)), None
+        part = 1.15 if findings.bowl else 0.7 if findings.kinked else 0.35
+        room, scale = int(part * box.room), None
         if not self._size:
             # As large a population as leaves enough generations to converge.
             self._size = size = max(min(room // (14 * box.dim + 50), 10 * findings.size), least)
             gaussian = Gaussian(box.best, 0.2 * box.span)
             if findings.bowl is not None:
-                gaussian = Gaussian(findings.bowl[0], 0.5)
+                gaussian = Gaussian(findings.bowl[0], 0.35)
                 gaussian.set_covariance(findings.bowl[1])
         elif box.best_value + findings.slack() < self._lowest:
             self._lowest, size = box.best_value, least
@@ -88,7 +97,7 @@ class Strategies(Move):
             size = min(2 * self._size, room // (8 * box.dim + 20), _LARGEST_POPULATION)
             self._size = size = max(size, least)
             gaussian, scale = Gaussian(box.uniform(), 0.25 * box.span), findings.scale()
-        run = Strategy(box, gaussian, size, findings.descends)
+        run = Strategy(box, gaussian, size, least, findings.descends)
         run.scale = scale
         return run
 

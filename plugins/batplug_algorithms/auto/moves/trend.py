@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from batplug import Array
@@ -13,40 +15,44 @@ from batplug_algorithms.strategies.runs import Box, Run, measured
 _MOST_TERMS = 600
 _MOST_ENTRIES = 4_000_000  # of the design matrix
 _ROOM_PER_TERM = 12  # evaluations that must be left
+_ROOM_ON_TRUST = 100  # the same, for cross terms before the trend has shown any gain
 _RISE = 2  # of the quadratic at a typical sample, in units of the scatter about it
 _LONGEST = 0.2  # step or spread, in widths of the box
-_CLEAR, _FAINT = 0.18, 0.197  # the spreads that the rise of such a bowl needs to stand out
 
 
 class Trend(Run):
     """Samples about the bottom of the quadratic in mirrored pairs, refits, and moves there.
 
     The samples spread just so far that the quadratic's rise stands out from what it leaves
-    unexplained. Where cross terms would cost too much, the quadratic has none.
+    unexplained. The quadratic has cross terms once `complete` finds that they can be afforded.
 
     Attributes:
         centre: The bottom of the quadratic, as far as it is known.
         axes: Rows that turn standard normal samples into steps from the centre.
-        spread: Their typical length.
         terms: The number of coefficients.
     """
 
     def __init__(self, box: Box) -> None:
         self.box = box
         dim = box.dim
+        self._pairs: tuple[Any, ...] = np.diag_indices(dim)
+        self.terms = 1 + 2 * dim
         affordable = min(_MOST_TERMS, box.room / _ROOM_PER_TERM)
-        full = (dim + 1) * (dim + 2) / 2 <= affordable
-        self._pairs = np.triu_indices(dim) if full else np.diag_indices(dim)
-        self.terms = 1 + dim + len(self._pairs[0])
         self.done = self.terms > affordable or not measured(box.best_value)
         self.centre = box.best
         self.axes = 0.25 * np.eye(0 if self.done else dim)
         self._points, self._values = np.empty((0, dim)), np.empty(0)
-        self._fits, self.spread = 0, _LONGEST
+
+    def complete(self, room_per_term: int) -> bool:
+        """Add the cross terms if the budget has room for them, and say whether it has them."""
+        terms = (self.box.dim + 1) * (self.box.dim + 2) // 2
+        if terms <= min(_MOST_TERMS, self.box.room / room_per_term):
+            self._pairs, self.terms = np.triu_indices(self.box.dim), terms
+        return self.terms == terms
 
     def ask(self) -> Array:
         box = self.box
-        count = (self.terms + 5) * (1 if len(self._values) else 2)
+        count = (self.terms + 5) * (1 if len(self._values) > 2 * self.terms else 2)
         steps = box.rng.standard_normal((count, box.dim)) @ self.axes
         points = np.vstack([self.centre, self.centre + steps, self.centre - steps])
         return box.reflect(points)
@@ -92,15 +98,14 @@ class Trend(Run):
         step /= max(1.0, np.abs(step).max() / _LONGEST)
         self.centre = np.clip(self.centre + step, box.low, box.high)
         self.axes = (directions * np.clip(spreads, 0.005, _LONGEST)).T
-        self._fits += 1
-        self.spread = float(np.exp(np.log(np.clip(spreads, 0.005, _LONGEST)).mean()))
-        return self._fits != 2 or self.spread < _FAINT
+        return True
 
 
 class Trends(Move):
-    """It first finds out whether the values follow a bowl, and goes on only if so."""
+    """The values follow a bowl if it leads lower than the first descent. It goes on only if so."""
 
     option = "trend"
+    follows = True
 
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)
@@ -125,7 +130,8 @@ class Trends(Move):
         if trend.done or self.findings.separable or self.findings.magnitudes:
             self._opening = False
             return None
-        trend.allowance = 10 * trend.terms
+        complete = trend.complete(_ROOM_ON_TRUST if self._opening else _ROOM_PER_TERM)
+        trend.allowance = min((10 if complete else 20) * trend.terms, self.box.room / 3)
         return trend
 
     def follow(self, run: Run) -> Run | None:
@@ -134,7 +140,7 @@ class Trends(Move):
         if isinstance(run, Local):
             findings.note(run)
             trend.done = self._opening and run.returned  # the bowl is only a basin that is known
-        elif findings.descends and not run.done and (findings.bottom or findings.bowl):
+        elif findings.descends and not run.done:
             descent = descend(self.box, trend.centre, 0.01)
             descent.allowance = (12 if self._opening else 50) * self.box.dim
             descent.known = findings.bottom[0] if findings.bottom else None
@@ -143,7 +149,7 @@ class Trends(Move):
         gained = min(run.best_value, trend.best_value) < self._mark
         self._pays = gained and not len(self.box.integer)
         if self._opening:
-            trend.done = trend.done or not (self._pays or trend.spread < _CLEAR)
+            trend.done = trend.done or not gained
         if self._opening or trend.done:
             findings.bowl = None if trend.done else (trend.centre, trend.axes.T @ trend.axes)
         self._opening = False

@@ -26,6 +26,7 @@ class Descent(Local):
     def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
         super().__init__(box, start, reach, sizes)
         self._curvature = Curvature(self.sizes, self.low, self.high)
+        self.slopes: list[float] = []
         self._scaled = False  # whether the Hessian has a scale yet
         self._longest = 1e-7  # a difference need only stand clear of rounding errors
         self._unit = 0.0  # values are divided by this, so that their scale does not matter
@@ -62,6 +63,7 @@ class Descent(Local):
         if held.any():
             held = held & np.where(self.x - self.low < self.high - self.x, slope > 0, slope < 0)
         rows = self._curvature.directions(held)[~held]
+        self.slopes.append(float(np.abs(slope) @ ~held))
         whitened = rows @ slope
         length = math.sqrt(whitened @ whitened)
         if not 0 < length < np.inf:

@@ -25,12 +25,14 @@ class Local(Run):
         coarse: It pauses once its last few steps have gained less than this.
         returned: Whether it ended because it was heading for `known`.
         known: A minimum that need not be found again. It gives up once it heads there.
+        slopes: How steep the function was at each step, if this kind of descent measures that.
     """
 
     boldness = 1.0
     coarse = 0.0
     returned = False
     known: Array | None = None
+    slopes: list[float] | None = None
 
     def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
         self.box, self.start = box, start

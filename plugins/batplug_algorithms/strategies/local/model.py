@@ -85,11 +85,11 @@ class ModelDescent(Local):
         offsets, squares = offsets[near], squares[near]
         slope = self._fit(offsets, (self._values[near] - self.value) / self._unit)
         if ratio > 0.7:
-            self.reach = max(self.reach * 0.5, 2 * self._length)
+            self.reach = max(self.reach * 0.5, 3 * self._length)
         elif ratio > 0.1:
             self.reach = max(self.reach * 0.5, self._length)
         elif ratio <= 0.1:
-            self.reach = max(self.reach * 0.2, 0.6 * self._length)
+            self.reach = max(self.reach * 0.2, 0.9 * self._length)
         step = None
         if ratio <= 0.1:
             step = self._gap(offsets, squares)

@@ -15,6 +15,7 @@ class Run(ABC):
 
     Attributes:
         allowance: The evaluations that it may still use.
+        size: How many samples it can usefully have out, if it does not wait.
         out: How many of its samples are out for evaluation.
         best, best_value: The best point that it has evaluated, and the value there.
         scale: If set, the run works on these logarithms of the variables.
@@ -28,6 +29,7 @@ class Run(ABC):
 
     done = False
     allowance = np.inf
+    size = 1
     out = 0
     best: Array
     best_value = np.inf
