@@ -110,10 +110,9 @@ class Findings:
             self.unfinished = run
 
     def note_slopes(self, run: Local, first: bool) -> None:
-        """Take a descent that has stopped. At a smooth minimum, its slope would have faded."""
-        slopes = run.slopes
-        if slopes is not None and len(slopes) >= ((0 if first else 20) if run.done else 70):
-            self._stalls = not slopes or min(slopes[-3:]) >= 0.3 * sorted(slopes)[len(slopes) // 2]
+        """Take a descent that has stopped. A short one counts only if it was the first."""
+        if run.slopes is not None and len(run.slopes) >= ((0 if first else 20) if run.done else 70):
+            self._stalls = run.stalls
 
     def note_travel(self, run: Local) -> None:
         """Take a descent from a new point. How far it went shows how wide the basins are."""

@@ -26,6 +26,9 @@ class Descents(Move):
     def applies(self) -> bool:
         return self.findings.descends
 
+    def share(self) -> float:
+        return 0.4 if self.findings.kinked else 1.0
+
     def urgent(self) -> bool:
         return self._opening or self._closing()
 
@@ -69,7 +72,8 @@ class Descents(Move):
         box, findings = self.box, self.findings
         self._extensions += 1
         if self._extensions > 1:
-            return box.room / 8 if self._extensions == 2 and run.converged else 0.0
+            finishing = self._extensions == 2 and run.converged and not run.stalls
+            return box.room / 8 if finishing else 0.0
         near = findings.separable or box.search.x0 is not None
         if near or findings.frugal or box.constrained or run.travel > NARROW:
             return max(120 * box.dim, box.room / 10) - 12 * box.dim

@@ -62,6 +62,7 @@ class Strategies(Move):
         super().__init__(findings)
         self._opening = True
         self._size = 0
+        self._mark = np.inf  # the best value before its first run
         self._lowest = np.inf  # of its own runs, and of the points that a local run has explored
         self._paused: Strategy | None = None
 
@@ -86,7 +87,7 @@ class Strategies(Move):
         if not self._size:
             # As large a population as leaves enough generations to converge.
             self._size = size = max(min(room // (14 * box.dim + 50), 10 * findings.size), least)
-            gaussian = Gaussian(box.best, 0.2 * box.span)
+            gaussian, self._mark = Gaussian(box.best, 0.2 * box.span), box.best_value
             if findings.bowl is not None:
                 gaussian = Gaussian(findings.bowl[0], 0.35)
                 gaussian.set_covariance(findings.bowl[1])
@@ -114,8 +115,9 @@ class Strategies(Move):
             paused.allowance = np.inf
             return paused
         bottom = self.findings.bottom
-        if self._opening and bottom and self._lowest > bottom[1] - 1e-6 * abs(bottom[1]):
-            self.findings.bowl = None  # it has led no lower than a plain descent did
+        no_lower = bottom and self._lowest > bottom[1] - 1e-6 * abs(bottom[1])
+        if self._opening and (no_lower or abs(self._lowest - self._mark) < 1e-6 * abs(self._mark)):
+            self.findings.bowl = None  # it has led only where a plain descent did
         self._opening = False
         self.findings.note(run)
         return None

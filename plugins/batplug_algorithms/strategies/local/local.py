@@ -70,6 +70,14 @@ class Local(Run):
         return self._recent[-2] - self.value < 1e-6 * (self._first_value - self.value)
 
     @property
+    def stalls(self) -> bool:
+        """Whether its slope has not faded, as it would towards a smooth minimum."""
+        slopes = self.slopes
+        if not slopes:  # none is measured, or it began on a plateau
+            return slopes is not None
+        return min(slopes[-3:]) >= 0.3 * sorted(slopes)[len(slopes) // 2]
+
+    @property
     def travel(self) -> float:
         """How far a typical variable has moved, in widths of the region."""
         moves = (self.x - self.start[self.box.real]) / self.box.span[self.box.real]
