@@ -20,7 +20,7 @@ from pymoo.core.variable import Variable
 from pymoo.util.display.single import SingleObjectiveOutput
 
 import batplug
-from batplug_pymoo.individuals import best_first, column, violations
+from batplug_pymoo.individuals import best_first, column, limits, violations
 from batplug_pymoo.limits import read_bounds, read_limit
 from batplug_pymoo.tuning import current, default_variables
 
@@ -92,6 +92,7 @@ class BatplugAlgorithm(Algorithm):
         # A `Sampling` has used this seed's first draws, which the search must not draw again.
         replayable = isinstance(self.seed, Integral) and not callable(self.sampling)
         self._whole = problem.vtype in (int, bool)
+        self._observes = variant.algorithm.observes
         self._new_optimizer = functools.partial(
             batplug.Optimizer,
             bounds,
@@ -191,7 +192,9 @@ class BatplugAlgorithm(Algorithm):
 
     def _tell_search(self, told: list[Individual], asked: Any = None) -> None:
         excess = violations(told) if self.problem.has_constraints() else None
-        self.optimizer.tell(column(told, "X"), column(told, "F"), excess, asked=asked)
+        rows = limits(told) if self._observes and excess is not None and told else None
+        points, values = column(told, "X"), column(told, "F")
+        self.optimizer.tell(points, values, excess, inequalities=rows, asked=asked)
         for each, violation in zip(told, () if excess is None else excess, strict=False):
             each.data[_TOLD] = violation
 

@@ -21,6 +21,13 @@ def violations(individuals: Sequence[Individual]) -> Array:
     return np.array([0.0 if each.feas else each.cv for each in individuals])
 
 
+def limits(individuals: Sequence[Individual]) -> Array:
+    """Each constraint's excess over pymoo's tolerance. An equality makes one for either side."""
+    config, gaps = individuals[0].config, column(individuals, "H")
+    below, near = (config[kind].get("eps") or 0.0 for kind in ("cv_ieq", "cv_eq"))
+    return np.hstack([column(individuals, "G") - below, gaps - near, -gaps - near])
+
+
 def best_first(individuals: Sequence[Individual], constrained: bool) -> Population:
     """The individuals in pymoo's order, which is by violation and then value, with NaN last."""
     values = column(individuals, "F").ravel()

@@ -83,3 +83,10 @@ def test_a_parallel_problem_gets_whole_generations_with_a_warning():
 def test_a_problem_that_cannot_be_searched_says_why(problem, reason):
     with pytest.raises(batplug.InputError, match=reason):
         run("cs", problem=problem)
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("g5", 5126.4967), ("g7", 24.3062)])
+def test_the_default_slides_along_each_constraint(name, optimum):
+    """The optima are those of Liang et al. (2006). g5 has equalities, and g7 has none."""
+    result = run("auto", ("n_eval", 1000), get_problem(name))
+    assert result.F[0] == pytest.approx(optimum, abs=1e-3)
