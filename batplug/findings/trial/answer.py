@@ -179,7 +179,7 @@ def _across(
 
 def _all(items: Sequence[str]) -> str:
     """A list in full, since an answer must name every algorithm."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    return names(items, most=len(items))
 
 
 def _times(ratio: float) -> str:

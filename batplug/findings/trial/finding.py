@@ -10,6 +10,7 @@ import numpy as np
 from scipy import stats
 
 from batplug.contracts.types import Array
+from batplug.study.analysis.exact import signed_rank_tail
 from batplug.study.analysis.statistics import ALPHA, holm, signed_rank
 
 BETTER, WORSE, NO_DIFFERENCE = "better", "worse", "no difference"
@@ -116,9 +117,6 @@ def _centre(gaps: Array) -> tuple[float, float, float]:
     if not count:
         return 0.0, 0.0, 0.0
     means = np.sort(np.add.outer(gaps, gaps)[np.triu_indices(count)]) / 2
-    chances = np.ones(1)  # of each total of the ranks that have one sign
-    for rank in range(1, count + 1):
-        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
-    left_out = int((chances.cumsum() <= ALPHA / 2).sum())
+    left_out = int((signed_rank_tail(tuple(range(1, count + 1))) <= ALPHA / 2).sum())
     low, high = (means[left_out - 1], means[-left_out]) if left_out else (-math.inf, math.inf)
     return float(np.median(means)), float(low), float(high)

@@ -27,7 +27,7 @@ def signed_rank_p(signed_ranks: Array) -> float:
     """The two-sided p-value, from the ranks of the differences' sizes, each with its sign."""
     doubled = np.rint(2 * signed_ranks).astype(int)
     lesser = min(doubled[doubled > 0].sum(), -doubled[doubled < 0].sum())
-    lower_tail = _signed_rank_tail(tuple(sorted(np.abs(doubled).tolist())))
+    lower_tail = signed_rank_tail(tuple(sorted(np.abs(doubled).tolist())))
     return min(1.0, 2 * float(lower_tail[lesser]))
 
 
@@ -43,8 +43,8 @@ def _rank_sum_tail(ranks: tuple[int, ...]) -> Array:
 
 
 @functools.lru_cache(maxsize=512)
-def _signed_rank_tail(ranks: tuple[int, ...]) -> Array:
-    """The same for a subset that takes each rank on the toss of a coin."""
+def signed_rank_tail(ranks: tuple[int, ...]) -> Array:
+    """The chance that ranks taken by tosses of a coin total t or less, for t up to the mean."""
     ways = np.zeros(sum(ranks) // 2 + 1)
     ways[0] = 1
     for rank in ranks:

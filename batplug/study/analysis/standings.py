@@ -17,9 +17,6 @@ from batplug.study.storage.curves import TARGETS
 if TYPE_CHECKING:
     from batplug.study.storage.results import BlockResults
 
-ENOUGH_PROBLEMS = 15
-"""From this many problems on, a paper's claim is tested by problem, and not by run."""
-
 
 class Standings:
     """The ranking of one block, and the tests behind it.

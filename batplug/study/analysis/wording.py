@@ -60,8 +60,8 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def names(items: Sequence[str]) -> str:
-    """A list as a sentence would have it, cut short if it is long."""
-    if len(items) > _MOST_NAMED:
-        items = [*items[: _MOST_NAMED - 1], f"{len(items) - _MOST_NAMED + 1} more"]
+def names(items: Sequence[str], most: int = _MOST_NAMED) -> str:
+    """A list as a sentence would have it, cut short if it has more than `most` items."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

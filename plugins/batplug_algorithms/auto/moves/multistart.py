@@ -30,7 +30,7 @@ class Multistart(Move):
             if run.best_value == np.inf:
                 return None
             start = run.best if run.scale is None else run.scale.compress(run.best)
-            descent = descend(self.box, start, 0.1, run.scale, frugal=self.findings.models)
+            descent = descend(self.box, start, 0.1, run.scale, model=self.findings.models)
             descent.allowance = 100 * (self.box.dim + 3)
             descent.coarse, descent.known = self.findings.slack(), self.findings.best(run.scale)
             return descent

@@ -23,10 +23,10 @@ def descend(
     reach: float,
     scale: Logarithms | None = None,
     sizes: Array | None = None,
-    frugal: bool = False,
+    model: bool = False,
 ) -> Local:
     """The kind of descent that suits the problem, from a point that is given on `scale`."""
-    kind: type[Local] = SQP if box.constrained else ModelDescent if frugal else Descent
+    kind: type[Local] = SQP if box.constrained else ModelDescent if model else Descent
     if len(box.real) > MOST_FOR_A_MATRIX:
         kind = LimitedDescent
     run = kind(box, start, reach, box.span if sizes is None else sizes)

@@ -8,14 +8,13 @@ import numpy as np
 
 from batplug import Array
 from batplug_algorithms.strategies.local.curvature import Curvature, slopes
-from batplug_algorithms.strategies.local.line import Line
-from batplug_algorithms.strategies.local.local import Local
+from batplug_algorithms.strategies.local.line import Line, LineDescent
 from batplug_algorithms.strategies.runs import EPSILON, Box, measured
 
 _PROBE = 3e-4  # the greatest length of a difference, as a share of the last step
 
 
-class Descent(Local):
+class Descent(LineDescent):
     """Alternates a batch of differences with a line search along the Newton direction.
 
     Attributes:
@@ -29,10 +28,6 @@ class Descent(Local):
         self.slopes: list[float] = []
         self._scaled = False  # whether the Hessian has a scale yet
         self._longest = 1e-7  # a difference need only stand clear of rounding errors
-        self._unit = 0.0  # values are divided by this, so that their scale does not matter
-        self._last: tuple[Array, Array] | None = None
-        self._line: Line | None = None
-        self._fallback: Array | None = None
 
     def propose(self) -> Array:
         if self._line is None:
@@ -41,13 +36,11 @@ class Descent(Local):
 
     def receive(self, points: Array, values: Array, table: Array | None) -> None:
         values = np.where(measured(values), values, np.inf)
-        if self._line is not None:
-            self._line.tell(values / self._unit)
-            if not self._line.trials:
-                self._step(self._line)
-        elif self._fallback is not None and not values[0] < self.value:
-            self.x, self._fallback = self._fallback, None  # the line's estimate was a bad one
-        else:
+        if (line := self._line) is not None:
+            self._advance(line, values)
+            if not line.trials:
+                self.reach = np.float64(line.estimate * self._length)
+        elif not self._falls_back(values[0]):
             self.arrive(points[0], values.item(0))
             rises = values[1:] - self.value
             self._unit = self._unit or float(np.abs(rises).max())
@@ -93,13 +86,3 @@ class Descent(Local):
             self._longest = 30 * math.sqrt(EPSILON * size)
         self._curvature.update(step, change, growth)
         self.reach = np.sqrt(curvature)
-
-    def _along(self, lengths: float | list[float]) -> Array:
-        return self.clip(self.x + np.multiply.outer(lengths, self._direction))
-
-    def _step(self, line: Line) -> None:
-        """Move to the line's estimated minimum, which is evaluated with the next differences."""
-        self.done = not line.best
-        self._fallback = None if line.estimate == line.best else self._along(line.best)
-        self.x, self.reach = self._along(line.estimate), np.float64(line.estimate * self._length)
-        self._line = None

@@ -8,15 +8,14 @@ from collections import deque
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.strategies.local.line import Line
-from batplug_algorithms.strategies.local.local import Local
+from batplug_algorithms.strategies.local.line import Line, LineDescent
 from batplug_algorithms.strategies.runs import EPSILON, Box, along_axes, measured
 
 _PAIRS = 20
 _MOST_ENTRIES = 2**17  # of one batch; a gradient is measured in as many batches as it takes
 
 
-class LimitedDescent(Local):
+class LimitedDescent(LineDescent):
     """A descent whose memory, and time per evaluation, are linear in the number of variables."""
 
     def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
@@ -25,10 +24,6 @@ class LimitedDescent(Local):
         self._pairs: deque[tuple[Array, Array]] = deque(maxlen=_PAIRS)
         self._slope = np.zeros(len(self.x))
         self._measured = 0  # how many of its entries are up to date
-        self._unit = 0.0  # values are divided by this, so that their scale does not matter
-        self._last: tuple[Array, Array] | None = None
-        self._line: Line | None = None
-        self._fallback: Array | None = None
 
     def propose(self) -> Array:
         if self._line is not None:
@@ -43,13 +38,10 @@ class LimitedDescent(Local):
     def receive(self, points: Array, values: Array, table: Array | None) -> None:
         values = np.where(measured(values), values, np.inf)
         if self._line is not None:
-            self._line.tell(values / self._unit)
-            if not self._line.trials:
-                self._step(self._line)
+            self._advance(self._line, values)
             return
         if not self._measured:
-            if self._fallback is not None and not values[0] < self.value:
-                self.x, self._fallback = self._fallback, None  # the line's estimate was a bad one
+            if self._falls_back(values[0]):
                 return
             self.arrive(points[0].copy(), values.item(0))
             points, values = points[1:], values[1:]
@@ -92,11 +84,3 @@ class LimitedDescent(Local):
         for (step, change), share in zip(self._pairs, reversed(shares), strict=True):
             vector = vector + (share - change @ vector / (step @ change)) * step
         return vector
-
-    def _along(self, lengths: float | list[float]) -> Array:
-        return self.clip(self.x + np.multiply.outer(lengths, self._direction))
-
-    def _step(self, line: Line) -> None:
-        self.done = not line.best
-        self._fallback = None if line.estimate == line.best else self._along(line.best)
-        self.x, self._line = self._along(line.estimate), None

@@ -1,10 +1,11 @@
-"""A line search that tries two step lengths at a time."""
+"""A line search that tries two step lengths at a time, and the descents that step by it."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from batplug import Array
+from batplug_algorithms.strategies.local.local import Local
 
 _MOST_SHORTER = 8
 _MOST_LONGER = 20
@@ -50,3 +51,31 @@ class Line:
             left, right = (f[i - 1] - f[i]) * ahead, (f[i + 1] - f[i]) * back
             if 0 < left + right < np.inf:
                 self.estimate += (left * ahead - right * back) / (2 * (left + right))
+
+
+class LineDescent(Local):
+    """Alternates measuring the slope with a line search. A subclass aims each line."""
+
+    _unit = 0.0  # values are divided by this, so that their scale does not matter
+    _last: tuple[Array, Array] | None = None  # the point and the slope of the last aim
+    _line: Line | None = None
+    _direction: Array
+    _fallback: Array | None = None
+
+    def _along(self, lengths: float | list[float]) -> Array:
+        return self.clip(self.x + np.multiply.outer(lengths, self._direction))
+
+    def _advance(self, line: Line, values: Array) -> None:
+        """Take a line's values. Its estimated minimum is evaluated with the next differences."""
+        line.tell(values / self._unit)
+        if not line.trials:
+            self.done = not line.best
+            self._fallback = None if line.estimate == line.best else self._along(line.best)
+            self.x, self._line = self._along(line.estimate), None
+
+    def _falls_back(self, value: float) -> bool:
+        """Go to the best point of the last line, if this value at its estimate is no gain."""
+        if self._fallback is None or value < self.value:
+            return False
+        self.x, self._fallback = self._fallback, None
+        return True
