@@ -26,6 +26,7 @@ class Findings:
 
     Attributes:
         frugal: Whether the budget is so small that a gradient is a large part of it.
+        models: Whether it is smaller still, so that descents do better on a quadratic model.
         discrete: Whether most variables are integers with few values.
         separable: Whether every variable acts independently, and has been scanned.
         bottom: The point and the value at the end of the first descent.
@@ -37,7 +38,8 @@ class Findings:
         self.box, self.size = box, size
         self.descends = descends and len(box.real) > 0 and not box.search.noisy
         self.frugal = box.search.horizon <= 100 * box.dim
-        self.models = models and self.frugal and box.dim <= 60
+        scant = self.frugal and box.search.horizon <= max(400, 35 * box.dim)
+        self.models = models and scant and box.dim <= 60
         self.discrete = bool(2 * np.count_nonzero(box.grain > 0.02) > box.dim)
         self.separable = self._stalls = False
         self.bottom: tuple[Array, float] | None = None
