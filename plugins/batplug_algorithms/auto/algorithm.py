@@ -55,6 +55,8 @@ class Auto(Runner):
         box = self.box
         size = max(len(points), default_size(box.dim))
         findings = Findings(box, values, size, self.descent, self.model)
+        if table is not None:
+            findings.note_constraints(table)
         moves = [kind(findings) for kind in MOVES if getattr(self, kind.option, True)]
         self._moves = [move for move in moves if move.applies()]
         self._sharing = Sharing(findings, self._moves)

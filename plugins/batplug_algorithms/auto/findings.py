@@ -111,6 +111,13 @@ class Findings:
         if isinstance(run, Local) and not run.done and run.best_value <= self.box.best_value:
             self.unfinished = run
 
+    def note_constraints(self, table: Array) -> None:
+        """Take the first population's rows. A constraint that is only true or false has no slope.
+
+        Its values are −1 and 1, and descents stall against it.
+        """
+        self._stalls = bool((np.abs(table[:, 1:]) == 1).all(axis=0).any())
+
     def note_slopes(self, run: Local, first: bool) -> None:
         """Take a descent that has stopped. A short one counts only if it was the first."""
         if run.slopes is not None and len(run.slopes) >= ((0 if first else 20) if run.done else 70):

@@ -199,3 +199,11 @@ def test_the_lattice_solves_integers_in_a_narrow_valley():
 
     assert solved(True) == 3
     assert solved(False) <= 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_constraint_that_is_only_true_or_false(seed):
+    """The point of the plane that is nearest to the origin has 1/5 in each coordinate."""
+    call = {"constraints": lambda x: x.sum() >= 1, "seed": seed}
+    result = batplug.minimize(lambda x: x @ x, [(-5, 5)] * 5, **call)
+    assert result.fun == pytest.approx(0.2, abs=1e-8)

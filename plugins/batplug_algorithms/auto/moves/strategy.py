@@ -98,7 +98,8 @@ class Strategies(Move):
             size = min(2 * self._size, room // (8 * box.dim + 20), _LARGEST_POPULATION)
             self._size = size = max(size, least)
             gaussian, scale = Gaussian(box.uniform(), 0.25 * box.span), findings.scale()
-        run = Strategy(box, gaussian, size, least, findings.descends)
+        pauses = findings.descends and not (box.constrained and findings.kinked)
+        run = Strategy(box, gaussian, size, least, pauses)
         run.scale = scale
         return run
 
