@@ -10,6 +10,7 @@ import numpy as np
 
 from batplug import Array
 from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.quadratic import count_terms, derivatives, design_matrix
 from batplug_algorithms.strategies.runs import Box, Run, measured
 
 _MOST_VARIABLES = 24
@@ -45,10 +46,6 @@ def lowest_on_grid(box: Box, hessian: Array, bottom: Array) -> Array:
         offsets, costs = offsets[kept // tries.shape[1]], totals.ravel()[kept]
         offsets[:, axis] = tries.ravel()[kept] - bottom[axis]
     return bottom + offsets
-
-
-def _terms(dim: int) -> int:
-    return (dim + 1) * (dim + 2) // 2
 
 
 class Lattice(Run):
@@ -87,8 +84,8 @@ class Lattice(Run):
         heights = (self._values - self._least) / (self._median - self._least)
         root = np.linalg.cholesky(np.cov(points.T) + np.diag((0.003 * box.grain) ** 2 + 1e-18))
         u = np.linalg.solve(root, (points - points.mean(axis=0)).T)
-        i, j = np.triu_indices(dim)
-        design = np.vstack([np.ones(len(points)), u, u[i] * u[j]])
+        i, j = pairs = np.triu_indices(dim)
+        design = design_matrix(u, pairs)
         # Low points count for more, and chance weights make each fit suggest other points.
         weights = np.sqrt(box.rng.standard_exponential(len(points))) / (heights + 0.3)
         # What the points leave open, such as the curvature in a binary variable, is taken as round.
@@ -96,12 +93,10 @@ class Lattice(Run):
         weighted = design * weights
         normal = weighted @ weighted.T + 0.01 * np.eye(len(design))
         fitted = prior + np.linalg.solve(normal, weighted @ ((heights - prior @ design) * weights))
-        hessian = np.zeros((dim, dim))
-        hessian[i, j] = fitted[1 + dim :]
-        hessian += hessian.T
+        gradient, hessian = derivatives(fitted, pairs, dim)
         curvatures, directions = np.linalg.eigh(hessian)
         curvatures = np.maximum(curvatures, 0.02 * np.abs(curvatures).mean())
-        slope = fitted[1 : 1 + dim] + hessian @ u[:, 0]
+        slope = gradient + hessian @ u[:, 0]
         bottom = points[0] - root @ directions @ (slope @ directions / curvatures)
         axes = np.linalg.solve(root.T, directions)
         return (axes * curvatures) @ axes.T, bottom
@@ -125,14 +120,16 @@ class Lattices(Move):
 
     def applies(self) -> bool:
         box = self.box
-        affordable = box.dim <= _MOST_VARIABLES and box.room >= _ROOM_PER_TERM * _terms(box.dim)
+        affordable = box.dim <= _MOST_VARIABLES and box.room >= _ROOM_PER_TERM * count_terms(
+            box.dim
+        )
         return len(box.integer) > 1 and affordable and not (box.search.noisy or box.constrained)
 
     def share(self) -> float:
         return 3.0 if self.findings.discrete else 1.0
 
     def begin(self) -> Run:
-        box, count = self.box, 2 * _terms(self.box.dim)
+        box, count = self.box, 2 * count_terms(self.box.dim)
         first = box.uniform(count)
         if self._around_best:
             spread = np.maximum(0.15 * box.span, 0.6 * box.grain)

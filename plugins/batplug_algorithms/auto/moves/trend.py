@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.quadratic import Pairs, count_terms, derivatives, design_matrix
 from batplug_algorithms.strategies.local import Local, descend
 from batplug_algorithms.strategies.runs import Box, Run, measured
 
@@ -35,7 +34,7 @@ class Trend(Run):
     def __init__(self, box: Box) -> None:
         self.box = box
         dim = box.dim
-        self._pairs: tuple[Any, ...] = np.diag_indices(dim)
+        self._pairs: Pairs = np.diag_indices(dim)
         self.terms = 1 + 2 * dim
         affordable = min(_MOST_TERMS, box.room / _ROOM_PER_TERM)
         self.done = self.terms > affordable or not measured(box.best_value)
@@ -45,7 +44,7 @@ class Trend(Run):
 
     def complete(self, room_per_term: int) -> bool:
         """Add the cross terms if the budget has room for them, and say whether it has them."""
-        terms = (self.box.dim + 1) * (self.box.dim + 2) // 2
+        terms = count_terms(self.box.dim)
         if terms <= min(_MOST_TERMS, self.box.room / room_per_term):
             self._pairs, self.terms = np.triu_indices(self.box.dim), terms
         return self.terms == terms
@@ -69,9 +68,7 @@ class Trend(Run):
 
     def _fit(self) -> tuple[Array, Array, float]:
         """The gradient at the centre, the Hessian, and the scatter of the low points about them."""
-        dim, (i, j) = self.box.dim, self._pairs
-        steps = (self._points - self.centre).T.copy()
-        design = np.vstack([np.ones(len(self._values)), steps, steps[i] * steps[j]])
+        design = design_matrix((self._points - self.centre).T.copy(), self._pairs)
         heights = self._values - self._values.min()
         heights /= np.median(heights)
         # High points count for less: first by their values, then, free of noise, by the fit.
@@ -81,10 +78,9 @@ class Trend(Run):
             coefficients = np.linalg.solve(weighted @ weighted.T, weighted @ (heights * weights))
             fitted = coefficients @ design
             weights = (np.maximum(fitted, 0) + 0.5) ** -1.5
-        hessian = np.zeros((dim, dim))
-        hessian[i, j] = coefficients[1 + dim :]
+        gradient, hessian = derivatives(coefficients, self._pairs, self.box.dim)
         residuals = (heights - fitted)[fitted.argsort()[: len(fitted) // 2]]
-        return coefficients[1 : 1 + dim], hessian + hessian.T, float(np.sqrt(np.mean(residuals**2)))
+        return gradient, hessian, float(np.sqrt(np.mean(residuals**2)))
 
     def _follow(self, gradient: Array, hessian: Array, scatter: float) -> bool:
         """Move the centre towards the bottom and reshape the samples, if the fit allows it."""
