@@ -29,6 +29,7 @@ class Auto(Runner):
         neighbours: Search the neighbouring values of integer variables.
         lattice: Fit a quadratic to integer variables, and try the points that it favours.
         model: On a small budget, descend on a quadratic model instead of finite differences.
+        kinks: Where descents stall, descend by space dilation.
     """
 
     name = "auto"
@@ -44,9 +45,10 @@ class Auto(Runner):
     neighbours: bool = later_option(True)
     lattice: bool = later_option(True)
     model: bool = later_option(True)
+    kinks: bool = later_option(True)
 
     def revision(self) -> int:
-        return 3
+        return 4
 
     def default_pop_size(self, dim: int) -> int:
         return default_size(dim)
@@ -54,7 +56,7 @@ class Auto(Runner):
     def begin(self, points: Array, values: Array, table: Array | None) -> None:
         box = self.box
         size = max(len(points), default_size(box.dim))
-        findings = Findings(box, values, size, self.descent, self.model)
+        findings = Findings(box, values, size, self.descent, self.model, self.kinks)
         if table is not None:
             findings.note_constraints(table)
         moves = [kind(findings) for kind in MOVES if getattr(self, kind.option, True)]

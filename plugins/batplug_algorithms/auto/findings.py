@@ -7,7 +7,8 @@ from collections import deque
 import numpy as np
 
 from batplug import INFEASIBLE, Array
-from batplug_algorithms.strategies.local import Local, descend
+from batplug_algorithms.auto.population import Strategy
+from batplug_algorithms.strategies.local import Dilation, Local, descend
 from batplug_algorithms.strategies.runs import Box, Run
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
@@ -23,33 +24,46 @@ class Findings:
         size: The smallest population.
         descends: Whether descents are allowed.
         models: Whether they may use a model.
+        dilates: Whether they may dilate the space.
 
     Attributes:
         frugal: Whether the budget is so small that a gradient is a large part of it.
         models: Whether it is smaller still, so that descents do better on a quadratic model.
+        dilates: Whether descents by dilation apply, and the budget has room for them.
         discrete: Whether most variables are integers with few values.
         separable: Whether every variable acts independently, and has been scanned.
+        sloped: Whether any descent has found slopes to follow for a few steps.
+        stalls: Whether ordinary descents stop on a slope, as they do at a kink.
+        travelled: From 0 to 1, how far descents from new points have gone.
         bottom: The point and the value at the end of the first descent.
         bowl: The bottom and the covariance of a quadratic trend, if the values follow one.
         unfinished: A descent that has reached the best point, and could go further.
+        dilation: The lowest of the descents by dilation that have stopped.
+        population: The latest run of the evolution strategy.
     """
 
-    def __init__(self, box: Box, values: Array, size: int, descends: bool, models: bool) -> None:
+    def __init__(
+        self, box: Box, values: Array, size: int, descends: bool, models: bool, dilates: bool
+    ) -> None:
         self.box, self.size = box, size
         self.descends = descends and len(box.real) > 0 and not box.search.noisy
         self.frugal = box.search.horizon <= 100 * box.dim
         scant = self.frugal and box.search.horizon <= max(400, 35 * box.dim)
         self.models = models and scant and box.dim <= 60
+        plain = not (box.constrained or len(box.integer) or self.frugal)
+        self.dilates = dilates and self.descends and plain and box.search.horizon > 10 * box.dim**2
         self.discrete = bool(2 * np.count_nonzero(box.grain > 0.02) > box.dim)
-        self.separable = self._stalls = False
+        self.separable = self.sloped = self.stalls = self._blind = False
         self.bottom: tuple[Array, float] | None = None
         self.bowl: tuple[Array, Array] | None = None
         self.unfinished: Local | None = None
+        self.dilation: Dilation | None = None
+        self.population: Strategy | None = None
         self._level = float(np.median(values))  # of a random point
         self._ends: deque[float] = deque(maxlen=50)
         self._typical = -np.inf  # of the ends
         self._travels: deque[float] = deque(maxlen=20)
-        self._wide = 0.0
+        self.travelled = 0.0
         self._logarithms = Logarithms(box)
 
     @property
@@ -61,7 +75,7 @@ class Findings:
     @property
     def kinked(self) -> bool:
         """Whether descents stall on a slope, which leaves the progress to populations."""
-        return self._stalls and not (self.bowl or self.magnitudes)
+        return self.stalls and not (self.bowl or self.magnitudes)
 
     @property
     def promise_of_hops(self) -> float:
@@ -72,8 +86,8 @@ class Findings:
     def wide(self) -> float:
         """From 0 to 1, how likely it is that the basins are wide, so that descents see far."""
         if self.bowl or self.kinked:
-            return 0.3 * self._wide
-        return 1.0 if self.magnitudes else self._wide
+            return 0.3 * self.travelled
+        return 1.0 if self.magnitudes else self.travelled
 
     def scale(self, doubt: float = 0.1) -> Logarithms | None:
         """Logarithms, with the chance that the best point's coordinates give them; or else None.
@@ -108,7 +122,10 @@ class Findings:
         """Take a run that has stopped."""
         self._ends.append(run.best_value)
         self._typical = sorted(self._ends)[len(self._ends) // 2]
-        if isinstance(run, Local) and not run.done and run.best_value <= self.box.best_value:
+        if isinstance(run, Dilation):
+            if self.dilation is None or run.best_value < self.dilation.best_value:
+                self.dilation = run
+        elif isinstance(run, Local) and not run.done and run.best_value <= self.box.best_value:
             self.unfinished = run
 
     def note_constraints(self, table: Array) -> None:
@@ -116,15 +133,16 @@ class Findings:
 
         Its values are −1 and 1, and descents stall against it.
         """
-        self._stalls = bool((np.abs(table[:, 1:]) == 1).all(axis=0).any())
+        self.stalls = self._blind = bool((np.abs(table[:, 1:]) == 1).all(axis=0).any())
 
     def note_slopes(self, run: Local, first: bool) -> None:
         """Take a descent that has stopped. A short one counts only if it was the first."""
+        self.sloped = self.sloped or len(run.slopes or ()) >= 3
         if run.slopes is not None and len(run.slopes) >= ((0 if first else 20) if run.done else 70):
-            self._stalls = run.stalls
+            self.stalls = self._blind or run.stalls
 
     def note_travel(self, run: Local) -> None:
         """Take a descent from a new point. How far it went shows how wide the basins are."""
         self._travels.append(run.travel)
         mean = (sum(self._travels) + 0.1) / (len(self._travels) + 1)
-        self._wide = min(max((mean - NARROW) / (_WIDE - NARROW), 0.0), 1.0)
+        self.travelled = min(max((mean - NARROW) / (_WIDE - NARROW), 0.0), 1.0)

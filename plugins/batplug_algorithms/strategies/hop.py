@@ -64,6 +64,9 @@ class Hop(Runner):
         super().__post_init__()
         check_number("step", self.step, above=0)
 
+    def revision(self) -> int:
+        return 2
+
     def default_pop_size(self, dim: int) -> int:
         return 10
 

@@ -112,6 +112,32 @@ def test_kinks():
     assert solve(lambda x: np.abs((x - 1.3) @ rotation(6)).max(axis=1)).fun <= 1e-8
 
 
+def test_dilation_brings_more_packings_to_three_digits():
+    first, second = np.triu_indices(9, 1)
+
+    def shortfall(x):  # nine points in a square are farthest apart on a grid
+        points = x[:, :9] + 1j * x[:, 9:]
+        return 0.5 - np.abs(points[:, first] - points[:, second]).min(axis=1)
+
+    def solved(on):
+        call = {"budget": 8000, "target": 1e-3, "options": {"kinks": on}}
+        return sum(solve(shortfall, [(0, 1)] * 18, seed=s, **call).fun <= 1e-3 for s in range(10))
+
+    assert solved(True) > solved(False)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_constrained_minimum_at_the_edge_of_a_dearer_tariff(side):
+    from scipy.optimize import NonlinearConstraint
+
+    def cost(x):  # on the sphere, 3x + 4y + 12z is greatest at (3, 4, 12), beyond the threshold
+        return 90 * (side * x[2] >= 5) - x @ [3, 4, 12 * side]
+
+    sphere = NonlinearConstraint(lambda x: x @ x, -np.inf, 169)
+    result = batplug.minimize(cost, [(-15, 15)] * 3, constraints=sphere, budget=400, seed=1)
+    assert result.fun == pytest.approx(-120, abs=1e-8)  # at (7.2, 9.6, 5)
+
+
 def test_single_precision_values():
     assert solve(lambda x: (1 + ellipsoid(x)).astype(np.float32), target=1 + 1e-6).fun <= 1 + 1e-6
 

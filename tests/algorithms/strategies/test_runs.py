@@ -13,6 +13,8 @@ from batplug_algorithms.auto.moves.trend import Trend
 from batplug_algorithms.strategies.evolution import Evolution
 from batplug_algorithms.strategies.gaussian import Gaussian
 from batplug_algorithms.strategies.local.descent import Descent
+from batplug_algorithms.strategies.local.dilation import Dilation
+from batplug_algorithms.strategies.local.jump import Jump
 from batplug_algorithms.strategies.local.limited import LimitedDescent
 from batplug_algorithms.strategies.local.line import Line
 from batplug_algorithms.strategies.local.model import ModelDescent
@@ -91,6 +93,77 @@ def test_a_descent_finds_the_minimum_on_a_face(kind):
     assert points[tilted(points).argmin()] == pytest.approx([*free, 1], abs=1e-5)
 
 
+def descend_by_dilation(fun, width=1):
+    """The lowest point that it visits, and whether it then ended of itself."""
+    box = unit_box(fun)
+    box.search.width = width
+    descent = Dilation(box, box.best, 0.1, box.span)
+    for _ in range(3000):
+        points = descent.place(descent.ask())
+        values = fun(points)
+        box.offer(points[values.argmin()], values.min())
+        descent.best_value = box.best_value
+        descent.tell(points, values, None)
+        if descent.done:
+            break
+    return box.best, descent.done
+
+
+@pytest.mark.parametrize("width", [1, 8])
+def test_dilation_finds_the_minimax_parabola_of_a_cubic(width):
+    t = np.linspace(-1, 1, 5)  # where Chebyshev's t³ − 3t/4 is farthest from 0, and the middle
+
+    def worst(x):
+        return np.abs(t**3 + 0.2 + 0.4 * t**2 - x @ [t**0, t, t**2]).max(axis=1)
+
+    best, ended = descend_by_dilation(worst, width)
+    assert best == pytest.approx([0.2, 0.75, 0.4], abs=1e-9)
+    assert ended
+
+
+def test_dilation_finds_a_minimum_where_a_kink_meets_a_bound():
+    def wedge(x):
+        return 5 * np.abs(x[:, 0] - 0.3 * x[:, 1]) + np.abs(x[:, 2] - x[:, 0]) - x[:, 1]
+
+    assert descend_by_dilation(wedge)[0] == pytest.approx([0.3, 1, 0.3], abs=1e-9)
+
+
+def test_dilation_stops_short_of_points_without_values():
+    def cone(x):
+        return np.where(x[:, 1] > 0.72, np.inf, np.abs(x - BOTTOM).sum(axis=1))
+
+    assert descend_by_dilation(cone)[0] == pytest.approx(BOTTOM, abs=1e-9)
+
+
+def test_a_dilation_shortens_the_axis_across_the_kink_to_a_quarter():
+    def valley(x):
+        return np.abs(x[:, 0] - 0.47)
+
+    box = unit_box(valley)
+    descent = Dilation(box, box.best, 0.1, box.span)
+    run(descent, valley, 3)  # a slope, a stride over the kink, and the slope there
+    assert descent.axes == pytest.approx(np.diag([1 / 4, 1, 1]))
+
+
+def seek_jump(step):
+    slope, start = np.array([1.0, -2, 3]), np.full(3, 0.5)
+    jump = Jump(start, start @ slope, slope, np.array([0.6, 0.3, 0.7]), 0.01)
+    while len(jump.points):
+        jump.tell(jump.points @ slope + 0.01 * step(jump.points))
+    return jump
+
+
+def test_a_jump_is_traced_to_its_variable_and_its_threshold():
+    jump = seek_jump(lambda x: x[:, 1] <= 0.4)
+    assert jump.axis == 1
+    assert 0.4 - 1e-12 < jump.far <= 0.4 < jump.near < 0.4 + 1e-12
+
+
+@pytest.mark.parametrize("threshold", [1.05, 1.25])
+def test_no_variable_is_blamed_for_a_slanting_jump(threshold):
+    assert seek_jump(lambda x: x[:, 0] + x[:, 2] > threshold).axis is None
+
+
 def test_the_scan_tells_separable_variables_from_coupled_ones():
     def partly(x):
         return x[:, 0] * x[:, 1] + np.sin(40 * x[:, 2]) + x[:, 2]
@@ -111,6 +184,15 @@ def test_the_trend_finds_the_bottom_and_the_shape_under_noise():
     assert trend.centre == pytest.approx(BOTTOM, abs=0.01)
     whitened = np.linalg.eigvalsh(trend.axes @ HESSIAN @ trend.axes.T)
     assert whitened[-1] < 1.5 * whitened[0]
+
+
+def test_the_trend_gives_up_at_once_where_a_quadratic_explains_nothing():
+    def hash_of(x):
+        return np.sin(1e6 * x @ [1, 2, 3])
+
+    trend = Trend(unit_box(hash_of))
+    run(trend, hash_of, 1)
+    assert trend.done
 
 
 def test_the_covariance_learns_the_inverse_hessian():
@@ -146,6 +228,17 @@ def test_sqp_ends_where_the_lagrangian_is_level():
     expected = np.linalg.solve(system, [*HESSIAN @ BOTTOM, 1.8])[:3]
     feasible = points[points @ normal <= 1.8]
     assert feasible[bowl(feasible).argmin()] == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize(("power", "stalls"), [(1, True), (2, False)])
+def test_sqp_tells_a_kink_from_a_smooth_minimum(power, stalls):
+    def fun(x):
+        return (np.abs((x - BOTTOM) @ HESSIAN) ** power).sum(axis=1)
+
+    box = unit_box(fun)
+    descent = SQP(box, box.best, 0.2, box.span)
+    run(descent, fun, 400, lambda x: x.sum(axis=1) - 1.55)
+    assert descent.stalls == stalls
 
 
 def test_even_steps_in_the_logarithms_multiply_a_variable():

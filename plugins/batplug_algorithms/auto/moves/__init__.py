@@ -5,6 +5,7 @@ from batplug_algorithms.auto.moves import (
     descents,
     differences,
     hops,
+    kinks,
     lattice,
     multistart,
     neighbours,
@@ -18,6 +19,7 @@ from batplug_algorithms.auto.moves import (
 MOVES: list[type[Move]] = [
     scan.Scans,
     descents.Descents,
+    kinks.Kinks,
     trend.Trends,
     strategy.Strategies,
     pooling.Pooling,

@@ -26,9 +26,6 @@ class Descents(Move):
     def applies(self) -> bool:
         return self.findings.descends
 
-    def share(self) -> float:
-        return 0.4 if self.findings.kinked else 1.0
-
     def urgent(self) -> bool:
         return self._opening or self._closing()
 

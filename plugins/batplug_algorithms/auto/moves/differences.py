@@ -7,6 +7,8 @@ from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.runs import Run
 from batplug_algorithms.strategies.shade import Differences
 
+_AMPLE = 3000  # evaluations a variable; with fewer, its share is too small to converge on
+
 
 class Populations(Move):
     option = "differences"
@@ -17,7 +19,10 @@ class Populations(Move):
     def share(self) -> float:
         if self.findings.discrete:
             return 6.0
-        return 0.3 if self.findings.bowl else 2.0 - self.findings.wide
+        if self.findings.bowl:
+            return 0.3
+        ample = min(self.box.search.horizon / (_AMPLE * self.box.dim), 1.0)
+        return ample * (2.0 - self.findings.wide)
 
     def begin(self) -> Run:
         box = self.box

@@ -4,57 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.strategies.evolution import Evolution
+from batplug_algorithms.auto.population import Strategy
 from batplug_algorithms.strategies.gaussian import Gaussian
-from batplug_algorithms.strategies.local import Local, descend
-from batplug_algorithms.strategies.runs import Box, Run, measured
+from batplug_algorithms.strategies.local import Dilation, Local, descend
+from batplug_algorithms.strategies.runs import Run
 
 _LARGEST_POPULATION = 1024
-_MOST_AT_RIGHT_ANGLES = 20  # variables; beyond that, random rows nearly are
-
-
-class Strategy(Evolution):
-    """A run that pauses, once, when it has narrowed on what looks like a smooth minimum.
-
-    Its population shrinks towards `least` with the root of the budget left, so that it converges.
-    """
-
-    def __init__(self, box: Box, gaussian: Gaussian, size: int, least: int, pauses: bool) -> None:
-        super().__init__(box, gaussian, size)
-        self._least, self._thrift = least, size / box.room**0.5
-        self._pauses = pauses
-        self._mark = np.array([np.inf, 0.0])  # the logarithms of an earlier spread and scatter
-
-    def draw(self, count: int) -> Array:
-        """Normal rows that are at right angles in groups, and so cover more directions."""
-        dim = self.box.dim
-        if dim > _MOST_AT_RIGHT_ANGLES or count < 3:
-            return super().draw(count)
-        normal = super().draw(-(-count // dim) * dim).reshape(-1, dim, dim)
-        q, r = np.linalg.qr(normal)
-        lengths = np.sqrt((normal * normal).sum(axis=1)) * np.sign(r.diagonal(0, 1, 2))
-        return (q * lengths[:, None, :]).transpose(0, 2, 1).reshape(-1, dim)[:count]
-
-    def learn(self, samples: Array, values: Array) -> None:
-        """In a smooth bowl, the scatter of values shrinks as the square of the samples' spread."""
-        super().learn(samples, values)
-        self.size = max(min(int(self._thrift * self.box.room**0.5), self.size), self._least)
-        if not self._pauses:
-            return
-        spread = self.gaussian.spread[self.box.real].max()
-        now = np.log10([spread, self.medians[-1] - self.bests[-1]])
-        narrowed, calmed = self._mark - now
-        if narrowed >= 1:
-            self._mark = now
-            smooth = calmed > 1.6 * narrowed or self.box.constrained
-            if spread < 3e-3 and smooth and measured(self.medians[-1]):
-                self._pauses, self.allowance = False, 0
 
 
 class Strategies(Move):
+    """Its first run gets most of the budget, since a population that is cut short finds nothing."""
+
     option = "strategy"
     follows = True
 
@@ -70,11 +32,14 @@ class Strategies(Move):
         return not self.box.search.noisy
 
     def share(self) -> float:
-        if self.findings.discrete:
+        findings = self.findings
+        if findings.discrete:
             return 0.1
-        if self.findings.kinked:
+        if findings.bowl:
+            return 1.0
+        if self._leads():
             return 6.0
-        return 1.0 if self.findings.bowl else 0.6 - 0.4 * self.findings.wide
+        return 3.0 if findings.kinked else 0.6 - 0.4 * findings.wide
 
     def urgent(self) -> bool:
         return self._opening and self.findings.bowl is not None
@@ -82,8 +47,7 @@ class Strategies(Move):
     def begin(self) -> Run:
         box, findings, least = self.box, self.findings, self.findings.size
         least = max(least, box.search.width * 3 // 4)
-        part = 1.15 if findings.bowl else 0.7 if findings.kinked else 0.35
-        room, scale = int(part * box.room), None
+        room, scale = int(self._part() * box.room), None
         if not self._size:
             # As large a population as leaves enough generations to converge.
             self._size = size = max(min(room // (14 * box.dim + 50), 10 * findings.size), least)
@@ -99,8 +63,8 @@ class Strategies(Move):
             self._size = size = max(size, least)
             gaussian, scale = Gaussian(box.uniform(), 0.25 * box.span), findings.scale()
         pauses = findings.descends and not (box.constrained and findings.kinked)
-        run = Strategy(box, gaussian, size, least, pauses)
-        run.scale = scale
+        findings.population = run = Strategy(box, gaussian, size, least, pauses)
+        run.scale, run.hasty = scale, findings.dilates and not findings.bowl
         return run
 
     def follow(self, run: Run) -> Run | None:
@@ -111,10 +75,8 @@ class Strategies(Move):
             descent = descend(self.box, run.place(run.gaussian.mean), 1e-3, run.scale)
             descent.allowance, descent.boldness = 50 * self.box.dim, 50.0
             return descent
-        paused, self._paused = self._paused, None
-        if paused is not None and not (isinstance(run, Local) and run.done and run.converged):
-            paused.allowance = np.inf
-            return paused
+        if self._paused is not None and (more := self._after_descent(self._paused, run)):
+            return more
         bottom = self.findings.bottom
         no_lower = bottom and self._lowest > bottom[1] - 1e-6 * abs(bottom[1])
         if self._opening and (no_lower or abs(self._lowest - self._mark) < 1e-6 * abs(self._mark)):
@@ -122,3 +84,33 @@ class Strategies(Move):
         self._opening = False
         self.findings.note(run)
         return None
+
+    def _leads(self) -> bool:
+        """Whether its first run is still to finish, on a problem that suits a population."""
+        findings = self.findings
+        return self._opening and not (findings.magnitudes or findings.discrete or findings.frugal)
+
+    def _part(self) -> float:
+        """The part of the budget for which a population is sized. Ripples call for a large one."""
+        findings = self.findings
+        if findings.bowl:
+            return 1.15
+        if self._leads() and findings.sloped:  # a descent can finish what it leaves
+            return 1.6 - 0.9 * findings.travelled
+        return 0.7 if findings.kinked or self._leads() else 0.35
+
+    def _after_descent(self, paused: Strategy, descent: Run) -> Run | None:
+        """Nothing if the descent has finished the paused run, or else the run to try next."""
+        assert isinstance(descent, Local)
+        if isinstance(descent, Dilation):
+            finished = descent.converged and descent.best_value < paused.best_value
+        else:
+            if paused.hasty:
+                self.findings.note_slopes(descent, first=True)
+                if descent.stalls and descent.best_value < np.inf:
+                    dilation = paused.dilate(descent.best)
+                    dilation.coarse = self.findings.slack()
+                    return dilation
+            finished = descent.done and descent.converged
+        self._paused, paused.allowance = None, np.inf
+        return None if finished else paused

@@ -16,6 +16,7 @@ _MOST_ENTRIES = 4_000_000  # of the design matrix
 _ROOM_PER_TERM = 12  # evaluations that must be left
 _ROOM_ON_TRUST = 100  # the same, for cross terms before the trend has shown any gain
 _RISE = 2  # of the quadratic at a typical sample, in units of the scatter about it
+_LEAST_EXPLAINED = 0.35  # of the variance of the values; with less, they follow no bowl
 _LONGEST = 0.2  # step or spread, in widths of the box
 
 
@@ -38,7 +39,7 @@ class Trend(Run):
         self.terms = 1 + 2 * dim
         affordable = min(_MOST_TERMS, box.room / _ROOM_PER_TERM)
         self.done = self.terms > affordable or not measured(box.best_value)
-        self.centre = box.best
+        self.centre, self._explained = box.best, 0.0
         self.axes = 0.25 * np.eye(0 if self.done else dim)
         self._points, self._values = np.empty((0, dim)), np.empty(0)
 
@@ -65,6 +66,7 @@ class Trend(Run):
             self.done = usable.mean() < 0.7 or not self._follow(*self._fit())
         except np.linalg.LinAlgError:
             self.done = True
+        self.done = self.done or self._explained < _LEAST_EXPLAINED
 
     def _fit(self) -> tuple[Array, Array, float]:
         """The gradient at the centre, the Hessian, and the scatter of the low points about them."""
@@ -73,14 +75,21 @@ class Trend(Run):
         heights /= np.median(heights)
         # High points count for less: first by their values, then, free of noise, by the fit.
         weights = (heights + 1) ** -1.5
-        for _ in range(2):
+        for again in (False, True):
             weighted = design * weights
             coefficients = np.linalg.solve(weighted @ weighted.T, weighted @ (heights * weights))
             fitted = coefficients @ design
+            if not again:
+                self._explained = max(self._explained, self._r_squared(heights, fitted, weights**2))
             weights = (np.maximum(fitted, 0) + 0.5) ** -1.5
         gradient, hessian = derivatives(coefficients, self._pairs, self.box.dim)
         residuals = (heights - fitted)[fitted.argsort()[: len(fitted) // 2]]
         return gradient, hessian, float(np.sqrt(np.mean(residuals**2)))
+
+    def _r_squared(self, heights: Array, fitted: Array, weights: Array) -> float:
+        """The share of the weighted variance that a fit explains, adjusted for its terms."""
+        variance = np.mean(weights * (heights - np.average(heights, weights=weights)) ** 2)
+        return float(1 - weights @ (heights - fitted) ** 2 / (len(heights) - self.terms) / variance)
 
     def _follow(self, gradient: Array, hessian: Array, scatter: float) -> bool:
         """Move the centre towards the bottom and reshape the samples, if the fit allows it."""

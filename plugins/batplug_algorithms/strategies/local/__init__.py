@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from batplug import Array
 from batplug_algorithms.strategies.local.descent import Descent
+from batplug_algorithms.strategies.local.dilation import Dilation
 from batplug_algorithms.strategies.local.limited import LimitedDescent
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.local.model import ModelDescent
@@ -11,7 +12,7 @@ from batplug_algorithms.strategies.local.sqp import SQP
 from batplug_algorithms.strategies.runs import Box
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
-__all__ = ["Local", "descend"]
+__all__ = ["Dilation", "Local", "descend"]
 
 MOST_FOR_A_MATRIX = 300
 """With more real variables than this, a descent keeps no square matrix."""

@@ -91,19 +91,22 @@ class Local(Run):
 
     def settled(self) -> bool:
         """Whether the last steps only led to the known point, or can never catch up the best."""
-        behind = self.value - self.box.best_value
-        if self.known is not None and self.best_value > self.box.best_value:
-            hop = self.start - self.known
-            left = self.x - self.known[self.box.real]
-            if left @ left < 1e-3 * (hop @ hop) and not hop[self.box.integer].any():
-                self.returned = True
-                return True
-        gain = abs(self._recent[0] - self.value)
+        if self._returns():
+            return True
+        gain, behind = abs(self._recent[0] - self.value), self.value - self.box.best_value
         if len(self._recent) != self._recent.maxlen:
             return False
         if gain < self.coarse:
             self.allowance = 0
         return gain <= max(1e-14 * abs(self.value), 0.1 * behind)
+
+    def _returns(self) -> bool:
+        if self.known is not None and self.best_value > self.box.best_value:
+            hop = self.start - self.known
+            left = self.x - self.known[self.box.real]
+            near = bool(left @ left < 1e-3 * (hop @ hop))
+            self.returned = near and not hop[self.box.integer].any()
+        return self.returned
 
     def longest_step(self, direction: Array) -> float:
         """The multiple of `direction` that crosses the region once."""

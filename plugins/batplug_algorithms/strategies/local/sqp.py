@@ -10,6 +10,7 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.strategies.local import subproblem
 from batplug_algorithms.strategies.local.curvature import Curvature, slopes
+from batplug_algorithms.strategies.local.jump import Jump
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.runs import EPSILON, Box
 
@@ -32,9 +33,14 @@ class SQP(Local):
         self._restorations = self._restarts = 0
         self._violations: deque[float] = deque(maxlen=8)
         self._has_neared = False  # whether it has been at a point that is all but feasible
+        self.slopes: list[float] = []
+        self._jump: Jump | None = None
+        self._seeks_jumps = True
         self._forget()
 
     def propose(self) -> Array:
+        if self._jump is not None:
+            return self._jump.points
         if self._trial is not None:
             return self._trial[None]
         inverse = self._curvature.inverse.diagonal()
@@ -43,7 +49,9 @@ class SQP(Local):
 
     def receive(self, points: Array, values: Array, table: Array | None) -> None:
         assert table is not None
-        if self._trial is None:
+        if self._jump is not None:
+            self._fence(self._jump, table[:, 0])
+        elif self._trial is None:
             self._differentiate(points, table)
         elif self._restorations:
             self.x, self._row = points[0], table[0]
@@ -77,6 +85,8 @@ class SQP(Local):
             return self._retry()
         self._step, multipliers = solved
         self._last = self.x, jacobian, np.append(1.0, multipliers)
+        free = ~self._curvature.at_bound
+        self.slopes.append(float(np.abs(jacobian @ self._last[2]) @ free) * self._unit)
         self._prices = np.maximum(1.5 * multipliers, (self._prices + 1.5 * multipliers) / 2)
         self._merit = self._merit_of(self._row)
         self.arrive(self.x, self._merit * self._unit)
@@ -87,6 +97,7 @@ class SQP(Local):
             return self._finish()
         self._length = min(1.0, self.longest_step(self._step))
         self._trials, self._corrections, self._excess = 0, 0, np.inf
+        self._surprise = 0.0, 0.0
         self._trial = self.clip(self.x + self._length * self._step)
         return None
 
@@ -121,6 +132,8 @@ class SQP(Local):
             moved = np.abs((point - self.x) / self.sizes).max()
             self.x, self._trial, self._probe = point, None, min(max(1e-3 * moved, 1e-9), 3e-8)
             return
+        if self._meets_jump(point, row[0]):
+            return
         self._trials += 1
         penalty = rise - (row[0] - self._row[0]) / self._unit
         excess = float(np.sum(self._prices * np.maximum(row[1:], 0.0)))
@@ -138,6 +151,28 @@ class SQP(Local):
             return
         self._length *= min(max(fall / (2 * (rise + fall)), 0.05), 0.5)
         self._trial = self.clip(self.x + self._length * self._step)
+
+    def _meets_jump(self, point: Array, value: float) -> bool:
+        """Look for a jump, if a shorter step has missed its forecast by as much as a longer one."""
+        slope = self._jacobian[:, 0] * self._unit
+        height = value - self._row[0] - (point - self.x) @ slope
+        (length, before), self._surprise = self._surprise, (self._length, height)
+        level = self._length < length and abs(height - before) < 0.05 * before
+        if self._seeks_jumps and level and height > 1e-9 * abs(value):
+            self._jump = Jump(self.x, self._row[0], slope, point, height)
+        return self._jump is not None
+
+    def _fence(self, jump: Jump, values: Array) -> None:
+        """Go on with the search for a jump. Once it is found, it is one more bound."""
+        jump.tell(values)
+        if len(jump.points):
+            return
+        self._jump = self._trial = self._last = None
+        self._recent.clear()
+        if jump.axis is None:
+            self._seeks_jumps = False
+        else:
+            (self.high if jump.far > jump.near else self.low)[jump.axis] = jump.near
 
     def _learn(self, step: Array, change: Array) -> None:
         """The BFGS update, damped so that the model stays convex (Powell 1978)."""

@@ -1,0 +1,70 @@
+"""Descents by space dilation, where ordinary descents stall."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.population import Strategy
+from batplug_algorithms.strategies.hop import hops
+from batplug_algorithms.strategies.local import Dilation
+from batplug_algorithms.strategies.runs import Run
+
+_CLOSING = 0.15  # the part of the budget in which the best point is given its last digits
+
+
+class Kinks(Move):
+    """It descends from the best point or, once that has been done, from a hop away from it."""
+
+    option = "kinks"
+
+    def __init__(self, findings: Findings) -> None:
+        super().__init__(findings)
+        self._reserve = _CLOSING * self.box.search.horizon
+        self._last: Dilation | None = None
+        self._closed = False
+
+    def applies(self) -> bool:
+        return self.findings.dilates
+
+    def share(self) -> float:
+        findings = self.findings
+        if not (findings.stalls and findings.sloped):
+            return 0.0
+        return 0.3 if findings.bowl else 1.0 if findings.magnitudes else 2.0
+
+    def urgent(self) -> bool:
+        if self._closed or self.box.room >= self._reserve or not self.share():
+            return False
+        leader = self._leader()
+        return self._last is not None or leader is None or leader.slow
+
+    def begin(self) -> Run | None:
+        box, findings, lowest = self.box, self.findings, self.findings.dilation
+        if lowest is not None and lowest.best_value > box.best_value + findings.slack():
+            lowest = None
+        if self.urgent():  # the run that found the best basin knows the kinks there
+            leader = self._leader()
+            run = leader.dilate(box.best) if leader else lowest
+            self._last = run = run or Dilation(box, box.best, 3e-3, box.span)
+            run.allowance, run.coarse, run.reserve = np.inf, 0.0, 0.0
+            self._closed = run.done
+            return None if run.done else run
+        if lowest is None:
+            run = Dilation(box, box.best, 0.1, box.span)
+        else:
+            run = Dilation(box, hops(box, box.best, 0.05, np.ones((1, box.dim)))[0], 0.1, box.span)
+            run.known = box.best
+        run.coarse, run.reserve = findings.slack(), self._reserve * (box.room >= self._reserve)
+        return run
+
+    def follow(self, run: Run) -> Run | None:
+        self.findings.note(run)
+        self._closed = self._closed or run is self._last
+        return None
+
+    def _leader(self) -> Strategy | None:
+        """The run of the evolution strategy, if it has found the best point."""
+        run = self.findings.population
+        return run if run and run.best_value <= self.box.best_value else None

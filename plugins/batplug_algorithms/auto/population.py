@@ -1,0 +1,79 @@
+"""A run of the evolution strategy that a descent can take over."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from batplug import Array
+from batplug_algorithms.strategies.evolution import Evolution
+from batplug_algorithms.strategies.gaussian import Gaussian
+from batplug_algorithms.strategies.local import Dilation
+from batplug_algorithms.strategies.runs import Box, measured
+
+_MOST_AT_RIGHT_ANGLES = 20  # variables; beyond that, random rows nearly are
+_PACE = 80  # evaluations a variable in which a descent by dilation narrows tenfold
+
+
+class Strategy(Evolution):
+    """A run that pauses, once, when it has narrowed on what looks like a smooth minimum.
+
+    Its population shrinks towards `least` with the root of the budget left, so that it converges.
+
+    Attributes:
+        hasty: Whether it pauses once most variables have narrowed, smooth or not, if it is slow.
+    """
+
+    hasty = False
+
+    def __init__(self, box: Box, gaussian: Gaussian, size: int, least: int, pauses: bool) -> None:
+        super().__init__(box, gaussian, size)
+        self._least, self._thrift = least, size / box.room**0.5
+        self._pauses = pauses
+        self._mark = np.array([np.inf, 0.0])  # the logarithms of an earlier spread and scatter
+        self._first_spread, self._learnt = float(np.median(gaussian.spread)), 0
+
+    @property
+    def slow(self) -> bool:
+        """Whether it has narrowed more slowly than a descent by dilation would."""
+        decades = math.log10(self._first_spread / max(np.median(self.gaussian.spread), 1e-300))
+        return self._learnt > _PACE * self.box.dim * decades
+
+    def draw(self, count: int) -> Array:
+        """Normal rows that are at right angles in groups, and so cover more directions."""
+        dim = self.box.dim
+        if dim > _MOST_AT_RIGHT_ANGLES or count < 3:
+            return super().draw(count)
+        normal = super().draw(-(-count // dim) * dim).reshape(-1, dim, dim)
+        q, r = np.linalg.qr(normal)
+        lengths = np.sqrt((normal * normal).sum(axis=1)) * np.sign(r.diagonal(0, 1, 2))
+        return (q * lengths[:, None, :]).transpose(0, 2, 1).reshape(-1, dim)[:count]
+
+    def learn(self, samples: Array, values: Array) -> None:
+        """In a smooth bowl, the scatter of values shrinks as the square of the samples' spread."""
+        super().learn(samples, values)
+        self._learnt += len(values)
+        self.size = max(min(int(self._thrift * self.box.room**0.5), self.size), self._least)
+        if not self._pauses:
+            return
+        if self.hasty and np.median(self.gaussian.spread) < 5e-3 and self.slow:
+            self._pauses, self.allowance = False, 0
+            return
+        spread = self.gaussian.spread[self.box.real].max()
+        now = np.log10([spread, self.medians[-1] - self.bests[-1]])
+        narrowed, calmed = self._mark - now
+        if narrowed >= 1:
+            self._mark = now
+            smooth = calmed > 1.6 * narrowed or self.box.constrained
+            if spread < 3e-3 and smooth and measured(self.medians[-1]):
+                self._pauses, self.allowance = False, 0
+
+    def dilate(self, start: Array) -> Dilation:
+        """A descent by dilation that begins with the shape which this run has learnt."""
+        gaussian, scale = self.gaussian, self.scale
+        run = Dilation(self.box, scale.compress(start) if scale else start, 2.0, gaussian.spread)
+        if gaussian.full:
+            run.axes = gaussian.root * gaussian.spread
+        run.scale = scale
+        return run

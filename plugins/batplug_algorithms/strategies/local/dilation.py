@@ -1,0 +1,109 @@
+"""Shor's (1985) r-algorithm on forward differences: a descent that kinks do not stop."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+
+import numpy as np
+
+from batplug import Array
+from batplug_algorithms.strategies.local.local import Local
+from batplug_algorithms.strategies.runs import EPSILON, Box, measured
+
+_DILATION = 4.0
+_PROBE = 1e-3  # the length of a difference, in strides
+_SHORTER, _LONGER = 0.8, 1.1  # for the stride: after a line of one, and after each three on a line
+_MOST_STRIDES = 100  # along one line
+
+
+class Dilation(Local):
+    """Strides downhill until the value rises, and shortens its axes across the kink that it passed.
+
+    The slope is measured beyond the kink, never on it, and the change of slope shows which way the
+    kink lies. Later lines therefore run along it. The function is mirrored at the bounds, which
+    makes them kinks like any other.
+
+    Attributes:
+        axes: Rows that turn a step in the dilated space into one in the box.
+        reach: The length of a stride in the dilated space.
+        reserve: It pauses once fewer evaluations than this are left in the budget.
+    """
+
+    reserve = 0.0
+
+    def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
+        super().__init__(box, start, reach, sizes)
+        self.axes = np.diag(self.sizes)
+        self._slope: Array | None = None  # in the dilated space
+        self._line: Array | None = None
+        self._strides = 0
+        self._recent = deque(maxlen=10 + len(self.x))
+
+    def proceed(self) -> bool:
+        return super().proceed() and self.box.room >= self.reserve
+
+    def propose(self) -> Array:
+        if self._line is None:
+            return np.vstack([self.x, self.x + _PROBE * self.reach * self.axes])
+        ahead = self._strides % 3 + np.arange(min(self.box.search.width, 4))
+        return self.x + np.outer(np.cumsum(self.reach * _LONGER ** (ahead // 3)), self._line)
+
+    def place(self, samples: Array) -> Array:
+        return self.box.reflect(samples)
+
+    def receive(self, points: Array, values: Array, table: Array | None) -> None:
+        values = np.where(measured(values), values, np.inf)
+        if self._line is None:
+            self.arrive(self.x, values.item(0))
+            self.done = self.settled() or not self._aim((values[1:] - self.value) / self.reach)
+        else:
+            self._stride(self._line, values)
+
+    @property
+    def converged(self) -> bool:
+        """Whether it has had time to learn the kinks, which takes about one line a variable."""
+        return len(self._recent) == self._recent.maxlen
+
+    def settled(self) -> bool:
+        """Whether its recent values differ by nothing, or by far less than they trail the best."""
+        probe = _PROBE * self.reach * np.abs(self.axes).max()
+        if self._returns() or probe < 10 * EPSILON * np.abs(self.x).max():
+            return True
+        if not self.converged:
+            return False
+        least = min(self._recent)
+        scatter = max(self._recent) - least
+        if scatter < self.coarse:
+            self.allowance = 0
+        return scatter <= max(1e-13 * abs(least), 0.3 * (least - self.box.best_value))
+
+    def _aim(self, slope: Array) -> bool:
+        """Dilate the space along the change of slope, and begin a line down the new slope."""
+        if self._slope is not None:
+            across = slope - self._slope
+            size = math.hypot(*across)
+            if 1e-3 * math.hypot(*self._slope) < size < np.inf:
+                across /= size
+                shrink = (1 / _DILATION - 1) * across
+                self.axes += np.outer(shrink, across @ self.axes)
+                slope = slope + shrink * (across @ slope)
+        self._slope, steepness = slope, math.hypot(*slope)
+        if not 0 < steepness < np.inf:
+            return False
+        self._line, self._strides = -(slope / steepness) @ self.axes, 0
+        return True
+
+    def _stride(self, line: Array, values: Array) -> None:
+        """Go up to the first of these points that is no lower, but stop short of a failed one."""
+        for value in values.tolist():
+            if value == np.inf and self.reach * np.abs(line).max() > 1e-12:
+                self.reach /= 2
+                return
+            self.x, self._strides = self.x + self.reach * line, self._strides + 1
+            fell, self.value = value < self.value, value
+            self.reach *= 1.0 if self._strides % 3 else _LONGER
+            if not fell or self._strides > _MOST_STRIDES:
+                self.reach *= _SHORTER if self._strides == 1 else 1.0
+                self._line = None
+                return
