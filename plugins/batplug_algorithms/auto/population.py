@@ -32,12 +32,16 @@ class Strategy(Evolution):
         self._least, self._thrift = least, size / box.room**0.5
         self._pauses = pauses
         self._mark = np.array([np.inf, 0.0])  # the logarithms of an earlier spread and scatter
-        self._first_spread, self._learnt = float(np.median(gaussian.spread)), 0
+        self._first_spread, self._learnt = self._typical_spread, 0
+
+    @property
+    def _typical_spread(self) -> float:
+        return float(np.median(self.gaussian.spread))
 
     @property
     def slow(self) -> bool:
         """Whether it has narrowed more slowly than a descent by dilation would."""
-        decades = math.log10(self._first_spread / max(np.median(self.gaussian.spread), 1e-300))
+        decades = math.log10(self._first_spread / max(self._typical_spread, 1e-300))
         return self._learnt > _PACE * self.box.dim * decades
 
     def draw(self, count: int) -> Array:
@@ -57,7 +61,7 @@ class Strategy(Evolution):
         self.size = max(min(int(self._thrift * self.box.room**0.5), self.size), self._least)
         if not self._pauses:
             return
-        if self.hasty and np.median(self.gaussian.spread) < 5e-3 and self.slow:
+        if self.hasty and self._typical_spread < 5e-3 and self.slow:
             self._pauses, self.allowance = False, 0
             return
         spread = self.gaussian.spread[self.box.real].max()

@@ -44,13 +44,8 @@ class Kinks(Move):
         box, findings, lowest = self.box, self.findings, self.findings.dilation
         if lowest is not None and lowest.best_value > box.best_value + findings.slack():
             lowest = None
-        if self.urgent():  # the run that found the best basin knows the kinks there
-            leader = self._leader()
-            run = leader.dilate(box.best) if leader else lowest
-            self._last = run = run or Dilation(box, box.best, 3e-3, box.span)
-            run.allowance, run.coarse, run.reserve = np.inf, 0.0, 0.0
-            self._closed = run.done
-            return None if run.done else run
+        if self.urgent():
+            return self._close(lowest)
         if lowest is None:
             run = Dilation(box, box.best, 0.1, box.span)
         else:
@@ -63,6 +58,15 @@ class Kinks(Move):
         self.findings.note(run)
         self._closed = self._closed or run is self._last
         return None
+
+    def _close(self, lowest: Dilation | None) -> Run | None:
+        """The last descent. It builds on the run that found the best basin, to keep its shape."""
+        box, leader = self.box, self._leader()
+        run = leader.dilate(box.best) if leader else lowest
+        self._last = run = run or Dilation(box, box.best, 3e-3, box.span)
+        run.allowance, run.coarse, run.reserve = np.inf, 0.0, 0.0
+        self._closed = run.done
+        return None if run.done else run
 
     def _leader(self) -> Strategy | None:
         """The run of the evolution strategy, if it has found the best point."""
