@@ -16,6 +16,17 @@ def test_a_plane_on_a_sphere(seed, dim):
     assert result.fun == pytest.approx(-np.sqrt(dim), abs=2e-4)
 
 
+def test_most_runs_find_the_lowest_of_eight_minima_on_a_sphere():
+    weights, sphere = np.linspace(1, 1.5, 8), NonlinearConstraint(lambda x: x @ x, 1, 1)
+
+    def fun(x):  # it has a minimum on each axis, as deep as that axis's weight
+        return -weights @ x**3
+
+    call = {"bounds": [(-1.2, 1.2)] * 8, "constraints": sphere, "budget": 2500}
+    ends = np.array([batplug.minimize(fun, **call, seed=seed).fun for seed in range(20)])
+    assert np.isclose(ends, -1.5, atol=1e-3).sum() >= 13
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_weights_that_add_up_to_one(seed):
     v, whole = np.linspace(1, 4, 10), LinearConstraint(np.ones((1, 10)), 1, 1)

@@ -88,7 +88,8 @@ class Strategies(Move):
     def _leads(self) -> bool:
         """Whether its first run is still to finish, on a problem that suits a population."""
         findings = self.findings
-        return self._opening and not (findings.magnitudes or findings.discrete or findings.frugal)
+        cramped = findings.frugal or (self.box.thin and findings.descends)
+        return self._opening and not (findings.magnitudes or findings.discrete or cramped)
 
     def _part(self) -> float:
         """The part of the budget for which a population is sized. Ripples call for a large one."""

@@ -35,6 +35,7 @@ class Box:
             best point leaves that.
         grain: The distance between neighbouring values of an integer variable, and 0 for a real.
         constrained: Whether each constraint's own value is reported.
+        thin: Whether some are equalities, so that the feasible points fill no volume.
     """
 
     def __init__(self, search: Search) -> None:
@@ -52,7 +53,7 @@ class Box:
         self.grain = search.grain / self.width
         self.real = np.flatnonzero(self.grain == 0)
         self.integer = np.flatnonzero(self.grain)
-        self.constrained = False
+        self.constrained = self.thin = False
         self.best = self.uniform()
         self.best_value = np.inf
 

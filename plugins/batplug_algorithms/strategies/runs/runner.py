@@ -48,6 +48,7 @@ class Runner(Algorithm):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._table: Array | None = None  # what `observe` was last given
+        self._thin = False
 
     @abstractmethod
     def begin(self, points: Array, values: Array, table: Array | None) -> None:
@@ -64,10 +65,11 @@ class Runner(Algorithm):
     def observe(self, measured: Measurements) -> None:
         above, below = (side * measured.equalities - measured.tolerance for side in (1, -1))
         self._table = np.column_stack([measured.objective, measured.inequalities, above, below])
+        self._thin = above.shape[1] > 0
 
     def start(self, search: Search, points: Array, values: Array) -> None:
         self.box = box = Box(search)
-        box.constrained = self._table is not None
+        box.constrained, box.thin = self._table is not None, self._thin
         self._columns = 0 if self._table is None else self._table.shape[1]
         self._memory = Memory(box.dim) if self.remembers and not search.noisy else None
         self._grid = None if self._memory is None else Grid(box, self._memory, self._columns)
