@@ -1,4 +1,4 @@
-"""A program written against release 3ee8f00 keeps working. `interface.json` was read from it."""
+"""A program written against a release keeps working. Each `interface.json` was read from one."""
 
 import dataclasses
 import importlib
@@ -12,8 +12,12 @@ import pytest
 import batplug
 from batplug.cli import cli
 
-RELEASED = json.loads(Path(__file__).with_name("interface.json").read_text("utf-8"))
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+
+
+@pytest.fixture(params=["3ee8f00", "d2ca182"])
+def release(request):
+    return json.loads((Path(__file__).parent / request.param / "interface.json").read_text("utf-8"))
 
 
 def parameters(function):
@@ -46,13 +50,13 @@ def flags(command):
     return found
 
 
-@pytest.mark.parametrize("module", RELEASED["exports"])
-def test_every_name_is_still_exported(module):
-    assert set(RELEASED["exports"][module]) <= set(importlib.import_module(module).__all__)
+def test_every_name_is_still_exported(release):
+    for module, names in release["exports"].items():
+        assert set(names) <= set(importlib.import_module(module).__all__), module
 
 
-def test_every_call_is_still_accepted():
-    for address, released in RELEASED["names"].items():
+def test_every_call_is_still_accepted(release):
+    for address, released in release["names"].items():
         thing = resolve(address)
         if released is None:
             continue
@@ -67,19 +71,19 @@ def test_every_call_is_still_accepted():
         assert not set(required) & set(defaults), address
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_every_flag_is_still_accepted(command):
-    released, now = RELEASED["commands"][command], flags(command)
-    assert {flag: now.get(flag) for flag in released} == released
+def test_every_flag_is_still_accepted(release):
+    for command, released in release["commands"].items():
+        now = flags(command)
+        assert {flag: now.get(flag) for flag in released} == released, command
 
 
-@pytest.mark.parametrize("kind", RELEASED["plugins"])
-def test_every_plugin_is_still_registered(kind):
-    assert set(RELEASED["plugins"][kind]) <= {entry.name for entry in batplug.entries(kind)}
+def test_every_plugin_is_still_registered(release):
+    for kind, names in release["plugins"].items():
+        assert set(names) <= {entry.name for entry in batplug.entries(kind)}, kind
 
 
-def test_every_option_is_still_accepted():
-    for name, options in RELEASED["options"]["algorithm"].items():
+def test_every_option_is_still_accepted(release):
+    for name, options in release["options"]["algorithm"].items():
         assert set(options) <= set(batplug.get_variant(name).options), name
-    for name, options in RELEASED["options"]["randomiser"].items():
+    for name, options in release["options"]["randomiser"].items():
         assert set(options) <= set(vars(batplug.get_randomiser(name))), name
