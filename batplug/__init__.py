@@ -12,9 +12,10 @@ from batplug.catalogue.lookup import (
 )
 from batplug.catalogue.registry import Entry, entries
 from batplug.catalogue.spec import Spec, parse_spec
-from batplug.contracts.algorithm import INFEASIBLE, Algorithm, Preset, Search, later_option
+from batplug.contracts.algorithm import Algorithm, Preset, Search, later_option
 from batplug.contracts.baseline import Baseline
 from batplug.contracts.errors import InputError, PluginWarning, check_count, check_number, choose
+from batplug.contracts.evaluation import INFEASIBLE
 from batplug.contracts.hooks import hookimpl
 from batplug.contracts.measurements import Measurements
 from batplug.contracts.meter import BudgetSpentError, Meter

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import contextlib
-import functools
+import dataclasses
+import inspect
 import math
 import os
 from collections.abc import Callable, Iterator, Mapping
-from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,28 +15,33 @@ from numpy.typing import ArrayLike
 from batplug.catalogue.lookup import either_spelling, get_variant, names_baseline
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.errors import InputError, check_number, choose
+from batplug.contracts.evaluation import EQUALITY_TOLERANCE
 from batplug.evaluation.constraints import Constraint, read_constraints
-from batplug.evaluation.evaluator import Evaluator
-from batplug.evaluation.loop import drive, follow, supervise
-from batplug.evaluation.objective import Objective
-from batplug.evaluation.progress import Progress, read_callback
+from batplug.evaluation.problem import CallableProblem
+from batplug.evaluation.progress import read_callback
+from batplug.evaluation.resuming.agreement import limits_of
 from batplug.evaluation.resuming.checkpoint import Checkpoint
-from batplug.evaluation.resuming.legs import Legs
-from batplug.evaluation.resuming.settings import Settings, limits_of
-from batplug.evaluation.tally import Tally
+from batplug.evaluation.run import run_baseline, run_variant
+from batplug.evaluation.settings import RunSettings
 from batplug.evaluation.workers import read_workers
-from batplug.search.contenders.contender import get_contender
-from batplug.search.driver import Driver, for_parallel, read_budget, read_seed
-from batplug.search.ranking import Record
-from batplug.search.readings import EQUALITY_TOLERANCE, Equalities
-from batplug.search.result import RUNNING, summarise
+from batplug.search.contenders.contender import Contender, get_contender
+from batplug.search.problem import read_tolerance
+from batplug.search.settings import for_parallel, read_settings
 from batplug.search.space import Space
-from batplug.search.values import read_flag
+from batplug.search.values import read_args, read_flag
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-_BASELINE_PERIOD = 100  # evaluations per "generation" of a loop that is not ours
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+@dataclasses.dataclass(frozen=True)
+class _Greatest:
+    """How `maximize` hands its function to `minimize`."""
+
+    fun: Any
 
 
 def minimize(
@@ -79,7 +83,7 @@ def minimize(
         budget: The most evaluations to make. By default, 1000 per variable.
         seed: Makes the run repeatable. Without one, `result.seed` replays it.
         x0: A point, or several, to put in the first population.
-        args: Further arguments for `fun`.
+        args: Further arguments for `fun`. A list is one argument, unless `fun` needs it unpacked.
         batch: `fun` takes an (n, D) array and returns n values. The search is the same either way.
         constraints: scipy's `NonlinearConstraint` or `LinearConstraint`, or a callable `g(x)` that
             is at most 0 (or True) where `x` is feasible, or a sequence of these. `fun` is not
@@ -109,148 +113,94 @@ def minimize(
     Raises:
         InputError: An argument cannot be used. This is raised before any evaluation.
     """
-    return _solve(SimpleNamespace(**locals()), maximise=False)
-
-
-def maximize(
-    fun: Callable[..., Any],
-    bounds: Any = None,
-    *,
-    algorithm: Any = "auto",
-    randomiser: Any = None,
-    options: Mapping[str, Any] | None = None,
-    budget: int | None = None,
-    seed: int | np.random.Generator | None = None,
-    x0: ArrayLike | None = None,
-    args: Any = (),
-    batch: bool = False,
-    constraints: Any = (),
-    constraint_tol: float | None = None,
-    integrality: ArrayLike | None = None,
-    log: ArrayLike | None = None,
-    noisy: bool = False,
-    tol: float | None = None,
-    target: float | None = None,
-    time_limit: float | None = None,
-    workers: int | Callable[..., Any] = 1,
-    callback: Callable[[OptimizeResult], Any] | None = None,
-    checkpoint: str | os.PathLike[str] | None = None,
-    on_error: Literal["raise", "skip"] = "raise",
-    progress: bool = False,
-    randomizer: Any = None,
-) -> OptimizeResult:
-    """Find the greatest value of a function. The arguments are those of `minimize`."""
-    return _solve(SimpleNamespace(**locals()), maximise=True)
-
-
-def _solve(call: SimpleNamespace, *, maximise: bool) -> OptimizeResult:
-    """Check a call's arguments, and run it."""
-    _check_arguments(call)
-    space = Space(call.bounds, call.integrality, call.log, call.x0)
-    call.budget = read_budget(call.budget, space)
-    tally = Tally(Record(maximise), Equalities(call.constraint_tol))
-    solve = _solve_with_baseline if names_baseline(call.algorithm) else _solve_with_variant
-    return solve(call, space, tally)
-
-
-def _solve_with_variant(call: SimpleNamespace, space: Space, tally: Tally) -> OptimizeResult:
-    variant = get_variant(call.algorithm, call.randomiser, call.options)
-    checkpoint = None if call.checkpoint is None else Checkpoint(call.checkpoint)
-    stored = checkpoint.settings if checkpoint else {}
-    constraints = _constraints(call, space, stored)
-    detailed = bool(constraints) and (variant.algorithm.observes or checkpoint is not None)
-    objective = Objective(call.fun, call.args, call.batch, constraints, call.skips, detailed)
-    workers = read_workers(call.workers, objective)
-    variant = for_parallel(variant) if workers.parallel and not variant.width else variant
-
-    def new_driver(budget: int, seed: int) -> Driver:
-        own = get_variant(variant) if checkpoint else variant  # each leg needs a fresh one
-        driver = Driver(own, space, budget=budget, seed=seed, tol=call.tol, noisy=call.noisy)
-        driver.record, driver.gauge = tally.record, tally.gauge
-        return driver
-
-    driver = new_driver(
-        call.budget, read_seed(stored.get("seed") if call.seed is None else call.seed)
+    objective = fun.fun if isinstance(fun, _Greatest) else fun
+    if not callable(objective):
+        raise InputError(f"fun must be callable, not {objective!r:.80}")
+    law, space = either_spelling(randomiser, randomizer), Space(bounds, integrality, log, x0)
+    variant = None if names_baseline(algorithm) else get_variant(algorithm, law, options)
+    file = None if checkpoint is None else Checkpoint(checkpoint)
+    stored = file.settings if file else {}
+    limits, tolerance = _read_constraints(constraints, space, constraint_tol, stored)
+    problem = CallableProblem(
+        space=space,
+        maximise=objective is not fun,
+        noisy=read_flag("noisy", noisy),
+        constraint_tol=tolerance,
+        fun=objective,
+        args=read_args(objective, args),
+        batch=read_flag("batch", batch),
+        constraints=tuple(limits),
+        skips=choose("on_error", on_error, ["raise", "skip"]) == "skip",
     )
-    evaluator = Evaluator(
-        workers, tally, call.budget, call.target, call.time_limit, checkpoint, driver.width
+    if problem.noisy and target is not None:
+        raise InputError("one lucky draw would reach a target; with noisy, set a budget instead")
+    width = variant.width if variant else None
+    search = read_settings(
+        problem, budget, stored.get("seed") if seed is None else seed, tol, width
     )
-    if checkpoint is None:
-        return _run(
-            call, evaluator, driver.pop_size, driver.result, functools.partial(drive, driver)
-        )
-    with contextlib.closing(Settings(checkpoint, variant, driver, objective)) as settings:
-        legs = Legs(driver, new_driver, evaluator, settings.cause)
-        return _run(call, evaluator, driver.pop_size, legs.result, legs.run)
-
-
-def _solve_with_baseline(call: SimpleNamespace, space: Space, tally: Tally) -> OptimizeResult:
-    spec = parse_spec(call.algorithm)
-    objective = Objective(
-        call.fun, call.args, call.batch, _constraints(call, space, {}), call.skips
+    settings = RunSettings(
+        **vars(search),
+        target=target if target in (None, -math.inf, math.inf) else check_number("target", target),
+        time_limit=_read_seconds("time_limit", time_limit),
+        workers=read_workers(workers),
+        callback=read_callback(callback),
+        progress=read_flag("progress", progress),
     )
-    workers = read_workers(call.workers, objective)
+    if variant:
+        own = for_parallel(variant) if settings.workers != 1 and not width else variant
+        return run_variant(own, problem, settings, file)
     given = {
-        "randomiser": call.randomiser is not None,
-        "x0": call.x0 is not None,
-        "constraints": bool(objective.constraints),
-        "workers": workers.parallel,
-        "checkpoint": call.checkpoint is not None,
-        "noisy": call.noisy,
-        "tol": call.tol is not None,
+        "randomiser": law is not None,
+        "x0": x0 is not None,
+        "constraints": bool(limits),
+        "workers": settings.workers != 1,
+        "checkpoint": file is not None,
+        "noisy": problem.noisy,
+        "tol": tol is not None,
     }
-    if any(given.values()):
-        names = " or ".join(argument for argument in given if given[argument])
+    return run_baseline(_read_baseline(algorithm, options, given), problem, settings)
+
+
+def _like(
+    model: Callable[_Arguments, _Result],
+) -> Callable[[Callable[..., _Result]], Callable[_Arguments, _Result]]:
+    """Give a function the model's signature, for type checkers and for `help`."""
+
+    def sign(function: Any) -> Any:
+        function.__signature__ = inspect.signature(model)
+        return function
+
+    return sign
+
+
+@_like(minimize)
+def maximize(fun: Callable[..., Any], bounds: Any = None, **arguments: Any) -> OptimizeResult:
+    """Find the greatest value of a function. The arguments are those of `minimize`."""
+    return minimize(_Greatest(fun), bounds, **arguments)  # type: ignore[arg-type]
+
+
+def _read_seconds(name: str, seconds: Any) -> float | None:
+    return None if seconds in (None, math.inf) else check_number(name, seconds, above=0)
+
+
+def _read_constraints(
+    given: Any, space: Space, constraint_tol: Any, stored: Mapping[str, Any]
+) -> tuple[list[Constraint], float | None]:
+    """The constraints, and the tolerance if one is set. `stored` is a checkpoint's settings."""
+    forms = list(given) if isinstance(given, Iterator) else given
+    tolerance = read_tolerance("constraint_tol", constraint_tol)
+    constraints = read_constraints(forms, space.bounds, tolerance)
+    if tolerance is None and stored.get("constraints") not in (None, [], limits_of(constraints)):
+        # A checkpoint that began in format 1 holds violations under a tolerance that never shrank.
+        return read_constraints(forms, space.bounds, EQUALITY_TOLERANCE), EQUALITY_TOLERANCE
+    return constraints, tolerance
+
+
+def _read_baseline(algorithm: str, options: Any, given: Mapping[str, bool]) -> Contender:
+    """The baseline, unless arguments were `given` that it cannot take."""
+    spec = parse_spec(algorithm)
+    if names := " or ".join(argument for argument in given if given[argument]):
         raise InputError(
             f"{spec.name} is a baseline that runs its own loop, so it takes no {names}"
         )
-    options = spec.options | dict(call.options or {})
-    baseline, seed = get_contender(Spec(spec.name, options, spec.randomiser)), read_seed(call.seed)
-    evaluator = Evaluator(workers, tally, call.budget, call.target, call.time_limit)
-    result = functools.partial(summarise, tally.record, space.dim, _BASELINE_PERIOD, seed, None)
-    search = functools.partial(follow, baseline, space, seed)
-    return _run(call, evaluator, _BASELINE_PERIOD, result, search)
-
-
-def _run(
-    call: SimpleNamespace,
-    evaluator: Evaluator,
-    period: int,
-    result: Callable[[str], OptimizeResult],
-    search: Callable[[Evaluator, Progress], None],
-) -> OptimizeResult:
-    def so_far() -> OptimizeResult:
-        return evaluator.tally.complete(result(evaluator.reason or RUNNING))
-
-    progress = Progress(evaluator.record, period, so_far, call.callback)
-    supervise(lambda: search(evaluator, progress), evaluator, progress, bar=call.progress)
-    return so_far()
-
-
-def _check_arguments(call: SimpleNamespace) -> None:
-    """Check the arguments that stand alone, and put them in their proper form."""
-    if not callable(call.fun):
-        raise InputError(f"fun must be callable, not {call.fun!r:.80}")
-    if call.target not in (None, -math.inf, math.inf):
-        check_number("target", call.target)
-    if call.time_limit not in (None, math.inf):
-        check_number("time_limit", call.time_limit, above=0)
-    for name in ("batch", "noisy", "progress"):
-        setattr(call, name, read_flag(name, getattr(call, name)))
-    if call.noisy and call.target is not None:
-        raise InputError("one lucky draw would reach a target; with noisy, set a budget instead")
-    call.args = call.args if isinstance(call.args, tuple) else (call.args,)
-    call.callback = read_callback(call.callback)
-    call.randomiser = either_spelling(call.randomiser, call.randomizer)
-    call.skips = choose("on_error", call.on_error, ["raise", "skip"]) == "skip"
-
-
-def _constraints(call: SimpleNamespace, space: Space, stored: dict[str, Any]) -> list[Constraint]:
-    given = call.constraints
-    given = list(given) if isinstance(given, Iterator) else given
-    constraints = read_constraints(given, space.bounds, call.constraint_tol)
-    limits = stored.get("constraints")
-    if call.constraint_tol is None and limits and limits != limits_of(constraints):
-        # A checkpoint that began in format 1 holds violations under a tolerance that never shrank.
-        return read_constraints(given, space.bounds, EQUALITY_TOLERANCE)
-    return constraints
+    return get_contender(Spec(spec.name, spec.options | dict(options or {}), spec.randomiser))

@@ -119,7 +119,8 @@ class BatplugAlgorithm(Algorithm):
         )
         points = first.get("X").reshape(len(first), -1)
         low, high = self.problem.bounds()
-        if points.shape[1] != len(low) or not ((low <= points) & (points <= high)).all():
+        # `Optimizer` decides how much of an excess is rounding.
+        if points.shape[1] != len(low) or not np.allclose(points, points.clip(low, high)):
             raise batplug.InputError(
                 f"sampling must give points of {len(low)} variables inside the problem's bounds"
             )

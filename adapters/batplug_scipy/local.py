@@ -13,7 +13,7 @@ import batplug
 from batplug import Array, Meter, check_number
 
 _MARGIN = 1e-12  # of a constraint's size; a search that aims at the limit ends just outside it
-_ROUNDING = 1e-15  # in widths of the box
+_ROUNDING = 1e-15  # in sides of the box
 
 
 class LocalSearch(batplug.Peer):
@@ -30,25 +30,25 @@ class LocalSearch(batplug.Peer):
     def attempt(self, meter: Meter, seed: int) -> None:
         from scipy.optimize import NonlinearConstraint, minimize
 
-        width, x0 = meter.high - meter.low, self.starting_point(meter)
+        side, x0 = meter.high - meter.low, self.starting_point(meter)
         drawn = np.random.default_rng(seed).random(meter.dim)
-        start = drawn if x0 is None else (x0 - meter.low) / width
+        start = drawn if x0 is None else (x0 - meter.low) / side
         memory = 2 * meter.dim + 10  # a gradient's points, and a line search's
         parts = meter.parts(memory)
         # SLSQP's first step is as long as the gradient, so it needs values near 1.
-        first = parts.measurements(meter.low + start * width)
+        first = parts.measurements(meter.low + start * side)
         size = abs(first.objective.item()) or 1.0
         recent, turns = np.tile(start, (memory, 1)), itertools.cycle(range(memory))
 
         def objective(u: Array) -> float:
             recent[next(turns)] = u
-            return parts.objective(meter.low + u * width) / size
+            return parts.objective(meter.low + u * side) / size
 
         def constraints(u: Array) -> Array:
             # COBYQA asks again for a recent point, rounded differently. It must not pay for that.
             gaps = np.abs(recent - u).max(axis=1)
             same = recent[gaps.argmin()] if gaps.min() < _ROUNDING else u
-            return parts.limits(meter.low + same * width)
+            return parts.limits(meter.low + same * side)
 
         limits = []
         if meter.problem.constrained:
@@ -86,7 +86,7 @@ class SLSQP(LocalSearch):
 
 @dataclass(kw_only=True)
 class COBYQA(LocalSearch):
-    """A trust-region search on quadratic models. Its radii are shares of the box's width."""
+    """A trust-region search on quadratic models. Its radii are shares of the box's side."""
 
     initial_tr_radius: float = 0.2
     final_tr_radius: float = 1e-9

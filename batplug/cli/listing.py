@@ -56,11 +56,11 @@ def _find(word: str) -> list[tuple[Kind, Entry]]:
 def _show_kind(heading: str, everything: bool) -> None:
     found = entries(_KINDS[heading])
     shown = [each for each in found if everything or getattr(each.plugin, "listed", True)]
-    width = max((len(each.name) for each in shown), default=0)
+    longest = max((len(each.name) for each in shown), default=0)
     click.secho(_HEADINGS[heading], bold=True)
     for each in shown:
         source = click.style(f"[{each.distribution}]", dim=True)
-        click.echo(f"  {each.name:{width}}  {each.description}  {source}")
+        click.echo(f"  {each.name:{longest}}  {each.description}  {source}")
     if len(shown) < len(found):
         click.echo(f"  and {len(found) - len(shown)} more: see `batplug list baselines --all`")
     click.echo()

@@ -13,9 +13,6 @@ from batplug.contracts.measurements import Measurements
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Values
 
-INFEASIBLE = 1e302
-"""Under constraints, values from here up belong to infeasible points and only give their order."""
-
 
 @dataclass
 class Search:
@@ -97,6 +94,12 @@ class Algorithm(ABC):
 
     observes: ClassVar[bool] = False
     """Whether `observe` is to be called."""
+
+    remembers: ClassVar[bool] = False
+    """Whether a point that it proposes again is answered from the archive, at no cost.
+
+    Such points are told after the rest of their batch. Under noise every point is evaluated.
+    """
 
     pop_size: int | None = None
     boundary: Literal["clip", "reflect", "resample"] = "clip"

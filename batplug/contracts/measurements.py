@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from batplug.contracts.evaluation import violation_of
 from batplug.contracts.types import Array
 
 
@@ -28,5 +29,6 @@ class Measurements:
     @property
     def violation(self) -> Array:
         """For each point, the sum of its excesses over the limits. It is 0 if it is feasible."""
-        unequal = np.maximum(np.abs(self.equalities) - self.tolerance, 0.0)
-        return np.maximum(self.inequalities, 0.0).sum(axis=1) + unequal.sum(axis=1)
+        rows = zip(self.inequalities.tolist(), self.equalities.tolist(), strict=True)
+        tolerances = self.tolerance.tolist()
+        return np.array([violation_of(own, near, tolerances) for own, near in rows], dtype=float)

@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from batplug.contracts.bounds import admissible
 from batplug.contracts.errors import InputError, check_count
+from batplug.contracts.evaluation import key_of
 from batplug.contracts.measurements import Measurements
 from batplug.contracts.parts import Parts
 from batplug.contracts.problem import Problem
@@ -72,7 +74,7 @@ class Meter:
         self._target = -math.inf if target is None else target
         self._reached = False
         self._offset = self._sign * (problem.optimum or 0.0)
-        self._least, self._least_violation = math.inf, self.violation  # as drawn, and to minimise
+        self._key = self._least = math.inf  # at the best draw: its key, and its value to minimise
         self._evidence = -1  # behind the recommendation, once there is one
         self._call: Callable[[Any, Array], Any] = operator.call  # `Contender.run` may replace it
         integer = problem.integer
@@ -121,9 +123,11 @@ class Meter:
         rows, allowed = self._allow(points)
         measured = self._measure(self.problem.fun, allowed)
         values, violations = measured.objective, measured.violation
-        for i, pair in enumerate(zip(violations.tolist(), values.tolist(), strict=True)):
-            violation, value = pair
-            if value < math.inf and pair < (self._least_violation, self._least):
+        for i, (value, violation) in enumerate(
+            zip(values.tolist(), violations.tolist(), strict=True)
+        ):
+            key = key_of(value, violation)
+            if max(key, value) < math.inf and (key, value) < (self._key, self._least):
                 self._improve(allowed[i], value, violation, self.nfev + i + 1)
         errors = self._charge(rows, values)
         return Measurements(errors, measured.inequalities, measured.equalities, measured.tolerance)
@@ -147,10 +151,7 @@ class Meter:
             self._score(self._admit(point))
 
     def _admit(self, points: ArrayLike) -> Array:
-        inside = np.fmax(np.fmin(points, self._ceiling), self._floor)
-        if self._integer is None:
-            return inside
-        return np.where(self._integer, np.rint(inside) + 0.0, inside)  # + 0.0 turns -0.0 to 0.0
+        return admissible(points, self._floor, self._ceiling, self._integer)
 
     def _allow(self, points: ArrayLike) -> tuple[Array, Array]:
         """All the points, and those that the budget pays for."""
@@ -194,7 +195,7 @@ class Meter:
         return (values if values.ndim == 2 else values[:, None]).astype(float)
 
     def _improve(self, x: Array, value: float, violation: float, nfev: int) -> None:
-        self._least, self._least_violation = value, violation
+        self._key, self._least = key_of(value, violation), value
         if self.problem.noiseless is None:
             self._keep(x, value, violation, nfev)
             self._reached = not violation and self.error <= self._target

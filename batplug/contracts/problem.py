@@ -10,7 +10,9 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from batplug.contracts.bounds import without_rounding
 from batplug.contracts.errors import InputError, check_number
+from batplug.contracts.evaluation import EQUALITY_TOLERANCE
 from batplug.contracts.types import Array
 
 
@@ -47,7 +49,7 @@ class Problem:
     extends: bool = False
     constraints: Callable[[Array], Array] | None = None
     equalities: Callable[[Array], Array] | None = None
-    constraint_tol: float = 1e-4
+    constraint_tol: float = EQUALITY_TOLERANCE
     integrality: ArrayLike = False
     log: ArrayLike = False
     maximize: bool = False
@@ -124,7 +126,7 @@ class Problem:
             x0 = np.empty(0)
         if x0.shape != (self.dim,) or not np.isfinite(x0).all():
             raise self._error(f"x0 must be {self.dim} finite numbers, not {self.x0!r:.80}")
-        low, high = self.bounds.T
+        x0, (low, high) = without_rounding(x0, self.bounds), self.bounds.T
         for i in np.flatnonzero((x0 < low) | (x0 > high)):
             raise self._error(
                 f"x0 is {x0[i]} at variable {i}, outside its bounds ({low[i]}, {high[i]})"

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from batplug.contracts.errors import InputError, choose, unknown, warn
+from batplug.contracts.evaluation import EQUALITY_TOLERANCE, Evaluation, violation_of
 from batplug.contracts.types import Array
-from batplug.search.readings import EQUALITY_TOLERANCE, NEGLIGIBLE
+from batplug.search.equalities import NEGLIGIBLE
 from batplug.search.values import as_numbers, conditions_in
 
 _KEYS = ("type", "fun", "args", "jac")  # of scipy's dicts
 
 
 class Constraint:
-    """lower ≤ fun(x) ≤ upper, elementwise. Where `fun` returns a condition, it must be true.
+    """lower ≤ fun(x) ≤ upper, elementwise.
+
+    Where `fun` returns a condition, True is 1 and False is 0, as in scipy. If the limits let both
+    pass, or the constraint is a plain function, the condition must be true.
 
     Args:
         name: What errors call it.
@@ -27,9 +31,10 @@ class Constraint:
         tolerance: How near an equality must be, if the user said.
         scale: How far the values can range, if that is known. By default, the limit's own size.
         keep_feasible: For all values or for each, whether the objective needs it to hold.
+        plain: Whether the user gave a bare function.
 
     Attributes:
-        low: With `high`, the limits, widened by each equality's tolerance.
+        slack: Each equality's tolerance, and 0 for an inequality.
         guards: Whether the objective needs any of it to hold.
         data: What defines it besides its code and its limits: a matrix, or arguments.
     """
@@ -43,6 +48,7 @@ class Constraint:
         tolerance: float | None = None,
         scale: Array | None = None,
         keep_feasible: Any = False,
+        plain: bool = False,
     ) -> None:
         self.name, self.fun = name, fun
         self.data: Any = None
@@ -64,79 +70,53 @@ class Constraint:
             small = (size > 0) & (NEGLIGIBLE * size < EQUALITY_TOLERANCE)
             slack = EQUALITY_TOLERANCE * np.where(small, size, 1.0)
         self.slack = slack * self.equal
-        self.low, self.high = self.lower - self.slack, self.upper + self.slack
-        self.takes_conditions = bool(
-            (self.lower == -np.inf).all() or ((self.lower == 0) & (self.upper == np.inf)).all()
-        )
+        self._one_sided = (self.lower == -np.inf) | ((self.lower == 0) & (self.upper == np.inf))
+        true, false = ((self.lower <= each) & (each <= self.upper) for each in (1, 0))
+        self._passes = true | plain, false & ~true & (not plain)
         self._ceiling = None  # the upper limit, if that is all that there is
-        if self.lower.tolist() == [-np.inf] and self.upper.item() < np.inf:
+        if self.lower.tolist() == [-np.inf] and self.upper.item() < np.inf and not self.guards:
             self._ceiling = self.upper.item()
         self._layouts: dict[int, tuple[Any, ...]] = {}
 
-    def violation(self, point: Array) -> float:
-        """The sum of the excesses over the limits. NaN if the function gave NaN."""
+    def measure(self, point: Array, evaluation: Any) -> None:
+        """Add its values to the lists of an `Evaluation`."""
         returned = self.fun(point.copy())
         if self._ceiling is not None and isinstance(returned, float):
-            excess = float(returned) - self._ceiling
-            return 0.0 if excess <= 0 else excess
-        return float(self._excess(*self._read(returned)).sum())
-
-    def measure(self, point: Array, found: Found) -> float:
-        """As `violation`, and add each of its values to `found`."""
-        returned = self.fun(point.copy())
-        if self._ceiling is not None and isinstance(returned, float):
-            gap = float(returned) - self._ceiling
-            found.inequalities.append(gap)
-            found.barred |= self.guards and not gap <= 0
-            return 0.0 if gap <= 0 else gap
-        values, conditions = self._read(returned)
-        excess = self._excess(values, conditions)
-        rows, signs, limits, equal, targets, slack = self._layout(len(values))
+            evaluation.inequalities.append(float(returned) - self._ceiling)
+            return
+        values = as_numbers(returned)
+        if values is None or (self.lower.size > 1 and values.size != self.lower.size):
+            count = f"{self.lower.size} " if self.lower.size > 1 else ""
+            raise InputError(f"{self.name} must return {count}numbers, but gave {returned!r:.200}")
+        values = values.ravel()
+        rows, signs, limits, kept, equal, targets, slack = self._layout(len(values))
         with np.errstate(all="ignore"):
             gaps = signs * (values[rows] - limits)
-            residuals = values[equal] - targets
-        if conditions is not None:  # one that holds is well inside its limit
-            gaps = np.where(conditions[rows], 2 * excess[rows] - 1, gaps)
-            residuals = np.where(conditions[equal], excess[equal], residuals)
-        found.inequalities += gaps.tolist()
-        found.equalities += residuals.tolist()
-        found.tolerances += slack
-        found.barred |= self.guards and bool((self.kept & (excess != 0)).any())
-        return float(excess.sum())
-
-    def _read(self, returned: Any) -> tuple[Array, Any]:
-        """Its values, and which of them are conditions, or None if none is."""
-        values = as_numbers(returned)
-        if values is None or (self.low.size > 1 and values.size != self.low.size):
-            count = f"{self.low.size} " if self.low.size > 1 else ""
-            raise InputError(f"{self.name} must return {count}numbers, but gave {returned!r:.200}")
-        numeric = isinstance(returned, float) or getattr(returned, "dtype", None) == np.float64
-        if (
-            numeric
-            or not self.takes_conditions
-            or not (conditions := conditions_in(returned)).any()
-        ):
-            return values.ravel(), None
-        return values.ravel(), conditions
-
-    def _excess(self, values: Array, conditions: Any) -> Array:
-        with np.errstate(all="ignore"):
-            excess = np.fmax(np.fmax(self.low - values, values - self.high), 0.0)
-        if conditions is not None:
-            excess = np.where(conditions, values == 0, excess)
-        return np.where(np.isnan(values), np.nan, excess)
+            if slack:
+                evaluation.equalities += (values[equal] - targets).tolist()
+                evaluation.tolerances += slack
+        if not (isinstance(returned, float) or getattr(returned, "dtype", None) == np.float64):
+            # A condition that holds is well inside its limit.
+            conditions = conditions_in(returned) & self._one_sided
+            passed = np.where(values == 1, *self._passes)
+            gaps = np.where(conditions[rows], 1.0 - 2.0 * passed[rows], gaps)
+        evaluation.inequalities += gaps.tolist()
+        if self.guards and violation_of(gaps[kept].tolist(), (), ()):
+            evaluation.barred = True
 
     def _layout(self, count: int) -> tuple[Any, ...]:
         """Which of `count` values make inequalities, and how, and which make equalities."""
         if count not in self._layouts:
-            given = (self.lower, self.upper, self.equal, self.slack)
-            lower, upper, equal, slack = (np.broadcast_to(each, count) for each in given)
+            given = (self.lower, self.upper, self.kept, self.equal, self.slack)
+            lower, upper, kept, equal, slack = (np.broadcast_to(each, count) for each in given)
             below = np.flatnonzero(~equal & (lower > -np.inf))
             above = np.flatnonzero(~equal & (upper < np.inf))
+            rows = np.concatenate([below, above])
             self._layouts[count] = (
-                np.concatenate([below, above]),
+                rows,
                 np.repeat([-1.0, 1.0], [len(below), len(above)]),
                 np.concatenate([lower[below], upper[above]]),
+                kept[rows],
                 np.flatnonzero(equal),
                 lower[equal],
                 slack[equal].tolist(),
@@ -144,22 +124,12 @@ class Constraint:
         return self._layouts[count]
 
 
-class Found:
-    """The constraints' own values at one point.
-
-    Attributes:
-        inequalities: Each is at most 0 where it is met.
-        equalities: Each is within its entry of `tolerances` of 0 where it is met.
-        barred: Whether one that has `keep_feasible` is broken, so the objective may not be called.
-    """
-
-    __slots__ = ("barred", "equalities", "inequalities", "tolerances")
-
-    def __init__(self) -> None:
-        self.inequalities: list[float] = []
-        self.equalities: list[float] = []
-        self.tolerances: list[float] = []
-        self.barred = False
+def measure(constraints: Sequence[Constraint], point: Array) -> Evaluation:
+    """A record with these constraints' values, and with no value of the objective yet."""
+    evaluation = Evaluation(math.nan, [], [], [])
+    for each in constraints:
+        each.measure(point, evaluation)
+    return evaluation
 
 
 def read_constraints(constraints: Any, bounds: Array, tolerance: float | None) -> list[Constraint]:
@@ -195,10 +165,10 @@ def _read(name: str, given: Any, bounds: Array, tolerance: float | None) -> Cons
         args = args if isinstance(args, tuple | list) else (args,)
         upper = 0 if equality else math.inf
         constraint = Constraint(name, lambda x: function(x, *args), 0, upper, tolerance)
-        constraint.takes_conditions, constraint.data = True, args
+        constraint.data = args
         return constraint
     if callable(given):
-        return Constraint(name, given, -math.inf, 0)
+        return Constraint(name, given, -math.inf, 0, plain=True)
     raise InputError(
         f"{name} must be a callable, a NonlinearConstraint or a LinearConstraint, not {given!r:.80}"
     )

@@ -1,168 +1,81 @@
-"""Paying for evaluations: each is made once, checkpointed, recorded, and may end the run."""
+"""Paying for evaluations: each is made once, checkpointed, archived, and may end the run."""
 
 from __future__ import annotations
 
 import math
 import time
 from collections import deque
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from batplug.contracts.types import Array
-from batplug.evaluation.objective import Failure, Outcome
+from batplug.contracts.evaluation import Evaluation
+from batplug.contracts.types import Array, Values
+from batplug.evaluation.problem import CallableProblem
 from batplug.evaluation.resuming.checkpoint import Checkpoint
-from batplug.evaluation.tally import Tally
+from batplug.evaluation.resuming.rows import to_row
+from batplug.evaluation.sending import Failure
+from batplug.evaluation.settings import RunSettings
 from batplug.evaluation.workers import Finished, Idleness, Workers
-from batplug.search.readings import Reading
+from batplug.search.archive import Archive
+from batplug.search.driver import Evaluations
 from batplug.search.result import BUDGET_SPENT, OUT_OF_TIME, TARGET_REACHED
-from batplug.search.values import read_value
-
-_FREE_REPEATS = 1000  # beyond one for each earlier point; a search that only repeats must end
 
 
 @dataclass(slots=True)
 class _Slot:
-    """A point in the line. One that an earlier leg paid for has no number."""
+    """A point in the line."""
 
-    number: int | None
+    number: int
     point: Array
-    outcome: Outcome | None
+    evaluation: Evaluation | None
 
 
 class Evaluator:
-    """Turns the user's points into keys, which come back in the order in which points went in.
+    """The source of `minimize`'s loop. Points enter the archive in the order in which they came.
 
     Attributes:
         reason: Why the run has ended, or None while it goes on.
-        next_number: The checkpoint's number for the next point to join the line.
-        observed: Set it to have a reading kept for each key, until `take_readings`.
+        first_error: The first exception that was skipped.
     """
 
     def __init__(
         self,
+        problem: CallableProblem,
+        settings: RunSettings,
+        archive: Archive,
         workers: Workers,
-        tally: Tally,
-        budget: int,
-        target: float | None,
-        time_limit: float | None,
         checkpoint: Checkpoint | None = None,
-        width: int = 1,
     ) -> None:
-        self.workers, self.tally, self.budget, self.checkpoint = workers, tally, budget, checkpoint
-        self.objective = objective = workers.objective
-        self.record = tally.record
+        self.problem, self.archive, self.workers = problem, archive, workers
+        self.checkpoint, self.budget = checkpoint, settings.budget
         self.reason: str | None = None
-        self.observed = False
-        self._readings: list[Reading | None] = []
-        self._target = math.nan if target is None else self.record.sign * target  # nothing is ≤ NaN
-        self._deadline = None if time_limit is None else time.monotonic() + time_limit
-        self._lined = checkpoint is not None or workers.parallel
-        self._plain = not (self._lined or objective.skips or objective.detailed)
-        self._direct = self._plain and not objective.batch
-        self._idleness = Idleness(workers, width)
+        self.first_error: BaseException | None = None
+        self._target = math.nan if settings.target is None else archive.sign * settings.target
+        self._deadline = None
+        if settings.time_limit is not None:
+            self._deadline = time.monotonic() + settings.time_limit
+        together = workers.parallel or (settings.width or 1) > 1
+        self._in_turn = not (together or problem.batch)  # so the run can end after any point
+        self._lined = together or checkpoint is not None
+        self._bare = not (self._lined or problem.constraints or problem.skips)
+        self._idleness = Idleness(workers, settings.width or 1)
         self._line: deque[_Slot] = deque()
         self._jobs: dict[int, list[_Slot]] = {}
-        self._claimed = 0  # numbered slots in the line
-        self.next_number = 0
-        self._earlier: dict[int, int] = {}  # numbers in earlier legs, by the hash of their points
-        self._free = 0
-        self._unwritten: list[_Slot] = []
+        self._next_number = 0
 
-    @property
-    def room(self) -> int:
-        """How many more points the budget allows into the line."""
-        return self.budget - self.record.nfev - self._claimed
-
-    def evaluate(self, points: Array) -> Array:
-        """The keys of several points. Some may be missing if the run has ended."""
-        objective = self.objective
-        if not (objective.batch or self.workers.parallel):
-            keys = []
-            for point in points:
-                keys.append(self.evaluate_one(point))
-                if self.reason:
-                    break
-            return np.array(keys)
-        if not self._plain or objective.constraints:
-            self.submit(points)
-            return np.array(self.collect(len(points)))
-        points = points[: self.budget - self.record.nfev]
-        answers = self.record.add_batch(points, objective.values(points))
+    def evaluate(self, points: Array, lag: int = 0) -> tuple[Values, Evaluations]:
+        """See `Source.evaluate`."""
+        if points.ndim == 1:
+            evaluations: list[Evaluation] = []
+            return self._one(points, evaluations), evaluations
+        if self._in_turn or not self._bare:
+            keys, evaluations = self._each(points) if self._in_turn else self._in_line(points, lag)
+            return np.array(keys), evaluations
+        points = points[: self.budget - self.archive.nfev]
+        answers = self.archive.add_values(points, self.problem.values(points))
         self.review()
-        return answers
-
-    def evaluate_one(self, point: Array) -> float:
-        """The key of one point. Cheap objectives spend much of their run here, so it is flat."""
-        record, objective = self.record, self.objective
-        if self._direct:
-            value = objective.fun(point.copy(), *objective.args)
-            value = float(value) if isinstance(value, float) else read_value(value)
-            if objective.constraints:
-                violation = 0.0
-                for constraint in objective.constraints:
-                    violation += constraint.violation(point)
-                key = record.add(point, value, violation)
-            else:
-                key = record.add(point, value)
-        elif self._lined:
-            self.submit(point[None])
-            return self.collect(1)[0]
-        else:
-            outcome = objective.one(point)
-            key = self.tally.enter(point, outcome)
-            if self.observed:
-                self._readings.append(self.tally.reading(outcome))
-        if record.key <= self._target or record.nfev >= self.budget or self._deadline is not None:
-            self.review()
-        return key
-
-    def take_readings(self) -> list[Reading | None]:
-        """A reading for each key since the last call, if they are `observed`."""
-        readings, self._readings = self._readings, []
-        return readings
-
-    def submit(self, points: Array) -> None:
-        """Put points in the line, as far as the budget allows, and queue those not yet known."""
-        checkpoint, missing = self.checkpoint, []
-        for point in points:
-            if self.room <= 0:
-                break
-            if self._free and (outcome := self._paid_earlier(point)):
-                self._line.append(_Slot(None, point, outcome))
-                continue
-            recorded = checkpoint.recall(self.next_number, point) if checkpoint else None
-            slot = _Slot(self.next_number, point, recorded)
-            self._line.append(slot)
-            self.next_number, self._claimed = self.next_number + 1, self._claimed + 1
-            if slot.outcome is None:
-                missing.append(slot)
-        if checkpoint and missing:
-            checkpoint.prepare_to_write()
-        size = max(-(-len(missing) // self.workers.count), 1) if self.objective.batch else 1
-        for at in range(0, len(missing), size):
-            job = missing[at : at + size]
-            assert job[0].number is not None
-            self._jobs[job[0].number] = job
-            self.workers.add(job[0].number, np.array([slot.point for slot in job]))
-
-    def collect(self, count: int) -> list[float]:
-        """The keys of the oldest points in the line: fewer if it empties or the time is up."""
-        keys: list[float] = []
-        line, workers = self._line, self.workers
-        self._accept(workers.poll())
-        while line and len(keys) < count:
-            if line[0].outcome is not None:
-                keys.append(self._enter(line.popleft()))
-            elif keys and workers.stoppable and self._late():
-                break
-            else:
-                load, began = workers.load, time.monotonic()
-                self._accept(workers.wait())
-                self._idleness.note(load, time.monotonic() - began)
-        self.review()
-        return keys
+        return answers, None
 
     def clear(self, *, wait: bool = False) -> None:
         """Empty the line, and count whatever in it has finished, or with `wait` has begun."""
@@ -171,57 +84,86 @@ class Evaluator:
                 self._accept(finished)
         finally:
             for slot in self._line:
-                if slot.outcome is not None:
-                    self._enter(slot)
+                if slot.evaluation is not None:
+                    self.archive.add(slot.point, slot.evaluation)
             self._line.clear()
             self._jobs.clear()
-            self._readings, self._claimed = [], 0
 
-    def count_recorded(self, stop: int) -> None:
-        """Count the checkpoint's evaluations below this number that no replay has reached."""
+    def count_recorded(self, stop: int) -> int:
+        """Count the rows below `stop` that no replay has reached, and return the next number."""
         assert self.checkpoint is not None
-        for _, point, outcome in self.checkpoint.rows(self.next_number, stop):
-            self.tally.enter(point, outcome)
-        self.next_number = max(self.next_number, stop)
-
-    def earlier(self, *, reuse: bool) -> Iterator[tuple[int, float]]:
-        """The number and key of each distinct point so far. With `reuse`, none is paid again."""
-        assert self.checkpoint is not None
-        self._earlier = {}
-        for number, point, outcome in self.checkpoint.rows(0, self.next_number):
-            if self._earlier.setdefault(hash(point.tobytes()), number) == number:
-                yield number, self.tally.key(point, outcome)
-        self._free = len(self._earlier) + _FREE_REPEATS if reuse else 0
+        for point, evaluation in self.checkpoint.rows(self._next_number, stop):
+            self.archive.add(point, evaluation)
+        self._next_number = max(self._next_number, stop)
+        return self._next_number
 
     def review(self) -> None:
         """See whether the run has ended."""
-        if self.record.key <= self._target and not self.record.violation:
+        if self.archive.best_key <= self._target and not self.archive.violation:
             self.reason = TARGET_REACHED
-        elif self.record.nfev >= self.budget:
+        elif self.archive.nfev >= self.budget:
             self.reason = BUDGET_SPENT
-        elif self._deadline is not None and self._late():
+        elif self._deadline is not None and time.monotonic() >= self._deadline:
             self.reason = OUT_OF_TIME
 
-    def _late(self) -> bool:
-        return self._deadline is not None and time.monotonic() >= self._deadline
+    def _one(self, point: Array, evaluations: list[Evaluation]) -> float:
+        """The key of one point, whose record joins the list. Cheap runs spend much time here."""
+        if self._lined:
+            (key,), (evaluation,) = self._in_line(point[None], 0)
+        else:
+            archive, evaluation = self.archive, self.problem.evaluate(point)
+            if evaluation.failure:
+                self._note_failure(evaluation)
+            key = archive.add(point, evaluation)
+            if archive.best_key <= self._target or archive.nfev >= self.budget or self._deadline:
+                self.review()
+        evaluations.append(evaluation)
+        return key
 
-    def _paid_earlier(self, point: Array) -> Outcome | None:
-        number = self._earlier.get(hash(point.tobytes()))
-        if self.checkpoint and number is not None:
-            for _, recorded, outcome in self.checkpoint.rows(number, number + 1):
-                if np.array_equal(recorded, point):
-                    self._free -= 1
-                    return outcome
-        return None
+    def _each(self, points: Array) -> tuple[list[float], list[Evaluation]]:
+        keys: list[float] = []
+        evaluations: list[Evaluation] = []
+        for point in points:
+            keys.append(self._one(point, evaluations))
+            if self.reason:
+                break
+        return keys, evaluations
 
-    def _enter(self, slot: _Slot) -> float:
-        assert slot.outcome is not None
-        if self.observed:
-            self._readings.append(self.tally.reading(slot.outcome))
-        if slot.number is None:
-            return self.tally.key(slot.point, slot.outcome)
-        self._claimed -= 1
-        return self.tally.enter(slot.point, slot.outcome)
+    def _in_line(self, points: Array, lag: int) -> tuple[list[float], list[Evaluation]]:
+        """Put points in the line, and wait for the oldest. Unless time is up, none is dropped."""
+        line, workers, room = self._line, self.workers, self.budget - self.archive.nfev
+        self._submit(points[: room - len(line)])
+        self._accept(workers.poll())
+        keys: list[float] = []
+        evaluations: list[Evaluation] = []
+        left = lag if len(line) < room else 0
+        while len(line) > left:
+            if (evaluation := line[0].evaluation) is not None:
+                keys.append(self.archive.add(line.popleft().point, evaluation))
+                evaluations.append(evaluation)
+                self.review()
+            elif self.reason == OUT_OF_TIME and workers.stoppable:
+                break
+            else:
+                load, began = workers.load, time.monotonic()
+                self._accept(workers.wait())
+                self._idleness.note(load, time.monotonic() - began)
+        return keys, evaluations
+
+    def _submit(self, points: Array) -> None:
+        checkpoint, missing = self.checkpoint, []
+        for point in points:
+            recorded = checkpoint.recall(self._next_number, point) if checkpoint else None
+            self._line.append(slot := _Slot(self._next_number, point, recorded))
+            self._next_number += 1
+            if recorded is None:
+                missing.append(slot)
+        if checkpoint and missing:
+            checkpoint.prepare_to_write()
+        size = max(-(-len(missing) // self.workers.count), 1) if self.problem.batch else 1
+        for at in range(0, len(missing), size):
+            job = self._jobs[missing[at].number] = missing[at : at + size]
+            self.workers.add(job[0].number, np.array([slot.point for slot in job]))
 
     def _accept(self, finished: Finished) -> None:
         """File answers. After a failure, the jobs under way are kept before it is raised."""
@@ -231,28 +173,23 @@ class Evaluator:
             raise failure.error
 
     def _file(self, finished: Finished) -> Failure | None:
-        failure = None
+        failure, rows = None, []
         for number, answer in finished:
             if isinstance(answer, Failure):
                 failure = failure or answer
                 continue
-            for slot, outcome in zip(self._jobs.pop(number), answer, strict=True):
-                slot.outcome = outcome
+            for slot, evaluation in zip(self._jobs.pop(number), answer, strict=True):
+                slot.evaluation = evaluation
+                self._note_failure(evaluation)
                 if self.checkpoint:
-                    self._unwritten.append(slot)
-        # Until a point succeeds, failures more likely come of a bug, and would outlive its cure.
-        if self.checkpoint and self._unwritten:
-            fresh = self._unwritten[-sum(len(a) for _, a in finished if isinstance(a, list)) :]
-            if self.checkpoint.count or any(map(_succeeded, fresh)):
-                slots, self._unwritten = self._unwritten, []
-                self.checkpoint.write(
-                    (slot.number, slot.point, slot.outcome)
-                    for slot in slots
-                    if slot.number is not None and slot.outcome is not None
-                )
+                    violation = self.archive.violation_at(evaluation) or 0.0
+                    rows.append(to_row(slot.number, slot.point, evaluation, violation))
+        if self.checkpoint and rows:
+            self.checkpoint.write(rows)
         return failure
 
-
-def _succeeded(slot: _Slot) -> bool:
-    outcome = slot.outcome
-    return outcome is not None and not (outcome.failure or (outcome.found and outcome.found.barred))
+    def _note_failure(self, evaluation: Evaluation) -> None:
+        """Keep the first exception. The records keep only text, as a traceback holds on to much."""
+        if isinstance(evaluation.failure, Failure):
+            self.first_error = self.first_error or evaluation.failure.error
+            evaluation.failure = str(evaluation.failure)

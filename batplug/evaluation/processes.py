@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import signal
 import threading
@@ -68,6 +69,11 @@ def _set_up(parent: int, prepare: Callable[[], object] | None) -> None:
 
 def _exit_with(parent: int) -> None:
     """End this process when `parent` is gone, even if that was killed."""
-    while os.getppid() == parent:
-        time.sleep(0.2)
+    import psutil
+
+    # Windows goes on naming a dead parent, so `os.getppid` would not do.
+    with contextlib.suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
     os._exit(1)

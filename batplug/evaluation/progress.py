@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from batplug.contracts.errors import InputError, warn
-from batplug.search.ranking import Record
+from batplug.evaluation.evaluator import Evaluator
+from batplug.evaluation.settings import RunSettings
+from batplug.search.result import RUNNING, STOPPED
 
 
 def read_callback(callback: Any) -> Callable[[Any], Any] | None:
@@ -38,49 +40,63 @@ def read_callback(callback: Any) -> Callable[[Any], Any] | None:
 
 
 class Progress:
-    """Reports on a run after every `period` evaluations.
+    """Reports on a run after every `period` evaluations, and at its end.
 
-    Attributes:
-        due: The evaluation count from which `report` should next be called.
+    `result` makes the result from a message.
     """
 
     def __init__(
-        self,
-        record: Record,
-        period: int,
-        snapshot: Callable[[], Any],
-        callback: Callable[[Any], Any] | None,
+        self, evaluator: Evaluator, settings: RunSettings, period: int, result: Callable[[str], Any]
     ) -> None:
-        self.record = record
-        self.due = self.period = period
-        self.snapshot = snapshot
-        self.callback = callback
+        self._evaluator, self._archive, self._settings = evaluator, evaluator.archive, settings
+        self._due = self._period = period
+        self._result = result
+        self._reported = 0
         self._bar: Any = None
 
-    def report(self) -> bool:
-        """Report. True if the callback asks to stop."""
-        self.due = (self.record.nfev // self.period + 1) * self.period
-        self._redraw()
-        try:
-            return self.callback is not None and bool(self.callback(self.snapshot()))
-        except StopIteration:
-            return True
+    def so_far(self) -> Any:
+        """The result so far."""
+        return self._result(self._evaluator.reason or RUNNING)
+
+    def update(self) -> None:
+        """Report, if that is due. The last report waits for `finish`."""
+        if self._archive.nfev >= self._due and not self._evaluator.reason and self._report():
+            self._evaluator.reason = STOPPED
+
+    def finish(self) -> None:
+        """Report what has not been reported."""
+        if self._archive.nfev > self._reported:
+            self._report()
 
     @contextlib.contextmanager
-    def bar(self, budget: int) -> Iterator[None]:
-        """Show a bar on standard error meanwhile."""
+    def bar(self) -> Iterator[None]:
+        """Show a bar on standard error meanwhile, if the user asked for one."""
+        if not self._settings.progress:
+            yield
+            return
         from rich.console import Console
         from rich.progress import MofNCompleteColumn, Progress
 
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
         with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as self._bar:
-            self._task = self._bar.add_task("searching", total=budget)
+            self._task = self._bar.add_task("searching", total=self._settings.budget)
             try:
                 yield
             finally:
                 self._redraw()
 
+    def _report(self) -> bool:
+        """True if the callback asks to stop."""
+        self._reported, callback = self._archive.nfev, self._settings.callback
+        self._due = (self._reported // self._period + 1) * self._period
+        self._redraw()
+        try:
+            return callback is not None and bool(callback(self.so_far()))
+        except StopIteration:
+            return True
+
     def _redraw(self) -> None:
         if self._bar is not None:
-            best = "infeasible" if self.record.violation else f"best {self.record.value:.6g}"
-            self._bar.update(self._task, completed=self.record.nfev, description=best)
+            archive = self._archive
+            best = "infeasible" if archive.violation else f"best {archive.best.value:.6g}"
+            self._bar.update(self._task, completed=archive.nfev, description=best)

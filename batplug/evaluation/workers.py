@@ -9,22 +9,25 @@ import secrets
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sized
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from batplug.contracts.errors import InputError, check_count, warn
+from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
-from batplug.evaluation.objective import Failure, Objective, Outcome
+from batplug.evaluation.problem import CallableProblem
 from batplug.evaluation.processes import THREAD_VARIABLES, may_start_processes, start_pool
+from batplug.evaluation.sending import Failure, Parcel
+from batplug.evaluation.settings import RunSettings
 
-Answer: TypeAlias = list[Outcome] | Failure
+Answer: TypeAlias = list[Evaluation] | Failure
 Finished: TypeAlias = list[tuple[int, Answer]]
 """The numbers and answers of jobs that have finished."""
 
 _GRACE_SECONDS = 2.0  # after a failure, how long evaluations under way may take to finish
 _LONGEST_NAP = 0.02  # between two looks at another library's futures
-_in_worker: dict[str, Objective] = {}
+_in_worker: dict[str, Parcel] = {}
 
 
 class Workers:
@@ -38,8 +41,8 @@ class Workers:
 
     stoppable = True  # whether leaving jobs unfinished saves any work
 
-    def __init__(self, objective: Objective, count: int = 1, *, parallel: bool = False) -> None:
-        self.objective = objective
+    def __init__(self, problem: CallableProblem, count: int = 1, *, parallel: bool = False) -> None:
+        self._parcel = Parcel(problem)
         self.count = count
         self.parallel = parallel
         self.known_count: int | None = count
@@ -62,7 +65,7 @@ class Workers:
     def wait(self) -> Finished:
         """Report at least one finished job."""
         number, points = self._queued.popleft()
-        return [(number, _attempt(self.objective, points))]
+        return [(number, _attempt(self._parcel, points))]
 
     def drain(self, *, patiently: bool) -> Iterator[Finished]:
         """Start nothing more, and report the jobs that are under way as they finish."""
@@ -87,13 +90,13 @@ class Mapped(Workers):
 
     stoppable = False
 
-    def __init__(self, objective: Objective, mapper: Callable[..., Any]) -> None:
+    def __init__(self, problem: CallableProblem, mapper: Callable[..., Any]) -> None:
         owner = getattr(mapper, "__self__", None)
         size = getattr(owner, "_max_workers", None) or getattr(owner, "_processes", None)
         size = size if isinstance(size, int) else None
-        super().__init__(objective, size or os.cpu_count() or 1, parallel=True)
+        super().__init__(problem, size or os.cpu_count() or 1, parallel=True)
         self.known_count = size
-        self.mapper = mapper
+        self.mapper = _one_by_one(mapper) or mapper
         self._name = secrets.token_hex(8)
         self._blocks = True  # until it is seen not to; it is then best called at once
         self._futures: dict[int, Any] = {}
@@ -105,7 +108,10 @@ class Mapped(Workers):
     def wait(self) -> Finished:
         finished, nap = self._start(), 1e-4
         while not (finished := finished or self._reap() or self._next_streamed()):
-            time.sleep(nap := min(2 * nap, _LONGEST_NAP))
+            if all(isinstance(each, Future) for each in self._futures.values()):
+                wait(self._futures.values(), return_when=FIRST_COMPLETED)
+            else:
+                time.sleep(nap := min(2 * nap, _LONGEST_NAP))
         return finished
 
     def close(self) -> None:
@@ -119,7 +125,7 @@ class Mapped(Workers):
         numbers = [number for number, _ in self._queued]
         items = [_Item(f"{self._name}-{number}", points) for number, points in self._queued]
         self._queued.clear()
-        answers = self.mapper(functools.partial(_attempt_item, self.objective), items)
+        answers = self.mapper(functools.partial(_attempt_item, self._parcel), items)
         if not isinstance(answers, Iterable):
             raise InputError(f"workers must return a result for each item, not {answers!r:.80}")
         if not isinstance(answers, Sized):
@@ -165,13 +171,13 @@ class Mapped(Workers):
 class Processes(Workers):
     """Evaluates in processes of its own, which are sent the objective once."""
 
-    def __init__(self, objective: Objective, count: int) -> None:
+    def __init__(self, problem: CallableProblem, count: int) -> None:
         from joblib import cpu_count
 
-        super().__init__(objective, cpu_count() if count == -1 else count, parallel=True)
+        super().__init__(problem, cpu_count() if count == -1 else count, parallel=True)
         threads = str(max(cpu_count() // self.count, 1))
         self._limits = {name: os.environ.get(name, threads) for name in THREAD_VARIABLES}
-        self._packed = pickle.dumps(objective)
+        self._packed = pickle.dumps(self._parcel)
         self._pool: Any = None
         self._futures: dict[Future[Any], int] = {}
 
@@ -204,22 +210,49 @@ class Processes(Workers):
         return sorted(finished, key=lambda each: each[0])
 
 
-def read_workers(workers: Any, objective: Objective) -> Workers:
-    """The workers that the argument of that name asks for. No process starts until it is needed."""
+def _one_by_one(mapper: Callable[..., Any]) -> Callable[..., Any] | None:
+    """For a standard pool's map, one that gives futures, so that no result waits behind another."""
+    from multiprocessing.pool import Pool
+
+    pool = getattr(mapper, "__self__", None)
+
+    def submit(function: Callable[..., Any], item: _Item) -> Future[Any]:
+        if isinstance(pool, Executor):
+            return pool.submit(function, item)
+        future: Future[Any] = Future()
+        future.set_running_or_notify_cancel()  # such a pool cannot take a job back
+        pool.apply_async(function, (item,), {}, future.set_result, future.set_exception)  # type: ignore[union-attr]
+        return future
+
+    standard = getattr(mapper, "__name__", "") in ("map", "imap", "imap_unordered")
+    if standard and isinstance(pool, Executor | Pool):
+        return lambda function, items: [submit(function, item) for item in items]
+    return None
+
+
+def read_workers(workers: Any) -> int | Callable[..., Any]:
+    """The checked argument of that name."""
     if callable(workers):
-        return Mapped(objective, workers)
+        return workers  # type: ignore[no-any-return]
     count = check_count("workers", workers, at_least=None)
     if count < 1 and count != -1:
         raise InputError(f"workers must be at least 1, or -1 for every core, not {count}")
+    return count
+
+
+def start_workers(problem: CallableProblem, settings: RunSettings) -> Workers:
+    """The workers that the settings ask for. No process starts until it is needed."""
+    if callable(count := settings.workers):
+        return Mapped(problem, count)
     if count == 1:
-        return Workers(objective)
+        return Workers(problem)
     if may_start_processes():
-        return Processes(objective, count)
+        return Processes(problem, count)
     warn(
         "this is a daemonic process, such as a worker of multiprocessing.Pool, which may not start "
         "workers of its own; the points are evaluated one after another, with the same result",
     )
-    return Workers(objective, parallel=True)
+    return Workers(problem, parallel=True)
 
 
 class Idleness:
@@ -259,20 +292,20 @@ def _result(future: Any) -> Any:
         return Failure(error)
 
 
-def _attempt(objective: Objective, points: Array) -> Answer:
+def _attempt(parcel: Parcel, points: Array) -> Answer:
     try:
-        return objective.many(points)
+        return parcel.open().evaluate_all(points)
     except Exception as error:
         return Failure(error)
 
 
-def _attempt_item(objective: Objective, item: _Item) -> _Reply:
-    return _Reply(item.name, _attempt(objective, item.points))
+def _attempt_item(parcel: Parcel, item: _Item) -> _Reply:
+    return _Reply(item.name, _attempt(parcel, item.points))
 
 
 def _receive(packed: bytes) -> None:
-    _in_worker["objective"] = pickle.loads(packed)
+    _in_worker["problem"] = pickle.loads(packed)
 
 
 def _work(points: Array) -> Answer:
-    return _attempt(_in_worker["objective"], points)
+    return _attempt(_in_worker["problem"], points)

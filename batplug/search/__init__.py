@@ -1,1 +1,1 @@
-"""One search, with no input or output: its space, its ranking, the driver, and ask and tell."""
+"""One search, with no input or output: its problem, its archive, the driver and the loop."""

@@ -1,115 +1,64 @@
-"""The one driver under `minimize`, `Optimizer`, the hosts and the study runner."""
+"""What stands between an algorithm and the loop: all that is not the algorithm's mathematics."""
 
 from __future__ import annotations
 
-import dataclasses
-import secrets
+import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from batplug.catalogue.lookup import Variant
-from batplug.contracts.algorithm import INFEASIBLE, Algorithm, Search
-from batplug.contracts.errors import InputError, check_count, check_number, warn
+from batplug.contracts.algorithm import Algorithm, Search
+from batplug.contracts.errors import InputError
+from batplug.contracts.evaluation import HUGE, INFEASIBLE, Evaluation
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Values
+from batplug.search.archive import Archive
 from batplug.search.noise import Finish, mean_and_error
-from batplug.search.ranking import Record
-from batplug.search.readings import Gauge, Reading
 from batplug.search.result import EXHAUSTED, summarise
-from batplug.search.space import Space
+from batplug.search.settings import SearchSettings
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-EVALUATIONS_PER_VARIABLE = 1000
 _PATIENCE_PER_MEMBER, _PATIENCE_PER_VARIABLE = 20, 50  # evaluations without gain that end a run
 _FINISH = -(2**62)  # tags from here up to half as far belong to a noisy run's finish
+_UNRECORDED = Evaluation(math.nan)
 
+Evaluations: TypeAlias = Sequence[Evaluation] | None
+"""A record for each point. Points without constraints need none, as their keys say it all."""
 
-def read_budget(budget: Any, space: Space) -> int:
-    """The checked budget, or the default for this box."""
-    return EVALUATIONS_PER_VARIABLE * space.dim if budget is None else check_count("budget", budget)
-
-
-def read_seed(seed: Any) -> int:
-    """A seed that replays the run: the one given, one drawn from a generator, or a new one."""
-    if seed is None:
-        return secrets.randbits(63)
-    if isinstance(seed, np.random.Generator):
-        return int(seed.integers(2**63))
-    return check_count("seed", seed, at_least=0)
-
-
-def for_parallel(variant: Variant) -> Variant:
-    """The variant as it must be for several points to be evaluated at once. Warns of a change."""
-    if variant.options.get("updating") != "immediate":
-        return variant
-    warn(
-        "parallel evaluation switches updating from 'immediate' to 'deferred', which changes the "
-        "results; set updating='deferred' to silence this",
-    )
-    change: dict[str, Any] = {"updating": "deferred"}
-    return Variant(dataclasses.replace(variant.algorithm, **change), variant.randomiser)
+Told: TypeAlias = tuple[Members, Array, Values, Evaluations]
 
 
 class Driver:
-    """Stands between an algorithm and the outside: `ask`, evaluate, `record`, `tell`.
+    """Draws the first population, starts the algorithm from it, and watches for convergence.
 
-    It draws the first population itself, and starts the algorithm once that many points are known.
-    Callers silence numpy's floating-point errors around `ask` and `tell`.
+    It works in the algorithm's box. Callers silence numpy's floating-point errors around it.
 
     Args:
         variant: The algorithm, which this driver then owns.
-        space: The variables, with any starting points.
-        budget: The most evaluations.
-        seed: As in `minimize`.
-        maximise: Whether the greatest value is sought.
-        width: The points that the caller keeps in flight, if not the variant's own.
-        tol: As in `minimize`.
-        noisy: Whether the same point gives different values.
-        estimate: Under noise, whether to spend evaluations on an estimate of the answer's value.
+        archive: The run's. The driver reads it, and whoever evaluates the points fills it.
+        settings: The run's.
 
     Attributes:
         reason: Why the search has nothing more to do, or None.
-        gauge: Set its `tolerance` before telling readings of equalities.
+        finish: The end of the run, under noise.
     """
 
-    def __init__(
-        self,
-        variant: Variant,
-        space: Space,
-        *,
-        budget: int | None,
-        seed: Any,
-        maximise: bool = False,
-        width: int | None = None,
-        tol: float | None = None,
-        noisy: bool = False,
-        estimate: bool = True,
-    ) -> None:
-        self.budget = read_budget(budget, space)
-        self.seed = read_seed(seed)
-        self.space = space
-        self.record = Record(maximise)
-        self.algorithm = algorithm = variant.algorithm
+    def __init__(self, variant: Variant, archive: Archive, settings: SearchSettings) -> None:
+        problem, algorithm = archive.problem, variant.algorithm
+        self.archive, self.settings, self.algorithm = archive, settings, algorithm
+        self.space = space = problem.space.travelled() if algorithm.travels else problem.space
         self.pop_size = variant.pop_size(len(space.low))
-        self.width = (variant.width or 1) if width is None else check_count("width", width)
-        self.tol = None if tol is None else check_number("tol", tol, at_least=0)
-        if noisy and tol is not None:
-            raise InputError("tol cannot tell convergence from noise; with noisy, set a budget")
         self.reason: str | None = None
-        self.gauge = Gauge()
-        self.observes = algorithm.observes
         self.finish = None
-        if noisy:
+        if problem.noisy:
             recommends = type(algorithm).recommend is not Algorithm.recommend
-            self.finish = Finish(self.budget, estimate=estimate, recommends=recommends)
-        self._search_budget = self.budget - (self.finish.cost if self.finish else 0)
-        if algorithm.travels:
-            space.let_travel()
-        rng = np.random.default_rng(self.seed)
+            self.finish = Finish(settings.budget, estimate=settings.estimate, recommends=recommends)
+        self._search_budget = settings.budget - (self.finish.cost if self.finish else 0)
+        rng = np.random.default_rng(settings.seed)
         self.search = Search(
             rng=rng,
             steps=Steps(variant.randomiser, rng, algorithm.median_step),
@@ -120,33 +69,57 @@ class Driver:
             best=space.low,
             limits=space.limits,
             x0=space.start[0].copy() if len(space.start) else None,
-            noisy=noisy,
-            width=self.width,
+            noisy=problem.noisy,
+            width=settings.width or settings.at_once or 1,
         )
         self._x0 = space.start
         self._one_point = space.low.shape
-        self._first: list[tuple[Array, float, Reading | None]] | None = []  # None once started
+        self._observes = algorithm.observes
+        self._first: list[tuple[Array, float, Evaluation]] | None = []  # None once started
         self._asked = 0  # counted only under noise
-        self._exhaustible = type(algorithm).exhausted is not Algorithm.exhausted and not noisy
-        self._watched = tol is not None or noisy
-        self._gain = (np.inf, 0)  # the best value when it last fell by more than tol, and when
+        exhaustible = type(algorithm).exhausted is not Algorithm.exhausted
+        self._watched = exhaustible or settings.tol is not None or problem.noisy
+        self._gain = (math.inf, 0)  # the best value when it last fell by more than tol, and when
+        self._plateau: float | None = None
 
-    def ask(self) -> tuple[Members, Array]:
-        """The next points in the algorithm's box. Those of the first population have no members."""
-        return self._ask_under_noise(self.finish) if self.finish else self._propose()
+    @property
+    def finishing(self) -> bool:
+        """Whether a noisy run has reached its end, where each step needs every earlier value."""
+        return self.finish is not None and self._room() <= 0
 
-    def tell(
+    def propose(self) -> tuple[Members, Array]:
+        """The next points. Those of the first population have no members."""
+        finish, rng = self.finish, self.search.rng
+        if finish and self.finishing and (finish.begun or finish.begin(self._recommended())):
+            tags, points = finish.ask()
+            return tags + _FINISH, self.space.confine(points, "clip", rng)
+        if self._first is None:
+            members, proposed = self.algorithm.ask()
+            if proposed.shape != self._one_point or type(members) is not int:
+                members = self._check_batch(members, proposed)
+            proposed = self.space.confine(proposed, self.algorithm.boundary, rng)
+        else:
+            given, self._x0 = self._x0, self._x0[:0]
+            drawn = self.search.uniform(max(self.pop_size - len(self._first) - len(given), 0))
+            members, proposed = None, self.space.confine(np.vstack([given, drawn]), "clip", rng)
+        return self._leave_room(members, proposed) if finish else (members, proposed)
+
+    def learn(
         self,
         members: Members,
         proposed: Array,
         keys: Values,
-        readings: Sequence[Reading | None] | None = None,
+        evaluations: Evaluations = None,
+        repeats: Told | None = None,
     ) -> None:
-        """Tell the algorithm the keys of points that it proposed or, with no members, did not."""
+        """Tell the algorithm of points that it proposed or, with no members, did not.
+
+        `repeats` are the other points of the same batch, which cost nothing and do not count.
+        """
         search = self.search
         if type(members) is int:
-            if readings and self.observes:
-                self._observe(readings)
+            if self._observes:
+                self._observe(evaluations)
             self.algorithm.tell(members, proposed, keys)
             search.nfev += 1
             if keys < search.best_value:
@@ -155,63 +128,60 @@ class Driver:
             self.finish.tell(members - _FINISH, keys)
             return
         else:
-            self._tell_batch(members, proposed, keys, readings if self.observes else None)
+            self._tell_batch(members, proposed, keys, evaluations)
+            if repeats:
+                self._tell_batch(*repeats)
+            search.nfev += len(keys)
+            self._start_if_ready()
         if self._watched:
-            self._watch(proposed, keys)
-        if self._exhaustible and self._first is None and self.algorithm.exhausted():
-            self.reason = EXHAUSTED
+            self._watch(np.atleast_2d(proposed), np.atleast_1d(keys))
 
-    @property
-    def waits(self) -> bool:
-        """Whether the next `ask` needs every earlier value, as the end of a noisy run does."""
-        return self.finish is not None and self._room() <= 0
+    def repeat(self, told: Told) -> None:
+        """As `learn`, for points that had all been paid for, and so do not count."""
+        before = self.search.nfev
+        if type(told[0]) is int:
+            self.learn(*told)
+        else:
+            self._tell_batch(*told)
+            self._start_if_ready()
+        self.search.nfev = before
 
-    def inherit(self, proposed: Array, keys: Array, readings: Sequence[Reading | None]) -> None:
+    def inherit(self, proposed: Array, keys: Array, evaluations: Evaluations) -> None:
         """Begin from points that are already evaluated, best first, in place of `x0`."""
         self._x0, self.search.x0 = self._x0[:0], proposed[0].copy()
         self._asked += len(proposed)
-        self.tell(None, proposed, keys, readings)
+        self.learn(None, proposed, keys, evaluations)
 
     def recommendation(self) -> Array | None:
         """Under noise, the user's point that the evidence so far favours."""
         answer = self.finish.answer() if self.finish else None
         point = answer[0] if answer else self._recommended()
-        return None if point is None else self.space.decode(point).copy()
+        return None if point is None else self._decoded(point)
 
     def result(self, message: str) -> OptimizeResult:
         """The result so far. Nothing in it changes when the search goes on."""
         law = self.search.steps.randomiser
-        result = summarise(self.record, self.space.dim, self.pop_size, self.seed, law, message)
+        result = summarise(self.archive, self.pop_size, self.settings.seed, law, message)
         if self.finish:
             point, keys = self.finish.answer() or (None, [])
-            usable = [key for key in keys if key < INFEASIBLE]
+            usable = [key for key in keys if key <= HUGE]
             if point is None or not usable:
                 result.fun_stderr = np.nan
                 result.message += " x has not been evaluated again, so fun is one lucky draw."
             else:
                 mean, result.fun_stderr = mean_and_error(usable)
-                result.x, result.fun = self.space.decode(point).copy(), self.record.sign * mean
+                result.x, result.fun = self._decoded(point), self.archive.sign * mean
         return result
 
-    def _propose(self) -> tuple[Members, Array]:
-        if self._first is None:
-            members, proposed = self.algorithm.ask()
-            if proposed.shape != self._one_point or type(members) is not int:
-                members = self._check_batch(members, proposed)
-            return members, self.space.confine(proposed, self.algorithm.boundary, self.search.rng)
-        given, self._x0 = self._x0, self._x0[:0]
-        drawn = self.search.uniform(max(self.pop_size - len(self._first) - len(given), 0))
-        return None, self.space.confine(np.vstack([given, drawn]), "clip", self.search.rng)
+    def _decoded(self, point: Array) -> Array:
+        return self.space.decode(self.space.confine(point, "clip", self.search.rng))
 
     def _room(self) -> int:
         return self._search_budget - max(self._asked, self.search.nfev)
 
-    def _ask_under_noise(self, finish: Finish) -> tuple[Members, Array]:
+    def _leave_room(self, members: Members, proposed: Array) -> tuple[Members, Array]:
+        """Cut a batch short where a noisy run's finish is to begin."""
         room = self._room()
-        if room <= 0 and (finish.candidates is not None or finish.begin(self._recommended())):
-            tags, points = finish.ask()
-            return tags + _FINISH, points
-        members, proposed = self._propose()
         if type(members) is not int and room > 0:
             members, proposed = None if members is None else members[:room], proposed[:room]
         self._asked += 1 if type(members) is int else len(proposed)
@@ -224,58 +194,69 @@ class Driver:
         return self.space.confine(point, "clip", self.search.rng)
 
     def _tell_batch(
-        self,
-        members: Members,
-        proposed: Array,
-        keys: Array,
-        readings: Sequence[Reading | None] | None,
+        self, members: Members, proposed: Array, keys: Array, evaluations: Evaluations
     ) -> None:
         search = self.search
         i = keys.argmin()
         point, key = proposed[i].copy(), keys.item(i)
         if members is not None:
-            if readings:
-                self._observe(readings)
+            if self._observes:
+                self._observe(evaluations)
             self.algorithm.tell(members, proposed.copy(), keys.copy() if self._watched else keys)
         elif self._first is None:
             for row, stray in enumerate(proposed.copy()):
-                if readings:
-                    self._observe(readings[row : row + 1])
+                if self._observes and evaluations:
+                    self._observe(evaluations[row : row + 1])
                 self.algorithm.adopt(stray, keys.item(row))
-        if key < search.best_value or not search.nfev:
+        elif search.dim:
+            records = evaluations or [_UNRECORDED] * len(keys)
+            self._first += zip(proposed, keys.tolist(), records, strict=True)
+        if key < search.best_value:
             search.best, search.best_value = point, key
-        search.nfev += len(keys)
-        if self._first is not None and search.dim:
-            self._first += zip(proposed, keys.tolist(), readings or [None] * len(keys), strict=True)
-            if len(self._first) >= self.pop_size:
-                self._start(self._first)
 
-    def _start(self, known: list[tuple[Array, float, Reading | None]]) -> None:
-        chosen = np.sort(np.argsort([key for _, key, _ in known], kind="stable")[: self.pop_size])
-        points, keys, readings = zip(*(known[i] for i in chosen), strict=True)
-        if self.observes:
-            self._observe(readings)
-        self.algorithm.start(self.search, np.array(points), np.array(keys))
+    def _start_if_ready(self) -> None:
+        if self._first is None or len(self._first) < self.pop_size:
+            return
+        search, (points, keys, records) = self.search, zip(*self._first, strict=True)
+        # Only now are the equalities' tolerances known, so their keys are worked out again.
+        pairs = zip(keys, records, strict=True)
+        ranks = np.array([self.archive.key(e) if e.equalities else key for key, e in pairs])
+        order = np.argsort(ranks, kind="stable")
+        search.best, search.best_value = points[order[0]].copy(), ranks.item(order[0])
+        chosen = np.sort(order[: self.pop_size])
+        if self._observes:
+            self._observe([records[i] for i in chosen])
+        self.algorithm.start(search, np.array(points)[chosen], ranks[chosen])
         self._first = None
 
-    def _observe(self, readings: Sequence[Reading | None]) -> None:
-        if (measured := self.gauge.measure(readings)) is not None:
+    def _observe(self, evaluations: Evaluations) -> None:
+        if evaluations and (measured := self.archive.columns(evaluations)) is not None:
             self.algorithm.observe(measured)
 
-    def _watch(self, proposed: Array, keys: Values) -> None:
-        """Note the best draws under noise, or else see whether the run has converged."""
+    def _watch(self, proposed: Array, keys: Array) -> None:
+        """Note the best draws under noise, or else see whether the search has ended."""
         if self.finish:
-            self.finish.note(np.atleast_2d(proposed), np.atleast_1d(keys))
-            return
-        assert self.tol is not None
+            self.finish.note(proposed, keys)
+        elif self._first is None and self.algorithm.exhausted():
+            self.reason = EXHAUSTED
+        elif self.settings.tol is not None:
+            self._watch_gain(self.settings.tol, keys)
+
+    def _watch_gain(self, tol: float, keys: Array) -> None:
+        """The first value is a plateau until a worse one is seen, and time on it does not count."""
         search, (level, since) = self.search, self._gain
-        best = search.best_value
+        best, usable = search.best_value, keys[keys < INFEASIBLE]
+        if self._plateau is None and len(usable):
+            self._plateau = usable.item(0)
+        if self._plateau is not None:
+            self._plateau = math.nan if (usable > self._plateau).any() else self._plateau
+            self._gain = level, (since := since + np.count_nonzero(usable == self._plateau))
         patience = _PATIENCE_PER_MEMBER * self.pop_size + _PATIENCE_PER_VARIABLE * search.dim
-        if best >= INFEASIBLE or level - best > self.tol * max(abs(best), 1.0):
+        if best >= INFEASIBLE or level - best > tol * max(abs(best), 1.0):
             self._gain, self.reason = (best, search.nfev), None
-        elif search.nfev - since >= patience + self.width - 1:
+        elif best != self._plateau and search.nfev - since >= patience + search.width - 1:
             self.reason = (
-                f"The search has converged: the best value gained less than tol={self.tol:g} "
+                f"The search has converged: the best value gained less than tol={tol:g} "
                 f"in the last {search.nfev - since} evaluations."
             )
 

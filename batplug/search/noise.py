@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from batplug.contracts.algorithm import INFEASIBLE
+from batplug.contracts.evaluation import HUGE
 from batplug.contracts.types import Array
 
 _SHARE = 20  # each of the two stages gets one evaluation in this many
@@ -40,6 +40,16 @@ class Finish:
         self.candidates: Array | None = None
         self._luckiest: dict[bytes, tuple[float, Array]] = {}
         self._asked = 0
+        self._earlier: tuple[Array, list[float]] | None = None
+
+    @property
+    def begun(self) -> bool:
+        """Whether the candidates have been chosen."""
+        return self.candidates is not None
+
+    def inherit(self, point: Array, keys: list[float]) -> None:
+        """Take the answer of an earlier, longer search. It stands unless clearly beaten."""
+        self._earlier = point, keys
 
     def note(self, points: Array, keys: Array) -> None:
         """Remember the best draws of the search."""
@@ -56,8 +66,10 @@ class Finish:
         if not ranked:
             return False
         best = [point for _, point in ranked]
-        self._trusted = recommended is not None
         first = np.mean(best, axis=0) if recommended is None else recommended
+        if self._earlier:
+            first, best = self._earlier[0], [first]
+        self._trusted = recommended is not None or self._earlier is not None
         count = 2 if self._trusted else min(max(self._choosing // 6, 2), _CANDIDATES)
         self.candidates = np.array([first, *best[: count - 1]])
         self._keys: list[list[float]] = [[] for _ in self.candidates]
@@ -91,14 +103,15 @@ class Finish:
     def answer(self) -> tuple[Array, list[float]] | None:
         """The candidate that leads, and the keys to estimate its value from."""
         if self.candidates is None:
-            return None
+            return self._earlier
         leader = self._ranked()[0]
-        return self.candidates[leader], self._fresh or self._keys[leader]
+        unbiased = self._fresh + (self._earlier[1] if self._earlier and leader == 0 else [])
+        return self.candidates[leader], unbiased or self._keys[leader]
 
     def _ranked(self) -> list[int]:
         def standing(i: int) -> tuple[float, float]:
             keys = self._keys[i]
-            usable = [key for key in keys if key < INFEASIBLE]
+            usable = [key for key in keys if key <= HUGE]
             if not usable:
                 return 1.0 + bool(keys), min(keys, default=0.0)
             mean, error = mean_and_error(usable)

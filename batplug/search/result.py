@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from batplug.contracts.evaluation import EQUALITY_TOLERANCE
 from batplug.contracts.randomiser import Randomiser
-from batplug.search.ranking import Record
+from batplug.search.archive import Archive
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -24,31 +25,50 @@ RUNNING = "The search has not finished."
 
 
 def summarise(
-    record: Record, dim: int, pop_size: int, seed: int, randomiser: Randomiser | None, message: str
+    archive: Archive, pop_size: int, seed: int, randomiser: Randomiser | None, message: str
 ) -> OptimizeResult:
     """The result so far. `message` says why the run ended, and gains what went wrong."""
     from scipy.optimize import OptimizeResult  # here, so that `batplug --help` does not wait for it
 
-    if record.x is None:
-        fault = "Nothing has been evaluated."
-    elif np.isnan(record.value):
-        fault = f"The objective returned NaN at all {record.nfev} points."
-    elif record.violation:
-        fault = f"No feasible point was found: x is infeasible by {record.violation:.3g}."
-    elif record.sign * record.value == np.inf:
-        fault = "The objective returned no finite value."
-    else:
-        fault = ""
+    best, miss = archive.best, archive.equalities.false_pass(archive.best.equalities)
+    fault = _fault(archive, miss)
+    failures = (
+        f"{archive.nfail} of {archive.nfev} evaluations failed, "
+        f"the first with {archive.first_failure!s:.200}"
+    )
     return OptimizeResult(
-        x=np.full(dim, np.nan) if record.x is None else record.x.copy(),
-        fun=record.value,
-        nfev=record.nfev,
-        nit=record.nfev // pop_size,
+        x=np.full(archive.problem.space.dim, np.nan) if archive.x is None else archive.x.copy(),
+        fun=archive.sign * np.inf if best.barred else best.value,
+        nfev=archive.nfev,
+        nfail=archive.nfail,
+        nit=archive.nfev // pop_size,
         success=not fault and message not in (INTERRUPTED, FAILED),
-        message=f"{fault} {message}".strip(),
-        constr_violation=record.violation,
-        history=np.array([value for _, value in record.history], dtype=float),
-        history_nfev=np.array([nfev for nfev, _ in record.history], dtype=int),
+        message=f"{fault} {message} {failures if archive.nfail else ''}".strip(),
+        constr_violation=archive.violation or miss,
+        history=np.array([value for _, value in archive.history], dtype=float),
+        history_nfev=np.array([nfev for nfev, _ in archive.history], dtype=int),
         seed=seed,
         randomiser=copy.deepcopy(randomiser),
     )
+
+
+def _fault(archive: Archive, miss: float) -> str:
+    """Why the best point is no answer, if it is not. `success` promises that none of this holds."""
+    best = archive.best
+    if archive.x is None:
+        return "Nothing has been evaluated."
+    if np.isnan(best.value) and not best.barred:
+        return f"The objective returned NaN at all {archive.nfev} points."
+    if archive.violation:
+        return f"No feasible point was found: x is infeasible by {archive.violation:.3g}."
+    if archive.sign * best.value == np.inf:
+        return "The objective returned no finite value."
+    if not archive.problem.space.holds(archive.x):
+        return "x was told from outside the bounds, or with a fraction for an integer."
+    if miss:
+        return (
+            f"x misses an equality by {miss:.3g}, which is much beside how it varies near x. The "
+            "default tolerance is too loose for these units: set constraint_tol, say to "
+            f"{EQUALITY_TOLERANCE * miss:.0e}."
+        )
+    return ""

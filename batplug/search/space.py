@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from typing import Any
 
 import numpy as np
 from numpy import fmax, fmin  # called for every point, where even the look-up shows
 
+from batplug.contracts.bounds import admissible, without_rounding
 from batplug.contracts.errors import InputError
 from batplug.contracts.types import Array
 from batplug.search.values import as_numbers
@@ -17,11 +19,11 @@ _FARTHEST = 1e150  # that an algorithm may travel, so that a square is still fin
 
 
 def read_bounds(bounds: Any, *, finite: bool = True) -> Array:
-    """Checked bounds of shape (D, 2), from (low, high) pairs or `scipy.optimize.Bounds`."""
+    """Checked bounds of shape (D, 2), from (low, high) pairs, a table, or scipy's `Bounds`."""
     try:
         if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
             bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-        sides = np.array(list(bounds), dtype=object)
+        sides = np.array(bounds if hasattr(bounds, "__array__") else list(bounds), dtype=object)
         pairs = np.where(np.equal(sides, np.array(None)), [-np.inf, np.inf], sides).astype(float)
     except (TypeError, ValueError, OverflowError):
         sides = pairs = np.empty(0)
@@ -55,7 +57,7 @@ class Space:
     Attributes:
         low: With `high`, the finite box. Where a side is open, it lies about `x0`.
         limits: The true bounds in the algorithm's terms, if some are infinite.
-        floor: With `ceiling`, what points are confined to: the box, until `let_travel`.
+        floor: With `ceiling`, what points are confined to: the box, unless `travelled`.
         start: The rows of `x0`, as the algorithm's points.
     """
 
@@ -81,8 +83,8 @@ class Space:
             raise InputError(f"integer variable {i} has no whole number in [{low[i]}, {high[i]}]")
         self._free = free = self._least < self._most
         self._logs = np.flatnonzero(self.log[free])
-        self._whole = bool(self.integer.any())
-        self.plain = bool(free.all() and not self._whole and not self.log.any())
+        self._whole = self.integer if self.integer.any() else None
+        self.plain = bool(free.all() and self._whole is None and not self.log.any())
         self.grain = (self.integer & ~self.log)[free].astype(float)
         self._lay_out(self._scaled(starts), unbounded)
         if unbounded:
@@ -91,13 +93,15 @@ class Space:
         self.floor, self.ceiling = self.low, self.high
         self.start = self.encode(starts)
 
-    def let_travel(self) -> None:
-        """From now on, confine points to the true bounds rather than to the box."""
+    def travelled(self) -> Space:
+        """The same space, with points confined to the true bounds rather than to the box."""
+        space = copy.copy(self)
         if self.limits is not None:
             farthest = np.full(len(self.low), _FARTHEST)
             farthest[self._logs] = math.log(_FARTHEST)
-            self.floor = fmax(self.limits[0], fmin(-farthest, self.low))
-            self.ceiling = fmin(self.limits[1], fmax(farthest, self.high))
+            space.floor = fmax(self.limits[0], fmin(-farthest, self.low))
+            space.ceiling = fmin(self.limits[1], fmax(farthest, self.high))
+        return space
 
     def decode(self, proposed: Array) -> Array:
         """The user's points for the algorithm's. May be the same array."""
@@ -110,10 +114,7 @@ class Space:
         points = np.empty((*proposed.shape[:-1], self.dim))
         points[...] = self._least
         points[..., self._free] = proposed
-        if self._whole:
-            points = np.where(self.integer, np.rint(points) + 0.0, points)  # -0.0 becomes 0.0
-        inside = np.minimum(np.maximum(points, self._least), self._most)
-        return np.where(self.integer, inside + 0.0, inside) if self._whole else inside
+        return admissible(points, self._least, self._most, self._whole)
 
     def encode(self, points: Array) -> Array:
         """The algorithm's points, in a new array, for the user's."""
@@ -124,14 +125,32 @@ class Space:
         if method != "clip":
             outside = ~((proposed >= self.floor) & (proposed <= self.ceiling))
             if outside.any():
-                width = self.high - self.low
+                sides = self.high - self.low
                 if method == "reflect":
-                    share = 1.0 - np.abs((proposed - self.low) / width % 2.0 - 1.0)
+                    share = 1.0 - np.abs((proposed - self.low) / sides % 2.0 - 1.0)
                 else:
                     share = rng.random(proposed.shape)
-                proposed = np.where(outside, self.low + share * width, proposed)
+                proposed = np.where(outside, self.low + share * sides, proposed)
         inside = fmin(proposed, self.ceiling)
         return fmax(inside, self.floor, inside)
+
+    def holds(self, points: Array) -> Any:
+        """For each of the user's points, whether it is within the bounds, with whole integers."""
+        return (admissible(points, self._least, self._most, self._whole) == points).all(axis=-1)
+
+    def reaches(self, points: Array) -> Any:
+        """For each of the user's points, whether the algorithm could propose it."""
+        return self.holds(points) & (self.encode(points) == self._scaled(points)).all(axis=-1)
+
+    def distance(self, point: Array, other: Array) -> float:
+        """How far apart two of the user's points are, in sides of the box, at most."""
+        apart = point - other if self.plain else self._scaled(point) - self._scaled(other)
+        return float(np.abs(apart / (self.high - self.low)).max(initial=0.0))
+
+    def grid(self) -> tuple[Array, Array]:
+        """The user's lowest point, and how many values each variable has, which may be infinite."""
+        first, last = self.decode(self.floor), self.decode(self.ceiling)
+        return first, np.where(self._free & ~self.integer, np.inf, last - first + 1)
 
     def read_points(self, name: str, points: Any) -> Array:
         """A user's point or points as a new, finite (n, D) array."""
@@ -178,7 +197,7 @@ class Space:
         rows = self.read_points("x0", x0)
         if not len(rows):
             raise InputError(f"x0 is empty, and there are {self.dim} variables")
-        low, high = self.bounds.T
+        rows, (low, high) = without_rounding(rows, self.bounds), self.bounds.T
         for row, i in np.argwhere((rows < low) | (rows > high)):
             raise InputError(
                 f"x0 is {rows[row, i]} at variable {i}, outside its bounds ({low[i]}, {high[i]})"

@@ -1,7 +1,8 @@
-"""Reading what an objective returned."""
+"""Reading the user's numbers, flags and arguments."""
 
 from __future__ import annotations
 
+import inspect
 from numbers import Number
 from typing import Any
 
@@ -12,7 +13,7 @@ from batplug.contracts.types import Array
 
 
 def read_value(value: Any) -> float:
-    """One number: a float of any width, an int, or an array with one element."""
+    """One number: a float of any size, an int, or an array with one element."""
     if isinstance(value, float | int):
         return float(value)
     numbers = as_numbers(value)
@@ -65,20 +66,47 @@ def conditions_in(value: Any) -> Any:
 
 
 def as_numbers(value: Any) -> Array | None:
-    """A new float array, or None if `value` holds anything but real numbers. Masked means NaN."""
+    """A new float array, or None if `value` holds anything but real numbers.
+
+    A value that is masked, or is pandas' `NA`, becomes NaN.
+    """
     try:
-        array = np.asarray(value if type(value) is np.ndarray else _unmasked(value))
-        exact = array.dtype == object and all(
-            isinstance(each, Number | np.bool_) for each in array.flat
-        )
-        return array.astype(float) if exact or array.dtype.kind in "fiub" else None
+        array = np.asarray(value if type(value) is np.ndarray else _plain(value))
+        if array.dtype == object:
+            array = np.array([_plain(each) for each in array.flat], object).reshape(array.shape)
+            real = all(isinstance(each, Number | np.bool_) for each in array.flat)
+        else:
+            real = array.dtype.kind in "fiub" or np.can_cast(array.dtype, float)  # bfloat16 can
+        return array.astype(float) if real else None
     except (TypeError, ValueError, OverflowError):
         return None
 
 
-def _unmasked(value: Any) -> Any:
+def _plain(value: Any) -> Any:
+    """Other libraries' kinds of number, as numpy can read them."""
     if isinstance(value, list | tuple):
-        return [each if isinstance(each, float) else _unmasked(each) for each in value]
+        return [each if isinstance(each, float) else _plain(each) for each in value]
     if isinstance(value, np.ndarray) and hasattr(value, "mask"):
         return np.where(np.ma.getmaskarray(value), np.nan, np.ma.getdata(value))
-    return value
+    if isinstance(value, np.generic) and value.dtype.kind == "V":
+        return value.item()
+    if hasattr(value, "detach"):  # a tensor may have a gradient, or a type that numpy lacks
+        return value.tolist()
+    return np.nan if type(value).__name__ == "NAType" else value
+
+
+def read_args(fun: Any, args: Any) -> tuple[Any, ...]:
+    """The further arguments of `fun`. A list is one argument, unless `fun` needs it unpacked."""
+    if isinstance(args, tuple):
+        return args
+    listed = isinstance(args, list) or (isinstance(args, np.ndarray) and args.ndim > 0)
+    return tuple(args) if listed and not _takes(fun, 1) and _takes(fun, len(args)) else (args,)
+
+
+def _takes(fun: Any, count: int) -> bool:
+    """Whether it is known to accept a point and this many further arguments."""
+    try:
+        inspect.signature(fun).bind(*[None] * (1 + count))
+    except (TypeError, ValueError):
+        return False
+    return True

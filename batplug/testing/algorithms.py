@@ -8,8 +8,11 @@ import numpy as np
 
 from batplug.catalogue.lookup import Variant, get_variant
 from batplug.contracts.types import Array
+from batplug.search.archive import Archive
 from batplug.search.driver import Driver
 from batplug.search.optimizer import Optimizer
+from batplug.search.problem import SearchProblem
+from batplug.search.settings import SearchSettings
 from batplug.search.space import Space
 from batplug.testing.common import (
     require,
@@ -54,9 +57,10 @@ def shape(variant: Variant) -> None:
 
 
 def finiteness(variant: Variant) -> None:
-    driver = Driver(get_variant(variant), Space(_BOUNDS), budget=None, seed=1)
-    members, proposed = driver.ask()
-    driver.tell(members, proposed, _bowl(proposed))
+    archive = Archive(SearchProblem(space=Space(_BOUNDS)), variant.pop_size(len(_BOUNDS)))
+    driver = Driver(get_variant(variant), archive, SearchSettings(budget=3000, seed=1))
+    members, proposed = driver.propose()
+    driver.learn(members, proposed, _bowl(proposed))
     while driver.search.nfev < 4 * driver.pop_size:
         members, proposed = driver.algorithm.ask()
         require(
@@ -64,7 +68,7 @@ def finiteness(variant: Variant) -> None:
             "ask proposed NaN on a smooth bowl. Guard divisions by distances and differences",
         )
         inside = np.clip(proposed, *_BOUNDS.T)
-        driver.tell(members, inside, _bowl(inside))
+        driver.learn(members, inside, _bowl(inside))
 
 
 def budget_and_bounds(variant: Variant) -> None:

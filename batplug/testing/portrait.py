@@ -14,6 +14,7 @@ from batplug.catalogue.lookup import get_randomiser
 from batplug.contracts.errors import InputError, choose
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array
+from batplug.evaluation.files import naming
 
 _COLOUR = "#0072b2"
 _MOST_ROWS = 50
@@ -41,7 +42,8 @@ def save_portrait(specs: Sequence[str], path: Path, draws: int, seed: int) -> No
         right.set(xlabel=f"a walk of {_WALK_STEPS:,} steps")
         left.set_title(spec, loc="left", fontweight="bold", parse_math=False)
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, format=kind, dpi=90)
+    with naming(path):
+        figure.savefig(path, format=kind, dpi=90)
 
 
 def plot_tail(axes: Axes, sample: Array, **style: Any) -> None:

@@ -14,7 +14,7 @@ from batplug import Array, Randomiser, Shape
 _BLOCK = 256  # points per call to scipy; Sobol's balance needs a power of two
 
 
-def _rows_and_width(shape: Shape) -> tuple[int, int]:
+def _rows_and_columns(shape: Shape) -> tuple[int, int]:
     sizes = np.atleast_1d(shape).tolist()
     return (math.prod(sizes[:-1]), sizes[-1]) if len(sizes) > 1 else (math.prod(sizes), 1)
 
@@ -41,16 +41,16 @@ class Torus(Randomiser):
     k: int | None = field(default=None, init=False)
 
     def draw(self, rng: np.random.Generator, shape: Shape) -> Array:
-        rows, width = _rows_and_width(shape)
+        rows, columns = _rows_and_columns(shape)
         first = int(rng.integers(1, 2**24)) if self.k is None else self.k
         self.k = first + rows
-        turns = np.outer(np.arange(first, self.k), _prime_roots(width))
+        turns = np.outer(np.arange(first, self.k), _prime_roots(columns))
         return (turns - np.floor(turns)).reshape(shape)
 
 
 @dataclass
 class ScipySequence(Randomiser):
-    """A scrambled sequence from `scipy.stats.qmc`, with an engine for each width of draw."""
+    """A scrambled sequence from `scipy.stats.qmc`, with an engine for each number of columns."""
 
     support = "unit"
     engine: ClassVar[str]
@@ -59,16 +59,16 @@ class ScipySequence(Randomiser):
         self.streams: dict[int, tuple[Any, Array]] = {}
 
     def draw(self, rng: np.random.Generator, shape: Shape) -> Array:
-        rows, width = _rows_and_width(shape)
-        if width not in self.streams:
+        rows, columns = _rows_and_columns(shape)
+        if columns not in self.streams:
             from scipy.stats import qmc
 
-            engine = getattr(qmc, self.engine)(width, rng=int(rng.integers(2**63)))
-            self.streams[width] = engine, engine.random(_BLOCK)
-        engine, ahead = self.streams[width]
+            engine = getattr(qmc, self.engine)(columns, rng=int(rng.integers(2**63)))
+            self.streams[columns] = engine, engine.random(_BLOCK)
+        engine, ahead = self.streams[columns]
         if rows > len(ahead):
             ahead = np.vstack([ahead, engine.random(max(rows - len(ahead), _BLOCK))])
-        self.streams[width] = engine, ahead[rows:]
+        self.streams[columns] = engine, ahead[rows:]
         return ahead[:rows].reshape(shape)
 
 

@@ -65,8 +65,7 @@ def test_a_bug_that_failed_every_point_does_not_outlive_its_cure(tmp_path, spy):
     call = {"on_error": "skip", "budget": 30, "checkpoint": tmp_path / "run"}
     with pytest.raises(ArithmeticError):
         batplug.minimize(fragile, [(2, 3)], **call)
-    with pytest.warns(UserWarning, match="code of the objective"):
-        assert batplug.minimize(spy(), [(2, 3)], **call).nfail == 0
+    assert batplug.minimize(spy(), [(2, 3)], **call).nfail == 0
 
 
 def test_an_exception_keeps_a_result_of_its_own():

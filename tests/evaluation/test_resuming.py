@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import interpolate, sparse
-from scipy.optimize import LinearConstraint, rosen
+from scipy.optimize import LinearConstraint, NonlinearConstraint, rosen
 
 import batplug
 
@@ -83,6 +83,19 @@ def test_a_checkpoint_of_format_2_goes_on(spy, path):
     batplug.minimize(rosen, BOX, checkpoint=path, **call)
     batplug.minimize(unbroken, BOX, **call)
     assert (points, recorded(path)[0]) == (packed(unbroken)[:25], packed(unbroken))
+
+
+@pytest.mark.parametrize("name", ["checkpoint-2-auto", "checkpoint-3"])
+def test_a_checkpoint_of_auto_under_a_guard_and_an_equality_goes_on(path, name, recwarn):
+    shutil.copy(FIXTURES / f"{name}.sqlite", path)  # broken off after 60 or so of 300
+    limits = LinearConstraint([[1, 1, 0, 0]], ub=1, keep_feasible=True)
+    call = {"budget": 300, "seed": 1, "constraints": [limits, NonlinearConstraint(np.sum, 1, 1)]}
+    points, _ = recorded(path)
+    result = batplug.minimize(rosen, BOX, checkpoint=path, **call)
+    assert not [each for each in recwarn if "code of the objective" in str(each.message)]
+    assert (result.success, result.nfev, recorded(path)[0][: len(points)]) == (True, 300, points)
+    assert result.x.sum() == pytest.approx(1, abs=1.001e-4)
+    assert batplug.minimize(rosen, BOX, checkpoint=path, **call).fun == result.fun
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")

@@ -111,8 +111,8 @@ def test_tol_ends_a_run_that_has_converged():
     assert "tol=1e-08" in result.message
 
 
-def test_tol_ends_any_algorithm_on_a_plateau(run):
-    assert run(lambda x: 1.0, tol=1e-8, budget=20_000).nfev < 5000
+def test_tol_ends_any_algorithm_on_a_flat_floor(run):
+    assert run(lambda x: max(x[0], 0.0), tol=1e-8, budget=20_000).nfev < 5000
 
 
 def test_tol_ends_an_optimizer():

@@ -1,1 +1,1 @@
-"""Checkpoints: the file, what it knows of its run, and going on from it."""
+"""Checkpoints: the file, its rows, and what it knows of its run."""

@@ -8,22 +8,20 @@ from __future__ import annotations
 
 import contextlib
 import json
-import math
 import os
 import sqlite3
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from batplug.contracts.errors import InputError
+from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
-from batplug.evaluation.constraints import Found
-from batplug.evaluation.objective import Outcome
+from batplug.evaluation.files import cause_of, require_whole, sqlite_uri
+from batplug.evaluation.resuming.rows import from_row, packed
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _APPLICATION_ID = 0x62617443  # "batC"
 _WAIT_SECONDS = 10.0  # for another program to let go of the file
 _DEAR_SECONDS = 0.01  # from this cost up, each evaluation is worth a wait for the disk
@@ -38,6 +36,12 @@ _UPGRADES = (  # from each format to the next; an empty file has format 0
         "ALTER TABLE evaluations ADD COLUMN constraints TEXT",
         "ALTER TABLE evaluations ADD COLUMN error TEXT",
     ),
+    (
+        "ALTER TABLE evaluations ADD COLUMN checksum INTEGER",
+        # A checksum is there to show damage. A row that is edited through SQL is taken on trust.
+        "CREATE TRIGGER edited AFTER UPDATE ON evaluations"
+        " BEGIN UPDATE evaluations SET checksum = NULL WHERE number = new.number; END",
+    ),
 )
 
 
@@ -51,7 +55,9 @@ class Checkpoint:
     Attributes:
         settings: Those of the run that the file holds, or none if it is new.
         count: The number of evaluations in the file.
+        version: The file's format, or 0 if it is new.
         end: One more than the highest number. Workers that were cut off leave gaps below it.
+        all_failed: Whether it holds failures, and no value of the objective.
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
@@ -59,7 +65,8 @@ class Checkpoint:
             raise InputError(f"checkpoint must be the path of a file, not {path!r}")
         self.path = Path(path).expanduser().absolute()
         self.settings: dict[str, Any] = {}
-        self.count = self.end = self._version = 0
+        self.count = self.end = self.version = 0
+        self.all_failed = self._cleared = False
         self._changes: dict[str, Any] = {}
         self._since: float | None = None  # when writing began
         self._written, self._durable = 0, True
@@ -67,17 +74,19 @@ class Checkpoint:
         if self.path.exists():
             try:
                 self._read()
-            except (sqlite3.Error, json.JSONDecodeError) as error:
-                raise self.refusal(f"cannot be read as a checkpoint ({error})") from None
+            except InputError:
+                raise
+            except (sqlite3.Error, ValueError, LookupError, TypeError) as error:
+                cause = cause_of(error, self.path)
+                raise self.refusal(f"cannot be read as a checkpoint ({cause})") from None
 
     def open(self, settings: Mapping[str, Any]) -> None:
         """Get ready to replay and to write. A new file is made now."""
-        self._dim, self._constrained = len(settings["bounds"]), bool(settings["constraints"])
         with self._guard():
             self.path.parent.mkdir(parents=True, exist_ok=True)
             self._db = sqlite3.connect(self.path, _WAIT_SECONDS, isolation_level=None)
         self.amend(settings)
-        if not self._version:
+        if not self.version:
             self.prepare_to_write()
 
     def amend(self, settings: Mapping[str, Any]) -> None:
@@ -85,21 +94,26 @@ class Checkpoint:
         self.settings |= settings
         self._changes |= settings
 
-    def recall(self, number: int, point: Array) -> Outcome | None:
-        """The recorded outcome of this evaluation, if there is one."""
-        for _, packed, *columns in self._select(number, number + 1) if number < self.end else ():
-            if packed != _packed(point):
+    def clear(self) -> None:
+        """Begin again. The rows go when the next new evaluation is written."""
+        self.count, self.end, self._cleared = 0, 0, True
+        self.amend({"leg": 0})
+
+    def recall(self, number: int, point: Array) -> Evaluation | None:
+        """The record of this evaluation, if there is one."""
+        for recorded, evaluation in self.rows(number, number + 1):
+            if packed(recorded) != packed(point):
                 raise DepartureError(number)
-            return self._outcome(*columns)
+            return evaluation
         return None
 
-    def rows(self, start: int, stop: int) -> Iterator[tuple[int, Array, Outcome]]:
-        """The evaluations in a range of numbers, as (number, point, outcome)."""
-        for first in range(start, stop, 1000):  # in parts, so that no lock is held between them
-            for number, packed, *columns in self._select(first, min(first + 1000, stop)):
-                if not isinstance(packed, bytes) or len(packed) != 8 * self._dim:
-                    raise self.refusal(f"is damaged: evaluation {number + 1} holds no point")
-                yield number, np.frombuffer(packed, "<f8").astype(float), self._outcome(*columns)
+    def rows(self, start: int, stop: int) -> Iterator[tuple[Array, Evaluation]]:
+        """The points and records in a range of numbers."""
+        query = "SELECT * FROM evaluations WHERE number >= ? AND number < ? ORDER BY number"
+        for first in range(start, min(stop, self.end), 1000):  # no lock is held between parts
+            with self._guard("read"):
+                part = self._db.execute(query, (first, min(first + 1000, stop))).fetchall()
+            yield from map(self._from_row, part)
 
     def prepare_to_write(self) -> None:
         """Bring the format and the settings up to date, so that a failure costs no evaluation."""
@@ -110,18 +124,21 @@ class Checkpoint:
             self._db.execute("PRAGMA journal_mode = PERSIST")
             with self._db:
                 self._db.execute("BEGIN IMMEDIATE")
-                for statements in _UPGRADES[self._version :]:
+                if self._db.execute("PRAGMA user_version").fetchone()[0] != self.version:
+                    raise sqlite3.IntegrityError
+                for statements in _UPGRADES[self.version :]:
                     for statement in statements:
                         self._db.execute(statement)
+                if self._cleared:
+                    self._db.execute("DELETE FROM evaluations")
                 self._db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
                 rows = [(name, json.dumps(value)) for name, value in self._changes.items()]
                 self._db.executemany("INSERT OR REPLACE INTO settings VALUES (?, ?)", rows)
-        self._version, self._changes = FORMAT_VERSION, {}
+        self.version, self._changes, self._cleared = FORMAT_VERSION, {}, False
         self._since = self._since or time.monotonic()
 
-    def write(self, evaluations: Iterable[tuple[int, Array, Outcome]]) -> None:
-        """Record evaluations as (number, point, outcome). SQLite stores NaN as NULL."""
-        rows: list[Any] = [(n, _packed(point), *_columns(each)) for n, point, each in evaluations]
+    def write(self, rows: Sequence[tuple[Any, ...]]) -> None:
+        """Record evaluations, as `to_row` gives them."""
         self.prepare_to_write()
         self._written += len(rows)
         dear = time.monotonic() - (self._since or 0.0) >= _DEAR_SECONDS * self._written
@@ -131,7 +148,7 @@ class Checkpoint:
                 self._durable = dear
             with self._db:
                 self._db.execute("BEGIN IMMEDIATE")
-                self._db.executemany("INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?)", rows)
+                self._db.executemany("INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
         self.count += len(rows)
         self.end = max(self.end, 1 + max(row[0] for row in rows))
 
@@ -154,39 +171,38 @@ class Checkpoint:
         return InputError(f"{self.path} {reason}. It is untouched; give another checkpoint path")
 
     def _read(self) -> None:
+        """Read the settings, and check every row, so that damage is found before any evaluation."""
         # A journal may mean that a kill came mid-write, which only a writer can undo.
-        mode = "rw" if Path(f"{self.path}-journal").exists() else "ro"
-        uri = f"{self.path.as_uri()}?mode={mode}"
+        uri = sqlite_uri(self.path, "rw" if Path(f"{self.path}-journal").exists() else "ro")
         with contextlib.closing(sqlite3.connect(uri, _WAIT_SECONDS, uri=True)) as db:
-            if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
+            empty = not db.execute("SELECT 1 FROM sqlite_master").fetchone()
+            owner = db.execute("PRAGMA application_id").fetchone()[0]
+            if empty and owner != _APPLICATION_ID:
                 return
-            if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+            if owner != _APPLICATION_ID:
                 raise self.refusal("is a database, but not a batplug checkpoint")
-            (self._version,) = db.execute("PRAGMA user_version").fetchone()
-            if not 1 <= self._version <= FORMAT_VERSION:
+            (self.version,) = db.execute("PRAGMA user_version").fetchone()
+            if not 1 <= self.version <= FORMAT_VERSION:
                 raise self.refusal(
-                    f"has format version {self._version}, and this batplug reads versions 1 to "
+                    f"has format version {self.version}, and this batplug reads versions 1 to "
                     f"{FORMAT_VERSION}"
                 )
+            require_whole(db, self.path)
             rows = db.execute("SELECT name, value FROM settings")
             self.settings = {name: json.loads(value) for name, value in rows}
-            query = "SELECT COUNT(*), IFNULL(MAX(number) + 1, 0) FROM evaluations"
-            self.count, self.end = db.execute(query).fetchone()
+            failed = evaluated = False
+            for row in db.execute("SELECT * FROM evaluations ORDER BY number"):
+                _, evaluation = self._from_row(row)
+                failed |= bool(evaluation.failure)
+                evaluated |= not (evaluation.failure or evaluation.barred)
+                self.count, self.end = self.count + 1, row[0] + 1
+            self.all_failed = failed and not evaluated
 
-    def _select(self, start: int, stop: int) -> list[Any]:
-        query = "SELECT * FROM evaluations WHERE number >= ? AND number < ? ORDER BY number"
-        with self._guard("read"):
-            return self._db.execute(query, (start, stop)).fetchall()
-
-    def _outcome(self, value: Any, violation: Any, text: Any = None, error: Any = None) -> Outcome:
-        found = None
-        if text is not None:
-            found = Found()
-            for name, entry in json.loads(text).items():
-                setattr(found, name, entry)
-        violation = math.nan if violation is None else violation
-        value = math.nan if value is None else value
-        return Outcome(value, violation if self._constrained else None, found, error)
+    def _from_row(self, row: Sequence[Any]) -> tuple[Array, Evaluation]:
+        try:
+            return from_row(row, len(self.settings["bounds"]), bool(self.settings["constraints"]))
+        except (ValueError, LookupError, TypeError):
+            raise self.refusal(f"is damaged: evaluation {row[0] + 1} is not as written") from None
 
     @contextlib.contextmanager
     def _guard(self, verb: str = "write") -> Iterator[None]:
@@ -195,15 +211,5 @@ class Checkpoint:
         except sqlite3.IntegrityError:
             raise InputError(f"another run is writing to the checkpoint {self.path}") from None
         except (sqlite3.Error, OSError) as error:
-            raise InputError(f"cannot {verb} the checkpoint {self.path}: {error}") from None
-
-
-def _packed(point: Array) -> bytes:
-    return point.astype("<f8").tobytes()
-
-
-def _columns(outcome: Outcome) -> tuple[Any, ...]:
-    value, violation, found, failure = outcome
-    text = found and json.dumps({name: getattr(found, name) for name in Found.__slots__})
-    error = failure and str(failure).encode(errors="replace").decode()
-    return value, violation, text, error
+            cause = cause_of(error, self.path)
+            raise InputError(f"cannot {verb} the checkpoint {self.path}: {cause}") from None

@@ -21,7 +21,7 @@ from typing import Any
 
 import numpy as np
 
-_LABELS = (type(None), int, str, bytes, PurePath)  # counters, flags and names, as often as not
+_LABELS = (type(None), int, str, bytes, PurePath)
 _NUMBERS = (float, complex)
 _GENERATORS = (np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random)
 _GLANCE = 64  # parts of a set's member that decide its place
@@ -33,12 +33,13 @@ def data_digest(data: Any) -> str:
     return _Walk(code=False).digest(data)
 
 
-def code_digest(things: Any) -> str:
+def code_digest(things: Any, *, labels: bool) -> str:
     """A digest of the user's code that these things run, and the floats and arrays that it holds.
 
-    It begins with Python's version and a colon. Digests from two versions cannot be compared.
+    With `labels`, its integers, flags and text count too. The digest begins with Python's version
+    and a colon, since those from two versions cannot be compared.
     """
-    return "{}.{}:{}".format(*sys.version_info[:2], _Walk(code=True).digest(things))
+    return "{}.{}:{}".format(*sys.version_info[:2], _Walk(code=True, labels=labels).digest(things))
 
 
 def describe_args(data: Any) -> Any:
@@ -66,8 +67,8 @@ class _Text(str):
 class _Walk:
     """Visits all that an object holds, without recursion, since a mesh or a graph may be deep."""
 
-    def __init__(self, *, code: bool, limit: int = -1) -> None:
-        self._code, self._limit = code, limit
+    def __init__(self, *, code: bool, labels: bool = True, limit: int = -1) -> None:
+        self._code, self._labels, self._limit = code, labels, limit
 
     def digest(self, root: Any) -> str:
         digest, stack, left = hashlib.sha256(), [root], self._limit
@@ -77,7 +78,7 @@ class _Walk:
             if isinstance(thing, np.generic) and not isinstance(thing.item(), np.generic):
                 thing = thing.item()
             if isinstance(thing, (*_LABELS, *_NUMBERS)):
-                if not self._code or isinstance(thing, (_Text, *_NUMBERS)):
+                if self._labels or isinstance(thing, (_Text, *_NUMBERS)):
                     digest.update(repr(thing).encode(errors="replace") + b"\0")
             elif id(thing) in seen:
                 stack.append(seen[id(thing)][0])

@@ -6,8 +6,8 @@ import numpy as np
 
 from batplug.contracts.types import Array
 from batplug.findings.reproduce.protocol import FAIR, NEGLIGIBLE, Experiment
+from batplug.study.analysis.results import Results
 from batplug.study.storage.curves import error_at, even_counts
-from batplug.study.storage.results import Results
 from batplug.study.storage.run import Run
 
 LEAST_ERROR = 1e-300

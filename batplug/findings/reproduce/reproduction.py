@@ -10,11 +10,11 @@ from batplug.findings.reproduce.judging import Judge, Judgement
 from batplug.findings.reproduce.outcome import Outcome
 from batplug.findings.reproduce.protocol import FAIR, PUBLISHED, TABLE
 from batplug.findings.reproduce.scope import REDUCED_RUNS, Scope
+from batplug.study.analysis.results import Results
 from batplug.study.analysis.table import Table
 from batplug.study.analysis.tables import SIGNS
 from batplug.study.analysis.wording import names, plural
 from batplug.study.storage.files import Mark, write_csv
-from batplug.study.storage.results import Results
 
 
 class Reproduction:

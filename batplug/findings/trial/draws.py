@@ -17,8 +17,12 @@ from batplug.catalogue.lookup import Variant, get_variant
 from batplug.contracts.errors import InputError
 from batplug.contracts.randomiser import Randomiser
 from batplug.contracts.steps import Steps
-from batplug.contracts.types import Array, Shape
-from batplug.search.driver import Driver
+from batplug.contracts.types import Array, Shape, Values
+from batplug.search.archive import Archive
+from batplug.search.loop import Loop
+from batplug.search.problem import SearchProblem
+from batplug.search.result import BUDGET_SPENT
+from batplug.search.settings import SearchSettings
 from batplug.search.space import Space
 
 _LONGEST_WATCH = 20_000  # evaluations
@@ -37,13 +41,12 @@ class Draws:
     @classmethod
     def of(cls, variant: Variant, dim: int, budget: int) -> Draws:
         """Watch a run on a bowl."""
-        budget = min(budget, _LONGEST_WATCH)
-        driver = Driver(get_variant(variant), Space([(-5.0, 5.0)] * dim), budget=budget, seed=1)
-        driver.search.steps = watched = _Watched(driver.search.steps.randomiser, driver.search.rng)
-        with np.errstate(all="ignore"):
-            while driver.search.nfev < budget:
-                members, points = driver.ask()
-                driver.tell(members, points, ((driver.space.decode(points) - 1) ** 2).sum(axis=-1))
+        problem = SearchProblem(space=Space([(-5.0, 5.0)] * dim))
+        settings = SearchSettings(budget=min(budget, _LONGEST_WATCH), seed=1)
+        loop = Loop(get_variant(variant), Archive(problem, variant.pop_size(dim)), settings)
+        search = loop.driver.search
+        search.steps = watched = _Watched(search.steps.randomiser, search.rng)
+        loop.run(_Bowl(settings.budget))
         return cls(tuple(watched.calls))
 
     @property
@@ -82,6 +85,17 @@ class Draws:
             drawn = [getattr(steps, form)(shape).ravel() for form, shape in self.calls]
             runs.append(np.abs(np.concatenate(drawn)))
         return np.array(runs)
+
+
+@dataclass
+class _Bowl:
+    left: int
+    reason: str | None = None
+
+    def evaluate(self, points: Array, lag: int) -> tuple[Values, None]:
+        self.left -= len(np.atleast_2d(points))
+        self.reason = None if self.left > 0 else BUDGET_SPENT
+        return ((points - 1) ** 2).sum(axis=-1), None
 
 
 class _Watched(Steps):

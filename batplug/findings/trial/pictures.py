@@ -89,8 +89,8 @@ def sweeps(duels: Sequence[Duel], findings: Sequence[Finding]) -> Gallery | None
 
 
 @styled()
-def _ratios(findings: Sequence[Finding], width: float, narrow: bool = False) -> Figure:
-    figure, axes = canvas(width, (0.4 if narrow else 0.3) * len(findings) + 0.1)
+def _ratios(findings: Sequence[Finding], inches: float, narrow: bool = False) -> Figure:
+    figure, axes = canvas(inches, (0.4 if narrow else 0.3) * len(findings) + 0.1)
     ends = [abs(math.log(end)) for f in findings for end in (f.best.low, f.best.high) if end > 0]
     ends += [abs(math.log(f.best.ratio)) for f in findings if f.best.ratio > 0]
     reach = min(math.exp(1.08 * max([0.7, *filter(math.isfinite, ends)])), _WIDEST)

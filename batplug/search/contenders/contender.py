@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
+import itertools
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
@@ -14,15 +16,19 @@ from batplug.catalogue.options import spell
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.baseline import FEATURES, Baseline
 from batplug.contracts.errors import InputError
+from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.meter import BudgetSpentError, Meter
 from batplug.contracts.problem import Problem
+from batplug.contracts.types import Array, Values
+from batplug.search.archive import Archive
 from batplug.search.contenders.peer import Peer
 from batplug.search.contenders.turns import borrowed_global_state
 from batplug.search.contenders.view import View, space_of
-from batplug.search.driver import Driver
-from batplug.search.pipeline import Pipeline
-from batplug.search.ranking import constrained_key
-from batplug.search.readings import readings_of
+from batplug.search.driver import Evaluations
+from batplug.search.loop import Loop
+from batplug.search.problem import SearchProblem
+from batplug.search.result import BUDGET_SPENT
+from batplug.search.settings import read_settings
 
 
 @dataclass(frozen=True)
@@ -86,39 +92,44 @@ def get_contender(spec: Any) -> Contender:
     return Contender(label, str(variant), variant, variant.algorithm.revision())
 
 
-def _run_variant(variant: Variant, meter: Meter, seed: int) -> None:
-    problem = meter.problem
-    space = space_of(problem)
-    driver = Driver(
-        variant, space, budget=meter.budget, seed=seed, noisy=meter.noisy, estimate=False
-    )
-    driver.gauge.tolerance = problem.constraint_tol
-    with contextlib.suppress(BudgetSpentError):
-        if problem.constrained or driver.width > 1:
-            _run_pipeline(Pipeline(driver), meter)
-        while not (meter.done or driver.reason):
-            members, proposed = driver.ask()
-            measure = meter if proposed.ndim == 1 else meter.batch
-            driver.tell(members, proposed, measure(space.decode(proposed)))
-    if meter.noisy and (point := driver.recommendation()) is not None:
-        meter.recommend(point)
+class _Metered:
+    """A meter as the source of a loop. The meter keeps the score, so that all are scored alike."""
 
+    def __init__(self, meter: Meter, archive: Archive) -> None:
+        self._meter, self._archive = meter, archive
+        self._constrained = meter.problem.constrained
+        self.reason: str | None = None
 
-def _run_pipeline(pipeline: Pipeline, meter: Meter) -> None:
-    driver = pipeline.driver
-    while not (meter.done or driver.reason):
-        points = driver.space.decode(pipeline.ask())
-        if meter.problem.constrained:
-            measured = meter.measure(points)
-            readings = readings_of(measured) if driver.observes else None
-            keys = map(constrained_key, measured.objective.tolist(), measured.violation.tolist())
-            failed = (measured.objective == np.inf).tolist()  # the meter's word for NaN
-            pipeline.file(
-                [np.inf if f else key for f, key in zip(failed, keys, strict=True)], readings
+    def evaluate(self, points: Array, lag: int) -> tuple[Values, Evaluations]:
+        meter, evaluations = self._meter, None
+        if self._constrained:
+            measured = meter.measure(np.atleast_2d(points))
+            failed = measured.objective == np.inf  # the meter's word for NaN
+            columns = measured.objective, measured.inequalities, measured.equalities
+            tolerances = itertools.repeat(measured.tolerance.tolist())
+            violations = np.where(failed, np.nan, measured.violation).tolist()
+            evaluations = list(
+                map(Evaluation, *(c.tolist() for c in columns), tolerances, violations)
             )
+            ranks = list(map(self._archive.key, evaluations))
+            keys: Values = ranks[0] if points.ndim == 1 else np.array(ranks)
         else:
-            pipeline.file(meter.batch(points).tolist(), None)
-        pipeline.catch_up(wholly=meter.done)
+            keys = meter(points) if points.ndim == 1 else meter.batch(points)
+        if meter.done:
+            self.reason = BUDGET_SPENT
+        return keys, evaluations
+
+
+def _run_variant(variant: Variant, meter: Meter, seed: int) -> None:
+    space, tolerance = space_of(meter.problem), meter.problem.constraint_tol
+    problem = SearchProblem(space=space, noisy=meter.noisy, constraint_tol=tolerance)
+    settings = read_settings(problem, meter.budget, seed, None, variant.width)
+    archive = Archive(problem, variant.pop_size(len(space.low)))
+    loop = Loop(variant, archive, dataclasses.replace(settings, estimate=False))
+    with contextlib.suppress(BudgetSpentError):
+        loop.run(_Metered(meter, archive))
+    if meter.noisy and (point := loop.driver.recommendation()) is not None:
+        meter.recommend(point)
 
 
 def _run_baseline(spec: Spec, meter: Meter, seed: int) -> None:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from batplug.study.analysis.results import BlockResults
 from batplug.study.analysis.table import Table
 from batplug.study.analysis.wording import Shown, number
 from batplug.study.planning.outline import Task
-from batplug.study.storage.results import BlockResults
 from batplug.study.storage.run import Run
 
 _DIGITS = 15

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from batplug.contracts.types import Array
+from batplug.study.analysis.results import BlockResults
 from batplug.study.analysis.table import Table
 from batplug.study.analysis.wording import number
 from batplug.study.storage.curves import TARGETS, hitting_times
 from batplug.study.storage.files import Mark
-from batplug.study.storage.results import BlockResults
 from batplug.study.storage.run import Run
 
 _POWERS = np.array([1, 0, -1, -2, -3, -5, -7, -8])  # those of COCO's tables, and the last target

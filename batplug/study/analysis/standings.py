@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +12,6 @@ from batplug.study.analysis import statistics
 from batplug.study.analysis.finals import Finals
 from batplug.study.planning.outline import Task
 from batplug.study.storage.curves import TARGETS
-
-if TYPE_CHECKING:
-    from batplug.study.storage.results import BlockResults
 
 
 class Standings:
@@ -81,16 +77,6 @@ class Standings:
         self.reference = self.labels.index(reference) if reference in self.labels else None
         self.penalised = [label for label in self.labels if label in penalised]
         self.rounded = [label for label in self.labels if label in rounded]
-
-    @classmethod
-    def of(cls, block: BlockResults) -> Standings:
-        """The standings of a block's runs."""
-        return cls(
-            *(block.labels, block.tasks, block.errors, block.violations, block.values),
-            reference=block.race.reference,
-            penalised={each.label for each in block.race.contenders if each.penalised},
-            rounded={each.label for each in block.race.contenders if each.rounded},
-        )
 
     @property
     def focus(self) -> int:

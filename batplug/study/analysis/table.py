@@ -60,12 +60,12 @@ class Table:
         columns = zip(headings, *self.text(), strict=True)
         return [min(max(map(len, column)), LONG) + _GAP for column in columns]
 
-    def panels(self, width: int, *, wrap_headings: bool = False) -> list[Table]:
+    def panels(self, characters: int, *, wrap_headings: bool = False) -> list[Table]:
         """The table in as few parts as fit this many characters. Each repeats the key columns."""
         if not self.keys:
             return [self]
         widths = self.widths(wrap_headings=wrap_headings)
-        room = width + _GAP - sum(widths[: self.keys])
+        room = characters + _GAP - sum(widths[: self.keys])
         groups: list[list[int]] = [[]]
         for column in range(self.keys, len(widths)):
             if groups[-1] and sum(widths[i] for i in [*groups[-1], column]) > room:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from batplug.study.analysis.finals import Finals
+from batplug.study.analysis.results import BlockResults
 from batplug.study.analysis.standings import Standings
 from batplug.study.analysis.statistics import ALPHA, Pairwise, Summary, summarise
 from batplug.study.analysis.table import Table
 from batplug.study.analysis.wording import Shown, number, plural, tell_apart
 from batplug.study.storage.files import Mark
-from batplug.study.storage.results import BlockResults
 
 SIGNS = {1: "+", 0: "=", -1: "−"}
 

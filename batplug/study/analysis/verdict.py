@@ -139,9 +139,9 @@ def _tied_on_precision(standings: Standings) -> Iterator[str]:
     if task.target is not None and first.floor == task.target + first.offset:
         yield f"Every run of {who} reached the target, so they tie, however soon they reached it."
     elif first.by_error or task.precision:
-        width = first.floor if first.by_error else task.precision or 0.0
+        margin = first.floor if first.by_error else task.precision or 0.0
         yield (
-            f"Every run of {who} ends within the precision, {number(width)}, of the "
+            f"Every run of {who} ends within the precision, {number(margin)}, of the "
             f"{'optimum' if first.by_error else 'best value'}, so they tie. If smaller differences "
             "matter, set a lower precision in the plan, or with --precision. No run is made again."
         )

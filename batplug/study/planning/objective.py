@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from batplug.contracts.errors import InputError, check_number
+from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.problem import Problem, Suite
 from batplug.contracts.types import Array
-from batplug.evaluation.constraints import Constraint, Found, read_constraints
+from batplug.evaluation.constraints import Constraint, measure, read_constraints
 from batplug.evaluation.fingerprint import fingerprint
 from batplug.search.space import read_bounds
-from batplug.search.values import read_value, read_values
+from batplug.search.values import read_args, read_value, read_values
 from batplug.study.planning.checks import listed, one_line
 from batplug.study.planning.sources import digest_files, find_function, find_unchanged, in_folder
 
@@ -121,9 +122,10 @@ class OwnSuite(Suite):
             raise InputError(f"{each.name} has keep_feasible, which not every contender can honour")
         evaluate = _in_one_call if objective.batch else _row_by_row
         here = functools.partial(functools.partial, in_folder, self.folder)
+        fun = self._find(objective.function)
         return Problem(
             function,
-            here(evaluate, self._find(objective.function), self.args),
+            here(evaluate, fun, read_args(fun, objective.args)),
             bounds,
             self.optimum,
             constraints=here(_rows, _inequalities, limits) if limits else None,
@@ -184,24 +186,20 @@ def _row_by_row(fun: Callable[..., Any], args: tuple[Any, ...], points: Array) -
 
 
 def _rows(
-    read: Callable[[Found], list[float]], constraints: list[Constraint], points: Array
+    read: Callable[[Evaluation], Sequence[float]], constraints: list[Constraint], points: Array
 ) -> Array:
-    rows = []
-    for point in points:
-        found = Found()
-        for each in constraints:
-            each.measure(point, found)
-        rows.append(read(found))
+    rows = [read(measure(constraints, point)) for point in points]
     if len(set(map(len, rows))) > 1:
         raise InputError("a constraint must return as many values at every point")
     return np.array(rows, dtype=float)
 
 
-def _inequalities(found: Found) -> list[float]:
+def _inequalities(evaluation: Evaluation) -> Sequence[float]:
     """An equality in one of scipy's forms becomes a limit on either side."""
-    pairs = zip(found.equalities, found.tolerances, strict=True)
-    return found.inequalities + [side - slack for gap, slack in pairs for side in (gap, -gap)]
+    pairs = zip(evaluation.equalities, evaluation.tolerances, strict=True)
+    sides = [side - slack for miss, slack in pairs for side in (miss, -miss)]
+    return [*evaluation.inequalities, *sides]
 
 
-def _residuals(found: Found) -> list[float]:
-    return found.equalities
+def _residuals(evaluation: Evaluation) -> Sequence[float]:
+    return evaluation.equalities

@@ -6,10 +6,9 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import cloudpickle
-
 from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.problem import Suite
+from batplug.evaluation.sending import dumps
 from batplug.search.contenders.contender import Contender
 from batplug.study.planning.checks import listed, one_line
 from batplug.study.planning.contenders import check_population, contenders_of, reference_of
@@ -138,6 +137,6 @@ def _naming(name: str, among: int) -> Iterator[None]:
 
 def _pack(name: str, thing: object) -> bytes:
     try:
-        return cloudpickle.dumps(thing)
+        return dumps(thing)
     except Exception as error:
         raise InputError(f"cannot send {name} to a worker: {error}") from None

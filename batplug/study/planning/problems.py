@@ -81,27 +81,27 @@ def displace(problem: Problem, rng: np.random.Generator, *, shift: bool, rotate:
     return dataclasses.replace(problem, **changes)
 
 
-def _rotation(widths: Array, rng: np.random.Generator) -> Array:
-    """A uniformly random rotation in units of the box's widths. Fixed variables stay out of it."""
+def _rotation(sides: Array, rng: np.random.Generator) -> Array:
+    """A uniformly random rotation in units of the box's sides. Fixed variables stay out of it."""
     from scipy.stats import special_ortho_group
 
-    turn = np.eye(len(widths))
-    free = np.flatnonzero(widths)
+    turn = np.eye(len(sides))
+    free = np.flatnonzero(sides)
     if len(free) > 1:
         unit = special_ortho_group.rvs(len(free), random_state=rng)
-        turn[np.ix_(free, free)] = unit * widths[free] / widths[free, None]
+        turn[np.ix_(free, free)] = unit * sides[free] / sides[free, None]
     return turn
 
 
 def _worsening(original: Function, problem: Problem) -> Function:
     """An objective continued past its box: the nearest value inside, worsening with distance."""
     low, high = problem.bounds.T.copy()
-    widths = np.where(high > low, high - low, 1.0)
+    sides = np.where(high > low, high - low, 1.0)
     best, sign = problem.optimum or 0.0, -1.0 if problem.maximize else 1.0
 
     def function(points: Array) -> Array:
         inside = np.minimum(np.maximum(points, low), high)
-        excess = (points - inside) / widths
+        excess = (points - inside) / sides
         values = np.asarray(original(inside), dtype=float)
         rise = np.fmin(1 + np.abs(values - best), 1e300)  # finite, so that no distance adds nothing
         return values + sign * rise * np.sqrt(np.vecdot(excess, excess))

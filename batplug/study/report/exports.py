@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from batplug.contracts.errors import InputError, choose
+from batplug.evaluation.files import naming
+from batplug.study.analysis.results import BlockResults, Results
 from batplug.study.analysis.table import Table
 from batplug.study.report.iohanalyzer import write_iohanalyzer
 from batplug.study.report.markup import latex, latex_document, markdown
@@ -17,7 +19,6 @@ from batplug.study.report.page import Folded, Gallery, Part, Picture
 from batplug.study.report.sections import block_parts
 from batplug.study.report.style import GREYED, line, short, styled
 from batplug.study.storage.files import file_name, replacing, write_csv
-from batplug.study.storage.results import BlockResults, Results
 
 FORMATS = ("csv", "latex", "markdown", "pdf", "ioh")
 
@@ -105,7 +106,8 @@ def _save(figure: Figure, path: Path, gallery: Gallery | None = None) -> None:
     if gallery and gallery.series:
         _add_legend(figure, gallery)
     path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, metadata={"CreationDate": None})
+    with naming(path):
+        figure.savefig(path, metadata={"CreationDate": None})
 
 
 def _add_legend(figure: Figure, gallery: Gallery) -> None:

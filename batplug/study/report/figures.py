@@ -133,12 +133,12 @@ def spread(
     colours: Sequence[str],
     *,
     log: bool,
-    width: float,
+    inches: float,
 ) -> Figure:
     """A row for each contender, with a dot for each finite run and a bar at the median."""
     count, runs = finals.shape
     lines = 1 + max(label.count("\n") for label in labels)
-    figure, axes = canvas(width, (0.8 + 0.6 * lines) * _ROW * (count + 0.5))
+    figure, axes = canvas(inches, (0.8 + 0.6 * lines) * _ROW * (count + 0.5))
     lanes = np.linspace(-0.25, 0.25, runs + 2)[1:-1]  # so that equal results hide none
     for row, (values, colour) in enumerate(zip(finals, colours, strict=True)):
         axes.plot(values, row + lanes, "o", color=colour, markersize=4, alpha=0.7, mew=0)
@@ -148,10 +148,10 @@ def spread(
     if log:
         low, high = _decades(finite.min(), finite.max())
         axes.set(xscale="log", xlim=(10 ** (low - 0.02 * (high - low)), 10**high))
-        axes.xaxis.set_major_locator(LogLocator(numticks=round(2 + 1.2 * width)))
+        axes.xaxis.set_major_locator(LogLocator(numticks=round(2 + 1.2 * inches)))
         plain_log_ticks(axes.xaxis)
     else:
-        axes.xaxis.set_major_locator(MaxNLocator(round(1 + 0.8 * width)))
+        axes.xaxis.set_major_locator(MaxNLocator(round(1 + 0.8 * inches)))
         axes.ticklabel_format(axis="x", useOffset=False)
     axes.set_yticks(range(count), labels, color=INK)
     axes.tick_params(axis="y", length=0)

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from batplug.contracts.meter import PENALTY
+from batplug.study.analysis.results import BlockResults
 from batplug.study.planning.outline import ContenderInfo, Task
 from batplug.study.storage.files import file_name, replacing
-from batplug.study.storage.results import BlockResults
 from batplug.study.storage.run import Run
 
 _LOGGER_VERSION = "0.3.5"  # a version of IOHexperimenter that writes this layout

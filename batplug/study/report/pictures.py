@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from batplug.contracts.types import Array
 from batplug.study.analysis.finals import Finals
+from batplug.study.analysis.results import BlockResults
 from batplug.study.analysis.standings import Standings
 from batplug.study.analysis.wording import number, plural
 from batplug.study.planning.outline import Task
@@ -17,7 +18,6 @@ from batplug.study.report import figures, progress
 from batplug.study.report.figures import NARROW, SMALL, WIDE
 from batplug.study.report.page import Gallery, Picture
 from batplug.study.report.style import MUTED, leading, line, short
-from batplug.study.storage.results import BlockResults
 
 _BANDS = "The median of the best result so far, in a band that holds the middle half of the runs."
 _GAP = "Distance from the best value"
@@ -133,7 +133,7 @@ def spread(standings: Standings) -> Picture | None:
     colours = [colour.get(label, MUTED) for label in standings.labels]
     draw = functools.partial(figures.spread, labels, runs, medians, xlabel, colours, log=log)
     title = "Spread of final values"
-    return Picture(title, lambda: draw(width=7.5), note.strip(), lambda: draw(width=2.3))
+    return Picture(title, lambda: draw(inches=7.5), note.strip(), lambda: draw(inches=2.3))
 
 
 def heat_map(block: BlockResults) -> Picture | None:
@@ -217,11 +217,11 @@ def _needs_log(finals: Finals) -> bool:
 
 def _least(finals: Finals) -> float:
     """Where a log axis puts the runs that tie with the optimum, or with the best."""
-    width = finals.floor - finals.origin
+    margin = finals.floor - finals.origin
     gaps = finals.costs[(finals.costs > finals.floor) & (finals.violations == 0)] - finals.origin
-    if finals.by_error and width > 0:
-        return width
-    return max(width, 10 ** (np.floor(np.log10(gaps.min())) - 1) if gaps.size else 1e-16, 1e-300)
+    if finals.by_error and margin > 0:
+        return margin
+    return max(margin, 10 ** (np.floor(np.log10(gaps.min())) - 1) if gaps.size else 1e-16, 1e-300)
 
 
 def _least_note(finals: Finals) -> str:

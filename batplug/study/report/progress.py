@@ -8,9 +8,9 @@ import numpy as np
 
 from batplug.contracts.types import Array
 from batplug.study.analysis.finals import floor
+from batplug.study.analysis.results import BlockResults
 from batplug.study.planning.outline import Task
 from batplug.study.storage.curves import error_at, even_counts, hitting_times
-from batplug.study.storage.results import BlockResults
 
 
 def quartiles(

@@ -7,6 +7,7 @@ from collections import Counter
 from pathlib import Path
 
 from batplug.study.analysis import best, tables
+from batplug.study.analysis.results import BlockResults, Results
 from batplug.study.analysis.runtimes import running_times
 from batplug.study.analysis.table import Table
 from batplug.study.analysis.verdict import caveats, verdict
@@ -22,7 +23,6 @@ from batplug.study.report.page import (
     Section,
     write_page,
 )
-from batplug.study.storage.results import BlockResults, Results
 
 _MOST_VARIABLES = 12  # a longer point is folded away
 

@@ -54,9 +54,9 @@ def styled() -> Iterator[None]:
         yield
 
 
-def canvas(width: float, height: float) -> tuple[Figure, Axes]:
+def canvas(inches: float, height: float) -> tuple[Figure, Axes]:
     """A figure whose axes have this size in inches. Labels add to it when it is saved."""
-    figure = Figure(figsize=(width, height))
+    figure = Figure(figsize=(inches, height))
     return figure, figure.add_axes((0, 0, 1, 1))
 
 

@@ -17,13 +17,13 @@ from pathlib import Path
 import numpy as np
 
 from batplug.contracts.errors import InputError, check_count, check_number
+from batplug.study.analysis.results import Results
 from batplug.study.planning.outline import Cell, Outline
 from batplug.study.planning.plan import Block, Plan
 from batplug.study.planning.prepare import Prepared, prepare
 from batplug.study.running.cautions import warn_of
 from batplug.study.running.cluster import ClusterPool
 from batplug.study.running.workers import LocalPool
-from batplug.study.storage.results import Results
 from batplug.study.storage.run import Run
 from batplug.study.storage.store import FILE_NAME, Store, reading, writing
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from batplug.contracts.errors import InputError
+from batplug.evaluation.files import cause_of, lacks_locks, require_whole
 from batplug.study.planning.outline import Cell, Outline
 from batplug.study.storage.run import Run
 
@@ -126,12 +127,17 @@ class Store:
 
 
 @contextlib.contextmanager
-def reading(folder: Path) -> Iterator[Store]:
-    """The folder's store, which a study may be writing to meanwhile. It is left unchanged."""
+def reading(folder: Path, *, check: bool = False) -> Iterator[Store]:
+    """The folder's store, which a study may be writing to meanwhile. It is left unchanged.
+
+    With `check`, the whole file is first looked through for damage.
+    """
     path = folder / FILE_NAME
     if not path.is_file():
         raise InputError(f"there is no study in {folder}: it has no {FILE_NAME}")
     with _connect(path) as connection:
+        if check:
+            require_whole(connection, path)
         yield Store(connection, _format(connection, path))
 
 
@@ -149,12 +155,13 @@ def writing(folder: Path) -> Iterator[Store]:
             lock.execute("PRAGMA journal_mode = OFF")
             lock.execute("BEGIN EXCLUSIVE")
         except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or lacks_locks(path):
                 raise
             raise InputError(f"another study is running in {folder}") from None
         with _connect(path) as connection:
             if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
                 connection.executescript(_SCHEMA)
+            require_whole(connection, path)
             if _format(connection, path) == 1:
                 connection.executescript(_FROM_FORMAT_1)
             yield Store(connection)
@@ -167,7 +174,7 @@ def _connect(path: Path, wait: float = 600) -> Iterator[sqlite3.Connection]:
         with contextlib.closing(sqlite3.connect(path, timeout=wait)) as connection:
             yield connection
     except sqlite3.DatabaseError as error:
-        raise InputError(f"cannot use {path}: {error}") from None
+        raise InputError(f"cannot use {path}: {cause_of(error, path)}") from None
 
 
 def _format(connection: sqlite3.Connection, path: Path) -> int:

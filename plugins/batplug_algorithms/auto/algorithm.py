@@ -48,7 +48,7 @@ class Auto(Runner):
     kinks: bool = later_option(True)
 
     def revision(self) -> int:
-        return 4
+        return 5
 
     def default_pop_size(self, dim: int) -> int:
         return default_size(dim)

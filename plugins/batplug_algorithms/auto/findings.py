@@ -12,7 +12,7 @@ from batplug_algorithms.strategies.local import Dilation, Local, descend
 from batplug_algorithms.strategies.runs import Box, Run
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
-NARROW, _WIDE = 0.09, 0.16  # how far descents travel in such basins, in widths of the box
+NARROW, _WIDE = 0.09, 0.16  # how far descents travel in such basins, in sides of the box
 
 
 class Findings:

@@ -16,7 +16,7 @@ class Move(ABC):
     option: ClassVar[str]
     """The option of `auto` that turns it off."""
 
-    crowds: ClassVar[bool] = False
+    concurrent: ClassVar[bool] = False
     """Whether it may begin a run while others of its own wait for their values."""
 
     follows: ClassVar[bool] = False

@@ -22,10 +22,10 @@ class Strategy(Evolution):
     Its population shrinks towards `least` with the root of the budget left, so that it converges.
 
     Attributes:
-        hasty: Whether it pauses once most variables have narrowed, smooth or not, if it is slow.
+        stops_early: Whether, if slow, it pauses once most variables have narrowed, smooth or not.
     """
 
-    hasty = False
+    stops_early = False
 
     def __init__(self, box: Box, gaussian: Gaussian, size: int, least: int, pauses: bool) -> None:
         super().__init__(box, gaussian, size)
@@ -61,7 +61,7 @@ class Strategy(Evolution):
         self.size = max(min(int(self._thrift * self.box.room**0.5), self.size), self._least)
         if not self._pauses:
             return
-        if self.hasty and self._typical_spread < 5e-3 and self.slow:
+        if self.stops_early and self._typical_spread < 5e-3 and self.slow:
             self._pauses, self.allowance = False, 0
             return
         spread = self.gaussian.spread[self.box.real].max()

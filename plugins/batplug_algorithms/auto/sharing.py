@@ -69,7 +69,7 @@ class Sharing:
             for run in account.runs:
                 if not run.waits and run.proceed():
                     return run
-            free = account in held or (account.move.crowds and len(account.runs) < 256)
+            free = account in held or (account.move.concurrent and len(account.runs) < 256)
             if free and (new := account.move.begin()):
                 account.runs.append(new)
                 return new

@@ -47,8 +47,8 @@ class DBA(Colony):
         self.luck = self.rng.random(self.swarm.size)
         (self.other,) = self.swarm.others(self.rng)
         self.f1, self.f2 = self.f_max * self.rng.random((2, *self.shape))
-        width = self.width * (search.high - search.low) * (1 - 0.99 * search.progress)
-        self.step = self.loudness.mean() * width * search.steps.signed(self.shape)
+        reach = self.width * (search.high - search.low) * (1 - 0.99 * search.progress)
+        self.step = self.loudness.mean() * reach * search.steps.signed(self.shape)
 
     def propose(self, i: Members) -> Array:
         x, f, k = self.swarm.x, self.swarm.f, self.other[i]

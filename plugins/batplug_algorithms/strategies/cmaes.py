@@ -43,7 +43,7 @@ class CMAES(Runner):
     shape matters and its scale does not. Each restart doubles the population.
 
     Attributes:
-        sigma: The first step size, in widths of the box.
+        sigma: The first step size, in sides of the box.
     """
 
     name = "cmaes"

@@ -52,7 +52,7 @@ class Hop(Runner):
     programming. While one descent waits for its values, further hops keep the workers busy.
 
     Attributes:
-        step: What a draw of 1 moves a coordinate by, in widths of the box.
+        step: What a draw of 1 moves a coordinate by, in sides of the box.
     """
 
     name = "hop"
@@ -65,7 +65,7 @@ class Hop(Runner):
         check_number("step", self.step, above=0)
 
     def revision(self) -> int:
-        return 2
+        return 3
 
     def default_pop_size(self, dim: int) -> int:
         return 10

@@ -18,7 +18,7 @@ class FA(Swarm):
     that is added to each move.
 
     Attributes:
-        alpha: The width of the uniform random step at the start, as a share of the box's.
+        alpha: The range of the uniform random step at the start, as a share of the box's.
         cooling: The share of alpha that is left at the horizon. It falls geometrically.
         beta0: The attraction at distance zero.
         beta_min: The attraction at a great distance. The paper's equation has 0.
@@ -46,14 +46,14 @@ class FA(Swarm):
         self.movers = self.swarm.everyone  # whose move each row of the latest draw belongs to
 
     def ask(self) -> tuple[Members, Array]:
-        search, width = self.search, self.search.high - self.search.low
+        search, side = self.search, self.search.high - self.search.low
         order = np.argsort(self.swarm.f, kind="stable")  # the brightest first
         x, f = self.swarm.x[order], self.swarm.f[order]
         dimmer = np.searchsorted(f, f, side="right")  # j attracts the fireflies from dimmer[j] on
         self.movers = np.concatenate([order[: dimmer[0]], *(order[first:] for first in dimmer)])
         steps = search.steps.signed((len(self.movers), search.dim))
         alpha = self.alpha * self.cooling**search.progress
-        steps = limited(steps * (alpha * width / 2), width)  # α·(rand − ½)
+        steps = limited(steps * (alpha * side / 2), side)  # α·(rand − ½)
 
         y, used = x.copy(), int(dimmer[0])
         y[:used] += steps[:used]  # with none brighter, a firefly moves at random

@@ -8,12 +8,12 @@ from batplug import Array
 from batplug_problems.fits.fit import Fit
 
 
-def _gaussian(x: Array, height: Array, centre: Array, width: Array) -> Array:
-    return height * np.exp(-0.5 * np.square((x - centre) / width))
+def _gaussian(x: Array, height: Array, centre: Array, spread: Array) -> Array:
+    return height * np.exp(-0.5 * np.square((x - centre) / spread))
 
 
-def _lorentzian(x: Array, height: Array, centre: Array, width: Array) -> Array:
-    return height / (1 + np.square((x - centre) / width))
+def _lorentzian(x: Array, height: Array, centre: Array, spread: Array) -> Array:
+    return height / (1 + np.square((x - centre) / spread))
 
 
 def two_gaussians(x: Array, *p: Array) -> Array:
@@ -33,8 +33,8 @@ def absorption_line(x: Array, *p: Array) -> Array:
 def chromatogram(t: Array, *p: Array) -> Array:
     """Three peaks with tails, each a Gaussian in the logarithm of time."""
     first, second, third = (
-        height * np.exp(-0.5 * np.square(np.log(t / time) / width))
-        for height, time, width in (p[:3], p[3:6], p[6:])
+        height * np.exp(-0.5 * np.square(np.log(t / time) / spread))
+        for height, time, spread in (p[:3], p[3:6], p[6:])
     )
     return first + second + third
 

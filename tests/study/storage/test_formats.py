@@ -84,3 +84,11 @@ def test_a_store_and_a_plan_of_format_2(tmp_path):
         assert (each.best, each.violation) == pytest.approx((whole + real, max(whole * real, 0)))
     (plan,) = read_plan(FIXTURES / "plan-2.toml").blocks
     assert dry_run(dataclasses.replace(plan, runs=4), tmp_path).runs_left == 2
+
+
+def test_the_runs_of_release_d2ca182_open_whole_and_those_of_the_papers_are_kept(tmp_path):
+    copy("study-2-auto", tmp_path)
+    errors = load(tmp_path).blocks[0].errors.tolist()
+    assert errors == [[[0, 0]], [[0.3732447597797659, 0.396452548732384]]]
+    with pytest.warns(UserWarning, match="auto is now revision"):
+        assert dry_run(read_plan(FIXTURES / "plan-2-auto.toml"), tmp_path).runs_left == 2

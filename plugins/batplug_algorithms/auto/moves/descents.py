@@ -88,7 +88,7 @@ class Descents(Move):
         sizes = self._sizes() if self._opening and scale is None else None
         reach = (0.3 if findings.models else 0.2) if far else 1e-3
         run = descend(box, findings.best(scale), reach, scale, sizes, findings.models)
-        run.boldness, self._polished = 50.0, box.best_value
+        run.initial_scaling, self._polished = 50.0, box.best_value
         return run
 
     def _sizes(self) -> Array:
@@ -96,4 +96,4 @@ class Descents(Move):
         box, x0 = self.box, self.box.search.x0
         if x0 is None or not np.array_equal(box.encode(x0), box.best):
             return box.span
-        return np.minimum(box.span, 10 * np.maximum(np.abs(x0), 1.0) / box.width)
+        return np.minimum(box.span, 10 * np.maximum(np.abs(x0), 1.0) / box.sides)

@@ -13,7 +13,7 @@ from batplug_algorithms.strategies.hop import Look, hops, land
 from batplug_algorithms.strategies.local import Local
 from batplug_algorithms.strategies.runs import Run
 
-_LONG = 0.3  # what a draw of 1 moves a variable by in a long hop, in widths of the box
+_LONG = 0.3  # what a draw of 1 moves a variable by in a long hop, in sides of the box
 
 
 class Origin(NamedTuple):
@@ -54,7 +54,7 @@ class Hops(Move):
     """
 
     option = "jumps"
-    crowds = True
+    concurrent = True
 
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)

@@ -12,7 +12,7 @@ from batplug_algorithms.strategies.runs import Run
 
 class Multistart(Move):
     option = "multistart"
-    crowds = True
+    concurrent = True
 
     def applies(self) -> bool:
         return self.findings.descends

@@ -64,7 +64,7 @@ class Strategies(Move):
             gaussian, scale = Gaussian(box.uniform(), 0.25 * box.span), findings.scale()
         pauses = findings.descends and not (box.constrained and findings.kinked)
         findings.population = run = Strategy(box, gaussian, size, least, pauses)
-        run.scale, run.hasty = scale, findings.dilates and not findings.bowl
+        run.scale, run.stops_early = scale, findings.dilates and not findings.bowl
         return run
 
     def follow(self, run: Run) -> Run | None:
@@ -73,7 +73,7 @@ class Strategies(Move):
         if isinstance(run, Strategy) and not run.done:
             self._paused = run
             descent = descend(self.box, run.place(run.gaussian.mean), 1e-3, run.scale)
-            descent.allowance, descent.boldness = 50 * self.box.dim, 50.0
+            descent.allowance, descent.initial_scaling = 50 * self.box.dim, 50.0
             return descent
         if self._paused is not None and (more := self._after_descent(self._paused, run)):
             return more
@@ -88,7 +88,7 @@ class Strategies(Move):
     def _leads(self) -> bool:
         """Whether its first run is still to finish, on a problem that suits a population."""
         findings = self.findings
-        cramped = findings.frugal or (self.box.thin and findings.descends)
+        cramped = findings.frugal or (self.box.has_equalities and findings.descends)
         return self._opening and not (findings.magnitudes or findings.discrete or cramped)
 
     def _part(self) -> float:
@@ -106,7 +106,7 @@ class Strategies(Move):
         if isinstance(descent, Dilation):
             finished = descent.converged and descent.best_value < paused.best_value
         else:
-            if paused.hasty:
+            if paused.stops_early:
                 self.findings.note_slopes(descent, first=True)
                 if descent.stalls and descent.best_value < np.inf:
                     dilation = paused.dilate(descent.best)

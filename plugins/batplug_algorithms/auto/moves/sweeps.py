@@ -10,7 +10,7 @@ from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.hop import hops, land
 from batplug_algorithms.strategies.runs import Box, Run
 
-_STEP = 0.3  # what a draw of 1 moves the variable by, in widths of the box
+_STEP = 0.3  # what a draw of 1 moves the variable by, in sides of the box
 _FIRST, _ENOUGH = 10, 60  # hops along one line
 
 
@@ -47,7 +47,7 @@ class Sweeps(Move):
     """A descent starts from the lowest other dip. Variables whose lines are plain get few turns."""
 
     option = "jumps"
-    crowds = True
+    concurrent = True
 
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)

@@ -17,7 +17,7 @@ _ROOM_PER_TERM = 12  # evaluations that must be left
 _ROOM_ON_TRUST = 100  # the same, for cross terms before the trend has shown any gain
 _RISE = 2  # of the quadratic at a typical sample, in units of the scatter about it
 _LEAST_EXPLAINED = 0.35  # of the variance of the values; with less, they follow no bowl
-_LONGEST = 0.2  # step or spread, in widths of the box
+_LONGEST = 0.2  # step or spread, in sides of the box
 
 
 class Trend(Run):

@@ -18,7 +18,7 @@ class Descent(LineDescent):
     """Alternates a batch of differences with a line search along the Newton direction.
 
     Attributes:
-        boldness: How much flatter than the first direction the others are taken to be. BFGS
+        initial_scaling: How much flatter than the first direction the others are taken to be. BFGS
             corrects too flat a guess sooner than too steep a one, but strays further on the way.
     """
 
@@ -80,7 +80,7 @@ class Descent(LineDescent):
             if shortfall < 0.01:  # left so large, it would make the differences too long
                 growth = math.sqrt(max(100 * shortfall, 1e-4))
         else:
-            growth, self._scaled = self.boldness * self.reach**2 / curvature, True
+            growth, self._scaled = self.initial_scaling * self.reach**2 / curvature, True
             # Rounding errors follow the size of the values over a fair part of the box.
             size = abs(self.value / self._unit) + curvature * (0.2 / self.reach) ** 2
             self._longest = 30 * math.sqrt(EPSILON * size)

@@ -7,7 +7,7 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.strategies.runs import along_axes
 
-_RESOLUTION = 1e-13  # in widths of the box
+_RESOLUTION = 1e-13  # in sides of the box
 
 
 class Jump:

@@ -18,7 +18,7 @@ class Local(Run):
         box: The box.
         start: Where to begin.
         reach: The length of the first step, in units of `sizes`.
-        sizes: How far each variable is expected to move, in widths of the box.
+        sizes: How far each variable is expected to move, in sides of the box.
 
     Attributes:
         x, value: The real variables of the point that it has reached, and the value there.
@@ -28,7 +28,7 @@ class Local(Run):
         slopes: How steep the function was at each step, if this kind of descent measures that.
     """
 
-    boldness = 1.0
+    initial_scaling = 1.0
     coarse = 0.0
     returned = False
     known: Array | None = None
@@ -79,7 +79,7 @@ class Local(Run):
 
     @property
     def travel(self) -> float:
-        """How far a typical variable has moved, in widths of the region."""
+        """How far a typical variable has moved, in sides of the region."""
         moves = (self.x - self.start[self.box.real]) / self.box.span[self.box.real]
         return float(np.sqrt(np.mean(moves * moves)))
 

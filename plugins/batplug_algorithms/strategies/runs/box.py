@@ -1,4 +1,4 @@
-"""The box in units of its widths, and the best point in it."""
+"""The box in units of its sides, and the best point in it."""
 
 from __future__ import annotations
 
@@ -35,25 +35,25 @@ class Box:
             best point leaves that.
         grain: The distance between neighbouring values of an integer variable, and 0 for a real.
         constrained: Whether each constraint's own value is reported.
-        thin: Whether some are equalities, so that the feasible points fill no volume.
+        has_equalities: Whether some are equalities, so that the feasible points fill no volume.
     """
 
     def __init__(self, search: Search) -> None:
         self.search = search
         self.rng = search.rng
         self.dim = search.dim
-        self.width = search.high - search.low
+        self.sides = search.high - search.low
         self.bounded = search.limits is None
         self._least, self._most = search.limits or (search.low, search.high)
         # Rounded outwards, so that a point on a side comes back exactly on the user's bound.
-        self.low = np.fmax(np.nextafter(self._least / self.width, -np.inf), -_FARTHEST)
-        self.high = np.fmin(np.nextafter(self._most / self.width, np.inf), _FARTHEST)
-        self.corner = self._first_corner = np.nextafter(search.low / self.width, -np.inf)
+        self.low = np.fmax(np.nextafter(self._least / self.sides, -np.inf), -_FARTHEST)
+        self.high = np.fmin(np.nextafter(self._most / self.sides, np.inf), _FARTHEST)
+        self.corner = self._first_corner = np.nextafter(search.low / self.sides, -np.inf)
         self.span = np.ones(self.dim)
-        self.grain = search.grain / self.width
+        self.grain = search.grain / self.sides
         self.real = np.flatnonzero(self.grain == 0)
         self.integer = np.flatnonzero(self.grain)
-        self.constrained = self.thin = False
+        self.constrained = self.has_equalities = False
         self.best = self.uniform()
         self.best_value = np.inf
 
@@ -65,11 +65,11 @@ class Box:
 
     def encode(self, points: Array) -> Array:
         """The driver's points in these units."""
-        return points / self.width
+        return points / self.sides
 
     def decode(self, points: Array) -> Array:
         """Points in the driver's units and within its limits, with whole numbers for integers."""
-        points = points * self.width
+        points = points * self.sides
         np.fmax(np.fmin(points, self._most, out=points), self._least, out=points)
         if len(self.integer):
             least, most = self._least[self.integer] + 0.5, self._most[self.integer] - 0.5

@@ -7,7 +7,7 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.strategies.runs.box import Box
 
-_SMALLEST = 1e-4  # in widths of the box: nearer to zero than this, the scale is even again
+_SMALLEST = 1e-4  # in sides of the box: nearer to zero than this, the scale is even again
 
 
 class Logarithms:

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from batplug.catalogue.lookup import Variant
 from batplug.contracts.errors import warn
 from batplug.evaluation.constraints import Constraint
-from batplug.evaluation.objective import Objective
+from batplug.evaluation.problem import CallableProblem
 from batplug.evaluation.resuming.checkpoint import Checkpoint
 from batplug.evaluation.resuming.identity import code_digest, data_digest, describe_args
-from batplug.search.driver import Driver
+from batplug.search.settings import SearchSettings
 
 _PROBLEM = ("direction", "bounds", "integrality", "constraints")  # these decide what rows mean
 _METHOD = ("algorithm", "seed", "x0", "log", "noisy")  # and these only which points come next
 
 
-class Settings:
+class Agreement:
     """Checks a call against its checkpoint, and opens the file if it can serve.
 
     Attributes:
@@ -25,23 +26,27 @@ class Settings:
     """
 
     def __init__(
-        self, checkpoint: Checkpoint, variant: Variant, driver: Driver, objective: Objective
+        self,
+        checkpoint: Checkpoint,
+        variant: Variant,
+        problem: CallableProblem,
+        settings: SearchSettings,
     ) -> None:
-        self._checkpoint, self._objective = checkpoint, objective
-        space = driver.space
+        self._checkpoint, self._problem = checkpoint, problem
+        space = problem.space
         wanted = {
-            "direction": "minimize" if driver.record.sign > 0 else "maximize",
+            "direction": "maximize" if problem.maximise else "minimize",
             "bounds": space.bounds.tolist(),
             "integrality": space.integer.tolist(),
-            "constraints": limits_of(objective.constraints),
-            "args": describe_args(objective.args),
-            "budget": driver.budget,
+            "constraints": limits_of(problem.constraints),
+            "args": describe_args(problem.args),
+            "budget": settings.budget,
             "algorithm": str(variant),
             "revision": variant.algorithm.revision(),
-            "seed": driver.seed,
+            "seed": settings.seed,
             "x0": space.start.tolist(),
             "log": space.log.nonzero()[0].tolist(),
-            "noisy": driver.finish is not None,
+            "noisy": problem.noisy,
         }
         self._wanted: dict[str, Any] = json.loads(json.dumps(wanted))
         self._stored: dict[str, Any] = {"revision": 1, "log": [], "noisy": False}
@@ -50,8 +55,17 @@ class Settings:
         self.cause: str | None = None
         if checkpoint.settings:
             self._check_problem()
-            self._check_method(driver.budget)
-            self._check_code()
+            changed = self._code_has_changed()
+            # Failures alone more likely come of a bug, and must not outlive its cure.
+            if checkpoint.all_failed and (changed or checkpoint.count >= settings.budget):
+                checkpoint.clear()
+            self._check_method(settings.budget)
+            if changed and checkpoint.count:
+                warn(
+                    "the code of the objective or its constraints, or a value that it holds, has "
+                    f"changed since {checkpoint.path} was written. The recorded values are used "
+                    "as they are; if they no longer hold, give another checkpoint path"
+                )
         checkpoint.open(self._wanted | self._digests)
 
     def close(self) -> None:
@@ -64,13 +78,16 @@ class Settings:
             self._checkpoint.close()
 
     def _take_digests(self) -> dict[str, list[str]]:
-        objective = self._objective
-        functions = [each.fun for each in objective.constraints]
+        problem = self._problem
         return {
-            "args digests": [data_digest(objective.args)],
-            "constraints digests": [data_digest([each.data for each in objective.constraints])],
-            "code digests": [code_digest([objective.fun, objective.args, functions])],
+            "args digests": [data_digest(problem.args)],
+            "constraints digests": [data_digest([each.data for each in problem.constraints])],
+            "code digests": [self._code_digest(labels=True)],
         }
+
+    def _code_digest(self, *, labels: bool) -> str:
+        functions = [each.fun for each in self._problem.constraints]
+        return code_digest([self._problem.fun, self._problem.args, functions], labels=labels)
 
     def _is_known(self, name: str) -> bool:
         """Whether a digest is among the stored ones. The first of those then stays valid."""
@@ -114,15 +131,14 @@ class Settings:
         elif not self._differs("budget"):
             self.cause = "the processor, the numerical libraries or the algorithm may have changed"
 
-    def _check_code(self) -> None:
+    def _code_has_changed(self) -> bool:
         python = self._digests["code digests"][0].partition(":")[0]
-        stored = self._stored.get("code digests", [""])[0]
-        if stored.partition(":")[0] == python and not self._is_known("code digests"):
-            warn(
-                "the code of the objective or its constraints, or a number that it holds, has "
-                f"changed since {self._checkpoint.path} was written. The recorded values are used "
-                "as they are; if they no longer hold, give another checkpoint path"
-            )
+        stored = self._stored.get("code digests", [""])
+        if stored[0].partition(":")[0] != python:
+            return False
+        if self._checkpoint.version < 3:  # its digests leave out integers, flags and text
+            return self._code_digest(labels=False) not in stored
+        return not self._is_known("code digests")
 
     def _differs(self, name: str) -> bool:
         return bool(self._stored.get(name) != self._wanted[name])
@@ -134,6 +150,6 @@ class Settings:
         )
 
 
-def limits_of(constraints: list[Constraint]) -> list[list[list[float]]]:
+def limits_of(constraints: Sequence[Constraint]) -> list[list[list[float]]]:
     """The constraints' limits, with their tolerances, as a checkpoint holds them."""
-    return [[each.low.tolist(), each.high.tolist()] for each in constraints]
+    return [[(c.lower - c.slack).tolist(), (c.upper + c.slack).tolist()] for c in constraints]

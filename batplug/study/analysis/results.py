@@ -115,11 +115,15 @@ class BlockResults:
     @functools.cached_property
     def standings(self) -> Standings:
         """The ranking, and the tests behind it."""
-        from batplug.study.analysis.standings import (
-            Standings,  # scipy.stats is slow, and workers need none
-        )
+        # Imported here because scipy.stats is slow to load, and workers need none of it.
+        from batplug.study.analysis.standings import Standings
 
-        return Standings.of(self)
+        return Standings(
+            *(self.labels, self.tasks, self.errors, self.violations, self.values),
+            reference=self.race.reference,
+            penalised={each.label for each in self.race.contenders if each.penalised},
+            rounded={each.label for each in self.race.contenders if each.rounded},
+        )
 
 
 class Results:
@@ -147,19 +151,19 @@ class Results:
         One has a row per finished run. The other has each contender's best point on each task.
         """
         folder = self.folder if out is None else Path(out)
-        width = max(task.dim for race in self.outline.races for task in race.tasks)
-        columns = [*_BEST_COLUMNS, *(f"x{i}" for i in range(width))]
-        write_csv(folder / "best.csv", columns, self._best_rows(width))
+        dim = max(task.dim for race in self.outline.races for task in race.tasks)
+        columns = [*_BEST_COLUMNS, *(f"x{i}" for i in range(dim))]
+        write_csv(folder / "best.csv", columns, self._best_rows(dim))
         return write_csv(folder / "runs.csv", _COLUMNS, self._rows())
 
-    def _best_rows(self, width: int) -> Iterator[tuple[object, ...]]:
+    def _best_rows(self, dim: int) -> Iterator[tuple[object, ...]]:
         for block in self.blocks:
             for task in block.tasks:
                 for label, run in block.best_runs(task):
                     yield (
                         *(block.name, task.function, task.dim, label, run.number),
                         *(*_outcome(task, run), run.feasible, run.violation),
-                        *(*run.x.tolist(), *[None] * (width - task.dim)),
+                        *(*run.x.tolist(), *[None] * (dim - task.dim)),
                     )
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
@@ -190,7 +194,7 @@ def load(folder: str | Path, *, plan: int | None = None) -> Results:
 
     `plan` chooses an earlier one: 1 is the first that ran there, and each change makes another.
     """
-    with reading(Path(folder)) as store:
+    with reading(Path(folder), check=True) as store:
         count = store.plans()
         if plan is not None and check_count("plan", plan) > count:
             raise InputError(f"plan may be {count} at most in {folder}, not {plan}")

@@ -1,0 +1,81 @@
+"""Going on from a checkpoint: by replay where that holds, and from its best points where not."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from batplug.catalogue.lookup import Variant, get_variant
+from batplug.contracts.errors import warn
+from batplug.evaluation.evaluator import Evaluator
+from batplug.evaluation.resuming.checkpoint import Checkpoint, DepartureError
+from batplug.search.earlier import Earlier
+from batplug.search.loop import Loop
+from batplug.search.settings import SearchSettings
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+
+class Legs:
+    """Runs the latest leg of a checkpoint, and a new one if its replay departs.
+
+    Args:
+        variant: Each leg takes a copy.
+        settings: Those of the whole run.
+        evaluator: It has the checkpoint.
+        cause: For the warning at a departure, or None for no warning.
+    """
+
+    def __init__(
+        self, variant: Variant, settings: SearchSettings, evaluator: Evaluator, cause: str | None
+    ) -> None:
+        assert evaluator.checkpoint is not None
+        self._variant, self._settings, self._cause = variant, settings, cause
+        self._evaluator, self._archive = evaluator, evaluator.archive
+        self._checkpoint: Checkpoint = evaluator.checkpoint
+        self._loop = Loop(get_variant(variant), self._archive, settings)
+
+    def result(self, message: str) -> OptimizeResult:
+        """The result so far. It names the seed of the run, not that of the leg."""
+        result = self._loop.driver.result(message)
+        result.seed = self._settings.seed
+        return result
+
+    def run(self, after_batch: Callable[[], None]) -> None:
+        """Search to the end. However that comes, every recorded evaluation has been counted."""
+        checkpoint, evaluator = self._checkpoint, self._evaluator
+        try:
+            try:
+                self._begin(checkpoint.settings.get("leg", 0)).run(evaluator, after_batch)
+            except DepartureError as departure:
+                evaluator.clear(wait=True)
+                first = evaluator.count_recorded(checkpoint.end)
+                if self._cause:
+                    warn(
+                        f"the replay of {checkpoint.path} departs from its record at evaluation "
+                        f"{departure.args[0] + 1}: {self._cause}. All {checkpoint.count} recorded "
+                        "evaluations count, and the search goes on from the best of them"
+                    )
+                checkpoint.amend({"leg": first})
+                self._begin(first).run(evaluator, after_batch)
+        finally:
+            evaluator.clear()
+            evaluator.count_recorded(checkpoint.end)
+
+    def _begin(self, first: int) -> Loop:
+        """The loop of the leg that begins at this number."""
+        evaluator, settings = self._evaluator, self._settings
+        if first:
+            evaluator.count_recorded(first)
+            evaluator.review()
+            seed = int(np.random.default_rng([settings.seed, first]).integers(2**63))
+            rest = dataclasses.replace(
+                settings, budget=settings.budget - self._archive.nfev, seed=seed
+            )
+            earlier = Earlier(self._checkpoint.rows(0, first), self._archive)
+            self._loop = Loop(get_variant(self._variant), self._archive, rest, earlier)
+        return self._loop

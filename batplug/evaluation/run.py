@@ -1,0 +1,109 @@
+"""One run of `minimize`, by one of our variants or by a baseline, however it ends."""
+
+from __future__ import annotations
+
+import contextlib
+import contextvars
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from batplug.catalogue.lookup import Variant
+from batplug.contracts.meter import BudgetSpentError, Meter
+from batplug.contracts.problem import Problem
+from batplug.contracts.types import Array
+from batplug.evaluation.evaluator import Evaluator
+from batplug.evaluation.legs import Legs
+from batplug.evaluation.problem import CallableProblem
+from batplug.evaluation.progress import Progress
+from batplug.evaluation.resuming.agreement import Agreement
+from batplug.evaluation.resuming.checkpoint import Checkpoint
+from batplug.evaluation.settings import RunSettings
+from batplug.evaluation.workers import start_workers
+from batplug.search.archive import Archive
+from batplug.search.contenders.contender import Contender
+from batplug.search.loop import Loop
+from batplug.search.result import FAILED, INTERRUPTED, summarise
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+_BASELINE_PERIOD = 100  # evaluations per "generation" of a loop that is not ours
+
+
+def run_variant(
+    variant: Variant, problem: CallableProblem, settings: RunSettings, checkpoint: Checkpoint | None
+) -> OptimizeResult:
+    """Drive the loop, or with a checkpoint one loop for each leg."""
+    pop_size, workers = variant.pop_size(len(problem.space.low)), start_workers(problem, settings)
+    evaluator = Evaluator(problem, settings, Archive(problem, pop_size), workers, checkpoint)
+    if checkpoint is None:
+        loop = Loop(variant, evaluator.archive, settings)
+        progress = Progress(evaluator, settings, pop_size, loop.driver.result)
+        return _supervise(evaluator, progress, lambda: loop.run(evaluator, progress.update))
+    with contextlib.closing(Agreement(checkpoint, variant, problem, settings)) as agreement:
+        legs = Legs(variant, settings, evaluator, agreement.cause)
+        progress = Progress(evaluator, settings, pop_size, legs.result)
+        return _supervise(evaluator, progress, lambda: legs.run(progress.update))
+
+
+def run_baseline(
+    baseline: Contender, problem: CallableProblem, settings: RunSettings
+) -> OptimizeResult:
+    """Let a baseline run its own loop until the evaluator has a reason to stop."""
+    archive, space = Archive(problem, _BASELINE_PERIOD), problem.space
+    evaluator = Evaluator(problem, settings, archive, start_workers(problem, settings))
+    result = functools.partial(summarise, archive, _BASELINE_PERIOD, settings.seed, None)
+    progress = Progress(evaluator, settings, _BASELINE_PERIOD, result)
+    as_the_user = contextvars.copy_context().run
+
+    def fun(proposed: Array) -> Array:
+        keys, _ = as_the_user(evaluator.evaluate, space.decode(proposed))
+        as_the_user(progress.update)
+        if evaluator.reason:
+            raise BudgetSpentError
+        return np.asarray(keys)
+
+    def search() -> None:
+        box = np.column_stack([space.low, space.high])
+        baseline.run(Meter(Problem("the objective", fun, box), settings.budget), settings.seed)
+        evaluator.reason = evaluator.reason or f"{baseline.label} stopped by itself."
+
+    return _supervise(evaluator, progress, search)
+
+
+def _supervise(evaluator: Evaluator, progress: Progress, search: Callable[[], Any]) -> Any:
+    """Run `search` and tidy up. Ctrl-C is a reason to stop, and an exception gets the result."""
+    archive = evaluator.archive
+    try:
+        with contextlib.closing(evaluator.workers), progress.bar():
+            try:
+                search()
+            finally:
+                evaluator.clear()
+            progress.finish()
+        if evaluator.first_error and archive.nfail + archive.nbarred == archive.nfev:
+            evaluator.first_error.add_note(f"All {archive.nfail} evaluations failed; this is one.")
+            raise evaluator.first_error
+    except KeyboardInterrupt:
+        evaluator.reason = INTERRUPTED
+    except Exception as error:
+        evaluator.reason = FAILED
+        _attach(error, progress.so_far)
+        raise
+    return progress.so_far()
+
+
+def _attach(error: Exception, so_far: Callable[[], Any]) -> None:
+    with contextlib.suppress(Exception):  # nothing that goes wrong here may hide the error
+        result = so_far()
+        taken = not isinstance(getattr(error, "result", result), type(result))
+        name = "batplug_result" if taken else "result"
+        vars(error)[name] = result
+        if result.nfev:
+            error.add_note(
+                f"The best of the {result.nfev} evaluations so far is {result.fun:.6g}, at "
+                f"x = {result.x}. This exception's .{name} holds it."
+            )

@@ -1,0 +1,155 @@
+"""What a run has paid for."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from batplug.contracts.evaluation import BARRED, Evaluation, key_of, violation_of
+from batplug.contracts.measurements import Measurements
+from batplug.contracts.types import Array
+from batplug.search.equalities import Equalities
+from batplug.search.paid import PaidPoints
+from batplug.search.problem import SearchProblem
+
+_HISTORY_LIMIT = 2048
+_LEAST_SAMPLE = 6  # points that show the units of the equalities
+
+
+class Archive:
+    """Counts a run's evaluations, judges their feasibility, and keeps the best.
+
+    Its memory does not grow with the budget: it holds the best point, 2,048 entries of history,
+    the first population while that sets the equalities' tolerances, and `paid`, which has a bound
+    of its own.
+
+    Args:
+        problem: What is searched.
+        pop_size: The size of the first population.
+
+    Attributes:
+        x: The best point, with its record `best`, its `violation` and its `best_key`.
+        history: The evaluation count and the value at each feasible improvement, thinned.
+        first_failure: The cause of the first of the `nfail` evaluations that failed.
+        paid: The points that need not be evaluated again.
+    """
+
+    def __init__(self, problem: SearchProblem, pop_size: int) -> None:
+        self.problem = problem
+        self.sign = -1.0 if problem.maximise else 1.0
+        self.nfev = self.nfail = self.nbarred = 0
+        self.first_failure: str | None = None
+        self.paid = PaidPoints(problem.space)
+        self.equalities = Equalities(problem.space)
+        self._calibrates = problem.constraint_tol is None
+        self._sample_size = len(problem.space.start) + max(pop_size, _LEAST_SAMPLE)
+        self._sample: list[tuple[Array, Evaluation, int]] = []
+        self._whole: Evaluation | None = None  # a record that shows how many constraints there are
+        self._forget_best()
+
+    def violation_at(self, evaluation: Evaluation) -> float | None:
+        """How far the point is from feasible, or None if no constraint was measured."""
+        if evaluation.violation is not None:
+            return evaluation.violation
+        if evaluation.equalities:
+            tolerances = self.equalities.tolerances(evaluation)
+            return violation_of(evaluation.inequalities, evaluation.equalities, tolerances)
+        return violation_of(evaluation.inequalities, (), ()) if evaluation.inequalities else None
+
+    def key(self, evaluation: Evaluation) -> float:
+        """What algorithms minimise. A barred point ranks behind all that were evaluated."""
+        if evaluation.barred:
+            return key_of(0.0, self.violation_at(evaluation)) + BARRED
+        return key_of(self.sign * evaluation.value, self.violation_at(evaluation))
+
+    def add(self, point: Array, evaluation: Evaluation) -> float:
+        """Count an evaluation, and return its key."""
+        self.nfev += 1
+        if evaluation.failure:
+            self.nfail += 1
+            self.first_failure = self.first_failure or evaluation.failure
+        elif evaluation.barred:
+            self.nbarred += 1
+        elif self._calibrates and (evaluation.equalities or self._sample):
+            return self._add_with_equalities(point, evaluation)
+        if evaluation.inequalities or evaluation.equalities or evaluation.violation is not None:
+            key = self.key(evaluation)
+        else:
+            key = key_of(self.sign * evaluation.value, None)
+        if key < self.best_key or self._unusable:
+            self._keep(point, evaluation, key, self.nfev)
+        return key
+
+    def add_values(self, points: Array, values: Array) -> Array:
+        """`add` for many points without constraints. Only those that may be best need a record."""
+        keys, before = np.fmin(self.sign * values, math.inf), self.nfev
+        rows = range(len(keys)) if self._unusable else (keys < self.best_key).nonzero()[0].tolist()
+        for i in rows:
+            if keys[i] < self.best_key or self._unusable:
+                self._keep(points[i], Evaluation(values.item(i)), keys.item(i), before + i + 1)
+        self.nfev += len(keys)
+        return keys
+
+    def columns(self, evaluations: Sequence[Evaluation]) -> Measurements | None:
+        """Records as an algorithm observes them, or None until one has held constraints' values."""
+        whole = self._whole = self._whole or next(
+            (e for e in evaluations if (e.inequalities or e.equalities) and not e.barred), None
+        )
+        if whole is None:
+            return None
+        m, k = len(whole.inequalities), len(whole.equalities)
+        values, inequalities, equalities = [], [], []
+        for each in evaluations:
+            own, near = each.inequalities, each.equalities
+            fits = len(own) == m and len(near) == k
+            if not fits:  # a barred point has its guards' values, which come first
+                own = [*(own if each.barred else ()), *[math.nan] * m][:m]
+                near = [*(near if each.barred else ()), *[math.nan] * k][:k]
+            values.append(self.sign * each.value if fits else math.nan)
+            inequalities.append(own)
+            equalities.append(near)
+        columns = values, inequalities, equalities, self.equalities.tolerances(whole)
+        return Measurements(*map(np.array, columns))
+
+    def _add_with_equalities(self, point: Array, evaluation: Evaluation) -> float:
+        """While the first points still change a tolerance, they are ranked again."""
+        if len(self._sample) < self._sample_size:
+            if not self._sample and self.x is not None:
+                self._sample.append((self.x, self.best, self._best_number))
+                self._sample_size += 1
+            if self.equalities.calibrate(evaluation.equalities):
+                self._forget_best()
+                for earlier in self._sample:
+                    self._offer(*earlier)
+            self._sample.append((point.copy(), evaluation, self.nfev))
+        return self._offer(point, evaluation, self.nfev)
+
+    def _offer(self, point: Array, evaluation: Evaluation, number: int) -> float:
+        key = self.key(evaluation)
+        if best := key < self.best_key or self._unusable:
+            self._keep(point, evaluation, key, number)
+        self.equalities.note(point, evaluation.equalities, best=best)
+        return key
+
+    def _forget_best(self) -> None:
+        self.x: Array | None = None
+        self.best, self.violation, self.best_key = Evaluation(math.nan), 0.0, math.inf
+        self.history: list[tuple[int, float]] = []
+        self._unusable, self._best_number, self._spacing = True, 0, 1
+
+    def _keep(self, point: Array, evaluation: Evaluation, key: float, number: int) -> None:
+        value = evaluation.value
+        self.x, self.best, self.best_key = point.copy(), evaluation, key
+        self.violation, self._best_number = self.violation_at(evaluation) or 0.0, number
+        self._unusable = value != value and not evaluation.barred  # any other point is as good
+        if self.violation or value != value:
+            return
+        history = self.history
+        if len(history) > 1 and history[-1][0] - history[-2][0] < self._spacing:
+            history.pop()
+        history.append((number, value))
+        if len(history) > _HISTORY_LIMIT:
+            del history[1:-1:2]
+            self._spacing *= 2
