@@ -250,7 +250,8 @@ class Driver:
             self._plateau = usable.item(0)
         if self._plateau is not None:
             self._plateau = math.nan if (usable > self._plateau).any() else self._plateau
-            self._gain = level, (since := since + np.count_nonzero(usable == self._plateau))
+            since += int(np.count_nonzero(usable == self._plateau))
+            self._gain = level, since
         patience = _PATIENCE_PER_MEMBER * self.pop_size + _PATIENCE_PER_VARIABLE * search.dim
         if best >= INFEASIBLE or level - best > tol * max(abs(best), 1.0):
             self._gain, self.reason = (best, search.nfev), None
