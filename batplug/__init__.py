@@ -15,7 +15,7 @@ from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.algorithm import Algorithm, Preset, Search, later_option
 from batplug.contracts.baseline import Baseline
 from batplug.contracts.errors import InputError, PluginWarning, check_count, check_number, choose
-from batplug.contracts.evaluation import INFEASIBLE
+from batplug.contracts.evaluation import INFEASIBLE, Evaluation
 from batplug.contracts.hooks import hookimpl
 from batplug.contracts.measurements import Measurements
 from batplug.contracts.meter import BudgetSpentError, Meter
@@ -23,9 +23,14 @@ from batplug.contracts.problem import Problem, Suite
 from batplug.contracts.randomiser import Randomiser
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Shape, Values
+from batplug.contracts.variables import Choice, Integer, Real
+from batplug.evaluation.loading import load
+from batplug.in_scipy import scipy_method
+from batplug.plotting import plot
 from batplug.search.contenders.contender import Contender, get_contender
 from batplug.search.contenders.peer import Peer
 from batplug.search.optimizer import Optimizer
+from batplug.search.table import EvaluationTable
 from batplug.solve import maximize, minimize
 
 __version__ = "0.1.0"
@@ -36,9 +41,13 @@ __all__ = [
     "Array",
     "Baseline",
     "BudgetSpentError",
+    "Choice",
     "Contender",
     "Entry",
+    "Evaluation",
+    "EvaluationTable",
     "InputError",
+    "Integer",
     "Measurements",
     "Members",
     "Meter",
@@ -48,6 +57,7 @@ __all__ = [
     "Preset",
     "Problem",
     "Randomiser",
+    "Real",
     "Search",
     "Shape",
     "Spec",
@@ -67,9 +77,12 @@ __all__ = [
     "get_variant",
     "hookimpl",
     "later_option",
+    "load",
     "maximize",
     "minimize",
     "parse_spec",
+    "plot",
     "randomisers",
+    "scipy_method",
     "suites",
 ]

@@ -17,18 +17,20 @@ from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.errors import InputError, check_number, choose
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE
 from batplug.evaluation.constraints import Constraint, read_constraints
+from batplug.evaluation.isolation import read_workers
 from batplug.evaluation.problem import CallableProblem
 from batplug.evaluation.progress import read_callback
 from batplug.evaluation.resuming.agreement import limits_of
 from batplug.evaluation.resuming.checkpoint import Checkpoint
 from batplug.evaluation.run import run_baseline, run_variant
 from batplug.evaluation.settings import RunSettings
-from batplug.evaluation.workers import read_workers
 from batplug.search.contenders.contender import Contender, get_contender
+from batplug.search.known import read_known
 from batplug.search.problem import read_tolerance
 from batplug.search.settings import for_parallel, read_settings
 from batplug.search.space import Space
 from batplug.search.values import read_args, read_flag
+from batplug.search.variables import Variables
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -53,7 +55,7 @@ def minimize(
     options: Mapping[str, Any] | None = None,
     budget: int | None = None,
     seed: int | np.random.Generator | None = None,
-    x0: ArrayLike | None = None,
+    x0: Any = None,
     args: Any = (),
     batch: bool = False,
     constraints: Any = (),
@@ -70,13 +72,16 @@ def minimize(
     on_error: Literal["raise", "skip"] = "raise",
     progress: bool = False,
     randomizer: Any = None,
+    timeout: float | None = None,
+    known: Any = None,
 ) -> OptimizeResult:
     """Find the least value of a function.
 
     Args:
-        fun: Called as `fun(x, *args)`, and returns one number. NaN ranks last.
-        bounds: A (low, high) pair per variable, or a `scipy.optimize.Bounds`. If there is an `x0`,
-            a side may be None or infinite, and `bounds` itself may be None.
+        fun: Called as `fun(x, *args)`, and returns one number or an `Evaluation`. NaN ranks last.
+        bounds: For each variable a (low, high) pair, a `Real`, an `Integer` or a `Choice`; or a
+            `scipy.optimize.Bounds`. In a dict they have names, and every point is then a dict. If
+            there is an `x0`, a side may be None or infinite, and `bounds` itself may be None.
         algorithm: A spec such as `"cs+weibull"`, or an `Algorithm`.
         randomiser: A spec, a `Randomiser` or a frozen `scipy.stats` distribution.
         options: The algorithm's options. They override those in the spec.
@@ -84,7 +89,8 @@ def minimize(
         seed: Makes the run repeatable. Without one, `result.seed` replays it.
         x0: A point, or several, to put in the first population.
         args: Further arguments for `fun`. A list is one argument, unless `fun` needs it unpacked.
-        batch: `fun` takes an (n, D) array and returns n values. The search is the same either way.
+        batch: `fun` takes an (n, D) array, or a dict of columns, and returns n values. The search
+            is the same either way.
         constraints: scipy's `NonlinearConstraint` or `LinearConstraint`, or a callable `g(x)` that
             is at most 0 (or True) where `x` is feasible, or a sequence of these. `fun` is not
             called where one that has `keep_feasible` is broken.
@@ -105,10 +111,15 @@ def minimize(
             last, and the run goes on. An exception that ends a run has the result as `.result`.
         progress: Show a progress bar on standard error.
         randomizer: Another spelling of `randomiser`.
+        timeout: The seconds that one evaluation may take. It then runs in a worker process, which
+            is ended with all that it has started. `on_error` says what a hang or a crash does.
+        known: `(points, values)`, or an earlier result. They inform the search, cost no budget,
+            and are not evaluated again.
 
     Returns:
         An `OptimizeResult` with `x`, `fun`, `nfev`, `nfail`, `nit`, `success`, `message`, `seed`,
-        `constr_violation`, `history`, `history_nfev` and `randomiser`. Ctrl-C returns it too.
+        `constr_violation`, `history`, `history_nfev`, `evaluations` and `randomiser`. Ctrl-C
+        returns it too.
 
     Raises:
         InputError: An argument cannot be used. This is raised before any evaluation.
@@ -116,13 +127,15 @@ def minimize(
     objective = fun.fun if isinstance(fun, _Greatest) else fun
     if not callable(objective):
         raise InputError(f"fun must be callable, not {objective!r:.80}")
-    law, space = either_spelling(randomiser, randomizer), Space(bounds, integrality, log, x0)
+    law, variables = either_spelling(randomiser, randomizer), Variables(bounds)
+    space = variables.space(integrality, log, x0)
     variant = None if names_baseline(algorithm) else get_variant(algorithm, law, options)
     file = None if checkpoint is None else Checkpoint(checkpoint)
     stored = file.settings if file else {}
-    limits, tolerance = _read_constraints(constraints, space, constraint_tol, stored)
+    limits, tolerance = _read_constraints(constraints, space, variables, constraint_tol, stored)
     problem = CallableProblem(
         space=space,
+        variables=variables,
         maximise=objective is not fun,
         noisy=read_flag("noisy", noisy),
         constraint_tol=tolerance,
@@ -142,16 +155,19 @@ def minimize(
         **vars(search),
         target=target if target in (None, -math.inf, math.inf) else check_number("target", target),
         time_limit=_read_seconds("time_limit", time_limit),
+        timeout=_read_seconds("timeout", timeout),
         workers=read_workers(workers),
         callback=read_callback(callback),
         progress=read_flag("progress", progress),
     )
     if variant:
         own = for_parallel(variant) if settings.workers != 1 and not width else variant
-        return run_variant(own, problem, settings, file)
+        rows = tuple((x, problem.recheck(x, each)) for x, each in read_known(known, problem))
+        return run_variant(own, dataclasses.replace(problem, known=rows), settings, file)
     given = {
         "randomiser": law is not None,
         "x0": x0 is not None,
+        "known": known is not None,
         "constraints": bool(limits),
         "workers": settings.workers != 1,
         "checkpoint": file is not None,
@@ -184,15 +200,16 @@ def _read_seconds(name: str, seconds: Any) -> float | None:
 
 
 def _read_constraints(
-    given: Any, space: Space, constraint_tol: Any, stored: Mapping[str, Any]
+    given: Any, space: Space, variables: Variables, constraint_tol: Any, stored: Mapping[str, Any]
 ) -> tuple[list[Constraint], float | None]:
     """The constraints, and the tolerance if one is set. `stored` is a checkpoint's settings."""
     forms = list(given) if isinstance(given, Iterator) else given
     tolerance = read_tolerance("constraint_tol", constraint_tol)
-    constraints = read_constraints(forms, space.bounds, tolerance)
+    constraints = read_constraints(forms, space.bounds, tolerance, variables)
     if tolerance is None and stored.get("constraints") not in (None, [], limits_of(constraints)):
         # A checkpoint that began in format 1 holds violations under a tolerance that never shrank.
-        return read_constraints(forms, space.bounds, EQUALITY_TOLERANCE), EQUALITY_TOLERANCE
+        tolerance = EQUALITY_TOLERANCE
+        constraints = read_constraints(forms, space.bounds, tolerance, variables)
     return constraints, tolerance
 
 

@@ -117,12 +117,11 @@ class BatplugOptimizer(base.Optimizer):
     def _start(self) -> batplug.Optimizer:
         seed = int(self._rng.randint(2**32, dtype=np.uint32))
         search = batplug.Optimizer(
-            self._space.bounds,
+            self._space.variables,
             self._variant,
             budget=self.budget or None,
             seed=seed,
             x0=self._space.start(self._rng) if self._variant.algorithm.travels else None,
-            integrality=self._space.integrality,
             noisy=self._noisy,
             parallel=self.num_workers if self.num_workers > 1 else False,
         )

@@ -10,7 +10,7 @@ import numpy as np
 from nevergrad.parametrization import _datalayers as layers
 
 from batplug import Array
-from batplug_nevergrad.variables import Numbers, Options
+from batplug_nevergrad.variables import Angles, Numbers, Options
 
 
 class Space:
@@ -24,16 +24,20 @@ class Space:
 
     Attributes:
         bounds: A (low, high) row per variable.
+        variables: Each as batplug's `Real`, `Integer` or `Choice`.
         integrality: Which variables the search is to treat as whole numbers.
         unbounded: Which of them the parametrisation leaves open on either side.
     """
 
     def __init__(self, parametrization: Any, *, travels: bool) -> None:
         self._root = parametrization
-        self._parts = [
-            Options(array, count) if (count := _option_count(array)) else Numbers(array, travels)
-            for array in _arrays(parametrization)
-        ]
+        ordered = {
+            id(part.indices)
+            for _, part in ng.p.helpers.flatten(parametrization)
+            if isinstance(part, ng.p.TransitionChoice) and part._ref is None
+        }
+        self._parts = [_part(a, id(a) in ordered, travels) for a in _arrays(parametrization)]
+        self.variables = [each for part in self._parts for each in part.variables]
         self._cuts = np.cumsum([len(part.bounds) for part in self._parts])[:-1]
         self.bounds = np.vstack([part.bounds for part in self._parts])
         self.integrality = np.hstack([part.integrality for part in self._parts])
@@ -73,6 +77,8 @@ def _arrays(parameter: Any) -> list[Any]:
     return [array for array in ng.p.helpers.list_data(parameter) if array.dimension]
 
 
-def _option_count(array: Any) -> int | None:
-    """The number of options, if the array holds the indices of a choice."""
-    return next((layer.arity for layer in layers.Int.filter_from(array)), None)
+def _part(array: Any, ordered: bool, travels: bool) -> Angles | Numbers | Options:
+    count = next((layer.arity for layer in layers.Int.filter_from(array)), None)
+    if count:  # the array holds the indices of a choice
+        return Options(array, count, ordered)
+    return Angles(array) if Angles.holds(array) else Numbers(array, travels)

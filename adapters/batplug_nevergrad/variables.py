@@ -1,4 +1,4 @@
-"""One array of a parametrisation as variables: numbers, or the options of a choice."""
+"""One array of a parametrisation as variables: numbers, angles, or the options of a choice."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from nevergrad.parametrization import _datalayers as layers
 
-from batplug import Array
+from batplug import Array, Choice, Integer, Real
 
 # In a finite box, an unbounded number is searched as it is within CORE sigmas of its initial
 # value. The rest of the box, out to EDGE, is stretched exponentially to about 50,000 sigmas.
@@ -45,6 +45,10 @@ class Numbers:
             reach = _squeeze(reach).clip(-_EDGE, _EDGE)
         offsets = np.where(self.integrality, ends + np.rint(origin - initial), reach * self._unit)
         self.bounds = np.where(self.unbounded, offsets, ends).T
+        self.variables = [
+            Integer(np.ceil(low), np.floor(high)) if integer else Real(low, high)
+            for (low, high), integer in zip(self.bounds, self.integrality, strict=True)
+        ]
 
     def start(self, state: np.random.RandomState) -> Array:
         return np.where(self.integrality, np.rint(self._origin), self._origin)
@@ -63,16 +67,42 @@ class Numbers:
         return np.where(self.integrality, np.rint(point), point)
 
 
+class Angles:
+    """`ng.p.Angles`, which keeps each angle as a point of the plane, as periodic variables."""
+
+    def __init__(self, array: Any) -> None:
+        self._initial = self.read(array)
+        count = len(self._initial)
+        self.bounds, self.sigma = np.tile([-np.pi, np.pi], (count, 1)), np.ones(count)
+        self.integrality = self.unbounded = np.zeros(count, dtype=bool)
+        self.variables = [Real(-np.pi, np.pi, periodic=True)] * count
+
+    @staticmethod
+    def holds(array: Any) -> bool:
+        """Whether the array is of angles that range over the whole circle."""
+        return bool(layers.AngleOp.filter_from(array))
+
+    def start(self, state: np.random.RandomState) -> Array:
+        return self._initial
+
+    def write(self, array: Any, point: Array) -> None:
+        array._value = np.reshape([np.cos(point), np.sin(point)], array._value.shape)
+
+    def read(self, array: Any) -> Array:
+        return np.arctan2(array._value[1], array._value[0]).ravel()
+
+
 class Options:
     """The indices of a `Choice` or `TransitionChoice`: an integer for each repetition."""
 
-    def __init__(self, array: Any, count: int) -> None:
+    def __init__(self, array: Any, count: int, ordered: bool) -> None:
         self._reference = array
         repetitions = len(array._value)
         self.bounds = np.tile([0.0, count - 1.0], (repetitions, 1))
         self.integrality = np.ones(repetitions, dtype=bool)
         self.unbounded = ~self.integrality
         self.sigma = np.ones(repetitions)
+        self.variables = [Integer(0, count - 1) if ordered else Choice(range(count))] * repetitions
 
     def start(self, state: np.random.RandomState) -> Array:
         weights = self._reference._value

@@ -28,11 +28,13 @@ class Search:
         best: The best point told so far. During `tell` it is still the one from before.
         best_value: Its value.
         nfev: The number of points told so far.
-        limits: The true (lower, upper) bounds, if some are infinite. `low` and `high` are then a
-            box about `x0`, which only an algorithm that `travels` may leave.
+        limits: The (lower, upper) limits for an algorithm that `travels`, if they lie beyond the
+            box: without end where a bound is open, and by one period for a periodic variable.
         x0: The user's first starting point, if there is one.
         noisy: Whether the same point gives different values.
         width: How many points the caller keeps out for evaluation at once.
+        unordered: Which variables are choices, if any is. Their whole numbers stand for the
+            options in an order that each run draws afresh.
     """
 
     rng: np.random.Generator
@@ -48,6 +50,7 @@ class Search:
     x0: Array | None = None
     noisy: bool = False
     width: int = 1
+    unordered: Any = None
 
     @property
     def dim(self) -> int:
@@ -140,8 +143,9 @@ class Algorithm(ABC):
     def tell(self, members: Members, points: Array, values: Values) -> None:
         """Take the values of points from one `ask`, in the form in which they were proposed.
 
-        `points` are as evaluated, inside the box. Usually the whole batch comes back before the
-        next `ask`, but any part of it may come late or never.
+        `points` are as evaluated: inside the box, except that a periodic variable lies in the period
+        around the best point. Usually the whole batch comes back before the next `ask`, but any part
+        of it may come late or never.
         """
 
     def adopt(self, point: Array, value: float) -> None:  # noqa: B027 - optional by design

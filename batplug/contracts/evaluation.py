@@ -6,6 +6,7 @@ import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 INFEASIBLE = 1e302
 """Under constraints, values from here up belong to infeasible points and only give their order."""
@@ -17,25 +18,29 @@ BARRED = 1600 * INFEASIBLE  # more than the key of any violation
 
 @dataclass(slots=True)
 class Evaluation:
-    """What was measured at one point.
+    """What was measured at one point. An objective may return one, with the first three fields.
+
+    With `batch`, `value` has an entry for each point, and the other two have a row for each.
 
     Attributes:
         value: The objective's value. It is NaN if the point failed or was barred.
-        inequalities: Each is at most 0 where it is met.
-        equalities: Each is near 0 where it is met.
+        inequalities: Each is at most 0, or true, where it is met.
+        equalities: Each is within `constraint_tol` of 0 where it is met.
+        failure: Why the point failed, if it did. You may set this too; the rest is batplug's.
         tolerances: How near each equality must be, by the way in which it was stated.
         violation: How far the point is from feasible, where that comes ready made from a host.
         barred: Whether a `keep_feasible` constraint is broken, so that nothing else was measured.
-        failure: Why the point failed, under `on_error="skip"`.
+        returned: How many of the last inequalities and equalities came with the value.
     """
 
-    value: float
+    value: Any
     inequalities: Sequence[float] = ()
     equalities: Sequence[float] = ()
     tolerances: Sequence[float] = ()
     violation: float | None = None
     barred: bool = False
     failure: str | None = None
+    returned: Sequence[int] = (0, 0)
 
 
 def violation_of(

@@ -39,6 +39,8 @@ class Problem:
         unbounded: Whether `bounds` only says where to begin. A contender that can leave it may.
         noiseless: If `fun` is noisy, the same function without its noise. A run is then scored by
             this at the point that it returns.
+        periodic: For each variable, or for all, whether its upper bound joins its lower one.
+        unordered: For each variable, or for all, whether its whole numbers stand for options.
     """
 
     name: str
@@ -56,6 +58,8 @@ class Problem:
     x0: Array | None = None
     unbounded: bool = False
     noiseless: Callable[[Array], Array] | None = None
+    periodic: ArrayLike = False
+    unordered: ArrayLike = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "bounds", np.array(self.bounds, dtype=float))
@@ -105,6 +109,12 @@ class Problem:
         return np.broadcast_to(flags, self.dim).astype(bool)
 
     def _check_scales(self) -> None:
+        for i in np.flatnonzero(self._flags("periodic") & self.logarithmic):
+            raise self._error(f"variable {i} cannot be both periodic and on a log scale")
+        for i in np.flatnonzero(
+            self._flags("unordered") & ~(self.integer & (self.bounds[:, 0] == 0))
+        ):
+            raise self._error(f"variable {i} is unordered, so it must be an integer from 0 up")
         for i in np.flatnonzero(self.integer):
             low, high = self.bounds[i]
             if np.ceil(low) > high:

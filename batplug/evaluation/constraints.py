@@ -11,8 +11,10 @@ import numpy as np
 from batplug.contracts.errors import InputError, choose, unknown, warn
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE, Evaluation, violation_of
 from batplug.contracts.types import Array
+from batplug.search.axes import Options
 from batplug.search.equalities import NEGLIGIBLE
 from batplug.search.values import as_numbers, conditions_in
+from batplug.search.variables import Variables
 
 _KEYS = ("type", "fun", "args", "jac")  # of scipy's dicts
 
@@ -36,6 +38,7 @@ class Constraint:
     Attributes:
         slack: Each equality's tolerance, and 0 for an inequality.
         guards: Whether the objective needs any of it to hold.
+        view: Gives what `fun` gets for a point.
         data: What defines it besides its code and its limits: a matrix, or arguments.
     """
 
@@ -52,6 +55,7 @@ class Constraint:
     ) -> None:
         self.name, self.fun = name, fun
         self.data: Any = None
+        self.view: Callable[[Array], Any] = np.ndarray.copy
         try:
             given = np.broadcast_arrays(*map(np.ravel, (lower, upper, keep_feasible)))
             self.lower, self.upper, kept = np.array(given, dtype=float)
@@ -80,7 +84,7 @@ class Constraint:
 
     def measure(self, point: Array, evaluation: Any) -> None:
         """Add its values to the lists of an `Evaluation`."""
-        returned = self.fun(point.copy())
+        returned = self.fun(self.view(point))
         if self._ceiling is not None and isinstance(returned, float):
             evaluation.inequalities.append(float(returned) - self._ceiling)
             return
@@ -132,13 +136,24 @@ def measure(constraints: Sequence[Constraint], point: Array) -> Evaluation:
     return evaluation
 
 
-def read_constraints(constraints: Any, bounds: Array, tolerance: float | None) -> list[Constraint]:
+def read_constraints(
+    constraints: Any, bounds: Array, tolerance: float | None, variables: Variables
+) -> list[Constraint]:
     """Checked constraints from one, or a sequence, of the forms that `minimize` takes."""
     if constraints is None:
         return []
     if isinstance(constraints, Mapping | str) or not isinstance(constraints, Iterable):
         constraints = [constraints]
-    return [_read(f"constraint {k}", each, bounds, tolerance) for k, each in enumerate(constraints)]
+    found, sides = [], variables.numbers(bounds.T).T
+    for k, given in enumerate(constraints):
+        found.append(each := _read(f"constraint {k}", given, np.sort(sides), tolerance))
+        linear = hasattr(given, "lb") and not hasattr(given, "fun")
+        each.view = variables.numbers if linear else variables.present
+        for i, (name, axis) in enumerate(zip(variables.names or (), variables.axes, strict=False)):
+            weights = abs(given.A).sum(axis=0) if hasattr(given, "A") else np.ones(len(bounds))
+            if linear and isinstance(axis, Options) and not axis.numeric and np.ravel(weights)[i]:
+                raise InputError(f"{each.name} is linear in {name!r}, whose options are no numbers")
+    return found
 
 
 def _read(name: str, given: Any, bounds: Array, tolerance: float | None) -> Constraint:

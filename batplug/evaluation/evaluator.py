@@ -57,31 +57,40 @@ class Evaluator:
             self._deadline = time.monotonic() + settings.time_limit
         together = workers.parallel or (settings.width or 1) > 1
         self._in_turn = not (together or problem.batch)  # so the run can end after any point
-        self._lined = together or checkpoint is not None
+        self._lined = bool(together or checkpoint or settings.timeout or problem.known)
         self._bare = not (self._lined or problem.constraints or problem.skips)
+        self._uninterrupted = not self._lined and settings.target is settings.time_limit is None
         self._idleness = Idleness(workers, settings.width or 1)
         self._line: deque[_Slot] = deque()
         self._jobs: dict[int, list[_Slot]] = {}
         self._next_number = 0
+        if problem.known:  # one of them may have reached the target
+            self.review()
 
     def evaluate(self, points: Array, lag: int = 0) -> tuple[Values, Evaluations]:
         """See `Source.evaluate`."""
         if points.ndim == 1:
             evaluations: list[Evaluation] = []
             return self._one(points, evaluations), evaluations
+        if self._in_turn and self._uninterrupted:
+            return self._all(points[: self.budget - self.archive.nfev])
         if self._in_turn or not self._bare:
             keys, evaluations = self._each(points) if self._in_turn else self._in_line(points, lag)
             return np.array(keys), evaluations
         points = points[: self.budget - self.archive.nfev]
-        answers = self.archive.add_values(points, self.problem.values(points))
+        answers = self.problem.call(points)
+        if isinstance(answers, list):
+            ranks = self.archive.add_all(points, answers)
+        else:
+            ranks = self.archive.add_values(points, answers)
         self.review()
-        return answers, None
+        return ranks, answers if isinstance(answers, list) else None
 
     def clear(self, *, wait: bool = False) -> None:
         """Empty the line, and count whatever in it has finished, or with `wait` has begun."""
         try:
             for finished in self.workers.drain(patiently=True) if wait else ():
-                self._accept(finished)
+                self._file(finished)
         finally:
             for slot in self._line:
                 if slot.evaluation is not None:
@@ -120,6 +129,19 @@ class Evaluator:
         evaluations.append(evaluation)
         return key
 
+    def _all(self, points: Array) -> tuple[Array, list[Evaluation]]:
+        """As `_each`, where no point can end the run, so that all are archived together."""
+        evaluate, evaluations = self.problem.evaluate, []
+        try:
+            for point in points:
+                evaluations.append(evaluation := evaluate(point))
+                if evaluation.failure:
+                    self._note_failure(evaluation)
+        finally:
+            keys = self.archive.add_all(points[: len(evaluations)], evaluations)
+        self.review()
+        return keys, evaluations
+
     def _each(self, points: Array) -> tuple[list[float], list[Evaluation]]:
         keys: list[float] = []
         evaluations: list[Evaluation] = []
@@ -141,6 +163,7 @@ class Evaluator:
             if (evaluation := line[0].evaluation) is not None:
                 keys.append(self.archive.add(line.popleft().point, evaluation))
                 evaluations.append(evaluation)
+                self.archive.require_known_limits(evaluation)
                 self.review()
             elif self.reason == OUT_OF_TIME and workers.stoppable:
                 break
@@ -158,6 +181,8 @@ class Evaluator:
             self._next_number += 1
             if recorded is None:
                 missing.append(slot)
+            elif recorded.failure:
+                self.workers.note_failure(point, recorded.failure)
         if checkpoint and missing:
             checkpoint.prepare_to_write()
         size = max(-(-len(missing) // self.workers.count), 1) if self.problem.batch else 1
@@ -182,7 +207,7 @@ class Evaluator:
                 slot.evaluation = evaluation
                 self._note_failure(evaluation)
                 if self.checkpoint:
-                    violation = self.archive.violation_at(evaluation) or 0.0
+                    violation = self.archive.equalities.violation(evaluation) or 0.0
                     rows.append(to_row(slot.number, slot.point, evaluation, violation))
         if self.checkpoint and rows:
             self.checkpoint.write(rows)

@@ -12,7 +12,6 @@ from batplug.catalogue.lookup import Variant, get_variant
 from batplug.contracts.errors import warn
 from batplug.evaluation.evaluator import Evaluator
 from batplug.evaluation.resuming.checkpoint import Checkpoint, DepartureError
-from batplug.search.earlier import Earlier
 from batplug.search.loop import Loop
 from batplug.search.settings import SearchSettings
 
@@ -76,6 +75,6 @@ class Legs:
             rest = dataclasses.replace(
                 settings, budget=settings.budget - self._archive.nfev, seed=seed
             )
-            earlier = Earlier(self._checkpoint.rows(0, first), self._archive)
+            earlier = self._checkpoint.rows(0, first)
             self._loop = Loop(get_variant(self._variant), self._archive, rest, earlier)
         return self._loop

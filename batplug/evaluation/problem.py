@@ -8,15 +8,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from batplug.contracts.errors import InputError
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
 from batplug.evaluation.constraints import Constraint, measure
 from batplug.evaluation.sending import Failure
 from batplug.search.problem import SearchProblem
-from batplug.search.values import read_value, read_values
+from batplug.search.values import holds_evaluations, read_evaluation, read_evaluations, read_values
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,15 +43,18 @@ class CallableProblem(SearchProblem):
     def evaluate(self, point: Array) -> Evaluation:
         """Evaluate one point: the guards, then the objective, and then the other constraints."""
         try:
-            evaluation = measure(self._guards, point) if self.constraints else None
-            if evaluation and evaluation.barred:
-                return evaluation
+            limits = measure(self._guards, point) if self.constraints else None
+            if limits and limits.barred:
+                return limits
             if self.batch:
-                value = self.values(point[None]).item()
+                (evaluation,) = self._records(self.call(point[None]))
             else:
-                value = self.fun(point.copy(), *self.args)
-                value = float(value) if isinstance(value, float) else read_value(value)
-            return self._complete(point, value, evaluation) if evaluation else Evaluation(value)
+                value = self.fun(self.variables.present(point), *self.args)
+                plain = isinstance(value, float)
+                evaluation = (
+                    Evaluation(float(value)) if plain else read_evaluation(value, self.tolerance)
+                )
+            return self._complete(point, evaluation, limits) if limits else evaluation
         except Exception as error:
             return self._failed(error)
 
@@ -66,23 +67,51 @@ class CallableProblem(SearchProblem):
                 self._failed(error)  # and if they are skipped, find those that fail
         return [self.evaluate(point) for point in points]
 
-    def values(self, points: Array) -> Array:
-        """The values from one call to a function that takes batches."""
-        return read_values(self.fun(points.copy(), *self.args), len(points))
+    def call(self, points: Array) -> Array | list[Evaluation]:
+        """One call to a function that takes batches: its values, or records if it gave those."""
+        returned = self.fun(self.variables.batch(points), *self.args)
+        if holds_evaluations(returned):
+            return read_evaluations(returned, len(points), self.tolerance, "the objective's values")
+        return read_values(returned, len(points))
+
+    def recheck(self, point: Array, known: Evaluation) -> Evaluation:
+        """A known record with what came with its value, and with the constraints measured anew."""
+        if known.failure or (known.violation is not None and not self.constraints):
+            return known
+        m, k = known.returned
+        below, near = known.inequalities[-m:] if m else (), known.equalities[-k:] if k else ()
+        own = Evaluation(known.value, below, near, [self.tolerance] * k, returned=(m, k))
+        try:
+            limits = measure(self._guards, point)
+            return limits if limits.barred else self._complete(point, own, limits)
+        except Exception as error:
+            return Evaluation(math.nan, failure=str(self._failed(error).failure))
 
     def _together(self, points: Array) -> list[Evaluation]:
-        evaluations = [measure(self._guards, point) for point in points]
-        allowed = np.flatnonzero([not each.barred for each in evaluations])
-        values = self.values(points[allowed]).tolist() if len(allowed) else []
-        for row, value in zip(allowed, values, strict=True):
-            self._complete(points[row], value, evaluations[row])
-        return evaluations
+        found = [measure(self._guards, point) for point in points]
+        if allowed := [row for row, each in enumerate(found) if not each.barred]:
+            records = self._records(self.call(points[allowed]))
+            for row, evaluation in zip(allowed, records, strict=True):
+                found[row] = self._complete(points[row], evaluation, found[row])
+        return found
 
-    def _complete(self, point: Array, value: float, evaluation: Evaluation) -> Evaluation:
-        evaluation.value = value
+    @staticmethod
+    def _records(answers: Array | list[Evaluation]) -> list[Evaluation]:
+        return answers if isinstance(answers, list) else list(map(Evaluation, answers.tolist()))
+
+    def _complete(self, point: Array, returned: Evaluation, limits: Any) -> Evaluation:
+        """Add the other constraints' values to the guards', and last what the objective gave."""
+        if returned.failure:
+            return returned
         for each in self._others:
-            each.measure(point, evaluation)
-        return evaluation
+            each.measure(point, limits)
+        limits.value = returned.value
+        if returned.inequalities or returned.equalities:
+            limits.inequalities += returned.inequalities
+            limits.equalities += returned.equalities
+            limits.tolerances += returned.tolerances
+            limits.returned = returned.returned
+        return limits  # type: ignore[no-any-return]
 
     def _failed(self, error: Exception) -> Evaluation:
         if not self.skips or isinstance(error, InputError):  # a wrong kind of value is a bug

@@ -15,15 +15,16 @@ from batplug.contracts.meter import BudgetSpentError, Meter
 from batplug.contracts.problem import Problem
 from batplug.contracts.types import Array
 from batplug.evaluation.evaluator import Evaluator
+from batplug.evaluation.isolation import start_workers
 from batplug.evaluation.legs import Legs
 from batplug.evaluation.problem import CallableProblem
 from batplug.evaluation.progress import Progress
 from batplug.evaluation.resuming.agreement import Agreement
 from batplug.evaluation.resuming.checkpoint import Checkpoint
 from batplug.evaluation.settings import RunSettings
-from batplug.evaluation.workers import start_workers
 from batplug.search.archive import Archive
 from batplug.search.contenders.contender import Contender
+from batplug.search.log import Log
 from batplug.search.loop import Loop
 from batplug.search.result import FAILED, INTERRUPTED, summarise
 
@@ -38,9 +39,10 @@ def run_variant(
 ) -> OptimizeResult:
     """Drive the loop, or with a checkpoint one loop for each leg."""
     pop_size, workers = variant.pop_size(len(problem.space.low)), start_workers(problem, settings)
-    evaluator = Evaluator(problem, settings, Archive(problem, pop_size), workers, checkpoint)
+    archive = Archive(problem, pop_size, Log(problem.space.dim, settings.budget))
+    evaluator = Evaluator(problem, settings, archive, workers, checkpoint)
     if checkpoint is None:
-        loop = Loop(variant, evaluator.archive, settings)
+        loop = Loop(variant, archive, settings)
         progress = Progress(evaluator, settings, pop_size, loop.driver.result)
         return _supervise(evaluator, progress, lambda: loop.run(evaluator, progress.update))
     with contextlib.closing(Agreement(checkpoint, variant, problem, settings)) as agreement:

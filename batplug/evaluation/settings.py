@@ -15,6 +15,7 @@ class RunSettings(SearchSettings):
 
     target: float | None = None
     time_limit: float | None = None
+    timeout: float | None = None
     workers: int | Callable[..., Any] = 1
     callback: Callable[[Any], Any] | None = None
     progress: bool = False

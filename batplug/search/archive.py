@@ -7,14 +7,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from batplug.contracts.evaluation import BARRED, Evaluation, key_of, violation_of
+from batplug.contracts.errors import InputError
+from batplug.contracts.evaluation import BARRED, Evaluation, key_of
 from batplug.contracts.measurements import Measurements
 from batplug.contracts.types import Array
 from batplug.search.equalities import Equalities
+from batplug.search.log import Log
 from batplug.search.paid import PaidPoints
 from batplug.search.problem import SearchProblem
 
 _HISTORY_LIMIT = 2048
+_FEW = 4  # points, for which numpy is slower than a loop
 _LEAST_SAMPLE = 6  # points that show the units of the equalities
 
 
@@ -22,21 +25,23 @@ class Archive:
     """Counts a run's evaluations, judges their feasibility, and keeps the best.
 
     Its memory does not grow with the budget: it holds the best point, 2,048 entries of history,
-    the first population while that sets the equalities' tolerances, and `paid`, which has a bound
-    of its own.
+    the first population while that sets the equalities' tolerances, and `paid` and `log`, which
+    have bounds of their own.
 
     Args:
         problem: What is searched.
         pop_size: The size of the first population.
+        log: Where to keep the evaluations, if their number is foreseen.
 
     Attributes:
-        x: The best point, with its record `best`, its `violation` and its `best_key`.
+        x: The best point, with its record `best`, its `violation`, its `best_key` and its
+            `best_number`, which is 0 for a point that was known.
         history: The evaluation count and the value at each feasible improvement, thinned.
         first_failure: The cause of the first of the `nfail` evaluations that failed.
         paid: The points that need not be evaluated again.
     """
 
-    def __init__(self, problem: SearchProblem, pop_size: int) -> None:
+    def __init__(self, problem: SearchProblem, pop_size: int, log: Log | None = None) -> None:
         self.problem = problem
         self.sign = -1.0 if problem.maximise else 1.0
         self.nfev = self.nfail = self.nbarred = 0
@@ -44,47 +49,67 @@ class Archive:
         self.paid = PaidPoints(problem.space)
         self.equalities = Equalities(problem.space)
         self._calibrates = problem.constraint_tol is None
-        self._sample_size = len(problem.space.start) + max(pop_size, _LEAST_SAMPLE)
+        self._sample_size = (
+            len(problem.space.start) + len(problem.known) + max(pop_size, _LEAST_SAMPLE)
+        )
         self._sample: list[tuple[Array, Evaluation, int]] = []
         self._whole: Evaluation | None = None  # a record that shows how many constraints there are
         self._forget_best()
-
-    def violation_at(self, evaluation: Evaluation) -> float | None:
-        """How far the point is from feasible, or None if no constraint was measured."""
-        if evaluation.violation is not None:
-            return evaluation.violation
-        if evaluation.equalities:
-            tolerances = self.equalities.tolerances(evaluation)
-            return violation_of(evaluation.inequalities, evaluation.equalities, tolerances)
-        return violation_of(evaluation.inequalities, (), ()) if evaluation.inequalities else None
+        self.log = log or Log(problem.space.dim, pop_size)
+        for point, evaluation in problem.known:
+            self._rank(point, evaluation, 0)
+        usable = [each for _, each in problem.known if self.key(each) < math.inf]
+        self._known_are_bare = bool(usable) and not any(
+            any(each.returned) or each.violation is not None for each in usable
+        )
 
     def key(self, evaluation: Evaluation) -> float:
         """What algorithms minimise. A barred point ranks behind all that were evaluated."""
         if evaluation.barred:
-            return key_of(0.0, self.violation_at(evaluation)) + BARRED
-        return key_of(self.sign * evaluation.value, self.violation_at(evaluation))
+            return key_of(0.0, self.equalities.violation(evaluation)) + BARRED
+        return key_of(self.sign * evaluation.value, self.equalities.violation(evaluation))
 
     def add(self, point: Array, evaluation: Evaluation) -> float:
         """Count an evaluation, and return its key."""
+        limited = (
+            evaluation.inequalities or evaluation.equalities or evaluation.violation is not None
+        )
+        self.log.add(self.nfev, point, evaluation, bare=not (limited or evaluation.failure))
         self.nfev += 1
         if evaluation.failure:
             self.nfail += 1
             self.first_failure = self.first_failure or evaluation.failure
-        elif evaluation.barred:
-            self.nbarred += 1
-        elif self._calibrates and (evaluation.equalities or self._sample):
-            return self._add_with_equalities(point, evaluation)
-        if evaluation.inequalities or evaluation.equalities or evaluation.violation is not None:
-            key = self.key(evaluation)
-        else:
-            key = key_of(self.sign * evaluation.value, None)
+        if limited or self._sample:
+            self.nbarred += evaluation.barred
+            return self._rank(point, evaluation, self.nfev)
+        key = key_of(self.sign * evaluation.value, None)
         if key < self.best_key or self._unusable:
             self._keep(point, evaluation, key, self.nfev)
         return key
 
+    def require_known_limits(self, evaluation: Evaluation) -> None:
+        """Refuse to go on if constraints come with the values, and known points have none."""
+        if self._known_are_bare and (any(evaluation.returned) or evaluation.violation is not None):
+            raise InputError(
+                "the objective gives constraints' values, and known gives none, so its points "
+                "would pass as feasible; give an Evaluation as the value of each"
+            )
+
+    def add_all(self, points: Array, evaluations: Sequence[Evaluation]) -> Array:
+        """`add` for several points."""
+        values = [
+            each.value
+            for each in evaluations
+            if not (each.inequalities or each.equalities or each.failure) and each.violation is None
+        ]
+        if len(values) == len(evaluations) > _FEW and not self._sample:
+            return self.add_values(points, np.array(values))
+        return np.array(list(map(self.add, points, evaluations)), dtype=float)
+
     def add_values(self, points: Array, values: Array) -> Array:
         """`add` for many points without constraints. Only those that may be best need a record."""
         keys, before = np.fmin(self.sign * values, math.inf), self.nfev
+        self.log.add_values(before, points, values)
         rows = range(len(keys)) if self._unusable else (keys < self.best_key).nonzero()[0].tolist()
         for i in rows:
             if keys[i] < self.best_key or self._unusable:
@@ -113,18 +138,24 @@ class Archive:
         columns = values, inequalities, equalities, self.equalities.tolerances(whole)
         return Measurements(*map(np.array, columns))
 
-    def _add_with_equalities(self, point: Array, evaluation: Evaluation) -> float:
+    def _rank(self, point: Array, evaluation: Evaluation, number: int) -> float:
         """While the first points still change a tolerance, they are ranked again."""
+        calibrates = (evaluation.equalities or self._sample) and self._calibrates
+        if not calibrates or evaluation.barred or evaluation.failure:
+            key = self.key(evaluation)
+            if key < self.best_key or self._unusable:
+                self._keep(point, evaluation, key, number)
+            return key
         if len(self._sample) < self._sample_size:
             if not self._sample and self.x is not None:
-                self._sample.append((self.x, self.best, self._best_number))
+                self._sample.append((self.x, self.best, self.best_number))
                 self._sample_size += 1
             if self.equalities.calibrate(evaluation.equalities):
                 self._forget_best()
                 for earlier in self._sample:
                     self._offer(*earlier)
-            self._sample.append((point.copy(), evaluation, self.nfev))
-        return self._offer(point, evaluation, self.nfev)
+            self._sample.append((point.copy(), evaluation, number))
+        return self._offer(point, evaluation, number)
 
     def _offer(self, point: Array, evaluation: Evaluation, number: int) -> float:
         key = self.key(evaluation)
@@ -137,17 +168,19 @@ class Archive:
         self.x: Array | None = None
         self.best, self.violation, self.best_key = Evaluation(math.nan), 0.0, math.inf
         self.history: list[tuple[int, float]] = []
-        self._unusable, self._best_number, self._spacing = True, 0, 1
+        self._unusable, self.best_number, self._spacing = True, 0, 1
 
     def _keep(self, point: Array, evaluation: Evaluation, key: float, number: int) -> None:
         value = evaluation.value
         self.x, self.best, self.best_key = point.copy(), evaluation, key
-        self.violation, self._best_number = self.violation_at(evaluation) or 0.0, number
+        self.violation, self.best_number = self.equalities.violation(evaluation) or 0.0, number
         self._unusable = value != value and not evaluation.barred  # any other point is as good
         if self.violation or value != value:
             return
         history = self.history
-        if len(history) > 1 and history[-1][0] - history[-2][0] < self._spacing:
+        if history and (
+            number == 0 or (len(history) > 1 and history[-1][0] - history[-2][0] < self._spacing)
+        ):
             history.pop()
         history.append((number, value))
         if len(history) > _HISTORY_LIMIT:

@@ -11,11 +11,11 @@ import numpy as np
 from batplug.catalogue.lookup import Variant
 from batplug.contracts.algorithm import Algorithm, Search
 from batplug.contracts.errors import InputError
-from batplug.contracts.evaluation import HUGE, INFEASIBLE, Evaluation
+from batplug.contracts.evaluation import INFEASIBLE, Evaluation
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Values
 from batplug.search.archive import Archive
-from batplug.search.noise import Finish, mean_and_error
+from batplug.search.noise import Finish, estimate
 from batplug.search.result import EXHAUSTED, summarise
 from batplug.search.settings import SearchSettings
 
@@ -50,7 +50,7 @@ class Driver:
     def __init__(self, variant: Variant, archive: Archive, settings: SearchSettings) -> None:
         problem, algorithm = archive.problem, variant.algorithm
         self.archive, self.settings, self.algorithm = archive, settings, algorithm
-        self.space = space = problem.space.travelled() if algorithm.travels else problem.space
+        self.space = space = problem.space.for_search(algorithm.travels, settings.seed)
         self.pop_size = variant.pop_size(len(space.low))
         self.reason: str | None = None
         self.finish = None
@@ -71,9 +71,12 @@ class Driver:
             x0=space.start[0].copy() if len(space.start) else None,
             noisy=problem.noisy,
             width=settings.width or settings.at_once or 1,
+            unordered=space.choices,
         )
         self._x0 = space.start
         self._one_point = space.low.shape
+        # So that a swarm does not meet a seam. An algorithm that travels finds its own way round.
+        self._follows_best = bool(space.periodic.any()) and not algorithm.travels
         self._observes = algorithm.observes
         self._first: list[tuple[Array, float, Evaluation]] | None = []  # None once started
         self._asked = 0  # counted only under noise
@@ -97,6 +100,8 @@ class Driver:
             members, proposed = self.algorithm.ask()
             if proposed.shape != self._one_point or type(members) is not int:
                 members = self._check_batch(members, proposed)
+            if self._follows_best:
+                proposed = self.space.nearest(proposed, self.search.best)
             proposed = self.space.confine(proposed, self.algorithm.boundary, rng)
         else:
             given, self._x0 = self._x0, self._x0[:0]
@@ -147,8 +152,8 @@ class Driver:
         self.search.nfev = before
 
     def inherit(self, proposed: Array, keys: Array, evaluations: Evaluations) -> None:
-        """Begin from points that are already evaluated, best first, in place of `x0`."""
-        self._x0, self.search.x0 = self._x0[:0], proposed[0].copy()
+        """Begin from points that are already evaluated, best first."""
+        self.search.x0 = proposed[0].copy()
         self._asked += len(proposed)
         self.learn(None, proposed, keys, evaluations)
 
@@ -163,14 +168,8 @@ class Driver:
         law = self.search.steps.randomiser
         result = summarise(self.archive, self.pop_size, self.settings.seed, law, message)
         if self.finish:
-            point, keys = self.finish.answer() or (None, [])
-            usable = [key for key in keys if key <= HUGE]
-            if point is None or not usable:
-                result.fun_stderr = np.nan
-                result.message += " x has not been evaluated again, so fun is one lucky draw."
-            else:
-                mean, result.fun_stderr = mean_and_error(usable)
-                result.x, result.fun = self._decoded(point), self.archive.sign * mean
+            answer = self.finish.answer()
+            estimate(result, answer and (self._decoded(answer[0]), answer[1]), self.archive)
         return result
 
     def _decoded(self, point: Array) -> Array:
@@ -226,7 +225,8 @@ class Driver:
         chosen = np.sort(order[: self.pop_size])
         if self._observes:
             self._observe([records[i] for i in chosen])
-        self.algorithm.start(search, np.array(points)[chosen], ranks[chosen])
+        first = self.space.nearest(np.array(points)[chosen], search.best)
+        self.algorithm.start(search, first, ranks[chosen])
         self._first = None
 
     def _observe(self, evaluations: Evaluations) -> None:

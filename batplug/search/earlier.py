@@ -18,14 +18,17 @@ class Earlier:
     Args:
         rows: The user's points with their records, in the order in which they were evaluated.
         archive: It gives the keys.
+
+    Attributes:
+        answer: The last point that was evaluated twice running, with those keys. A noisy run ends
+            by doing that to its answer, and `auto` does so to its mean as it goes.
     """
 
     def __init__(self, rows: Iterable[tuple[Array, Evaluation]], archive: Archive) -> None:
         distinct: dict[bytes, tuple[float, Array, Evaluation]] = {}
         self._count, last = 0, b""
         keys: list[float] = []
-        # A noisy run ends by evaluating its answer again and again. `auto` does so with its mean.
-        self._answer: tuple[Array, list[float]] | None = None
+        self.answer: tuple[Array, list[float]] | None = None
         for point, evaluation in rows:
             name, key = point.tobytes(), archive.key(evaluation)
             distinct.setdefault(name, (key, point, evaluation))
@@ -33,7 +36,7 @@ class Earlier:
             keys.append(key)
             self._count, last = self._count + 1, name
             if len(keys) > 1:
-                self._answer = point, keys
+                self.answer = point, keys
         ranked = sorted(distinct.values(), key=lambda each: each[0])
         self.keys = np.array([key for key, _, _ in ranked])
         self.points = np.array([point for _, point, _ in ranked])
@@ -51,5 +54,5 @@ class Earlier:
         ranks, encode = gaps + np.arange(count), driver.space.encode
         records = [self.evaluations[rank] for rank in ranks]
         driver.inherit(encode(self.points[ranks]), self.keys[ranks], records)
-        if driver.finish and self._answer and self._count > driver.settings.budget:
-            driver.finish.inherit(encode(self._answer[0]), self._answer[1])
+        if driver.finish and self.answer and self._count > driver.settings.budget:
+            driver.finish.inherit(encode(self.answer[0]), self.answer[1])

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from batplug.contracts.evaluation import Evaluation
+from batplug.contracts.evaluation import Evaluation, violation_of
 from batplug.contracts.types import Array
 from batplug.search.space import Space
 
@@ -41,6 +41,15 @@ class Equalities:
             self._small[k] if self._small.get(k, math.inf) <= _LOOSEST * stated else stated
             for k, stated in enumerate(evaluation.tolerances)
         ]
+
+    def violation(self, evaluation: Evaluation) -> float | None:
+        """How far the point is from feasible, or None if no constraint was measured."""
+        if evaluation.violation is not None:
+            return evaluation.violation
+        if evaluation.equalities:
+            tolerances = self.tolerances(evaluation)
+            return violation_of(evaluation.inequalities, evaluation.equalities, tolerances)
+        return violation_of(evaluation.inequalities, (), ()) if evaluation.inequalities else None
 
     def calibrate(self, misses: Sequence[float]) -> bool:
         """Take the values at one of the first points. True if a tolerance has changed."""

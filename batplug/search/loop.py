@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import contextvars
 import dataclasses
+import itertools
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
@@ -73,7 +74,8 @@ class Loop:
         variant: The algorithm, which this loop then owns.
         archive: The run's. Whoever evaluates a point adds it there.
         settings: The run's.
-        earlier: Evaluations to begin from. They cost no budget, and are not paid for again.
+        rows: Evaluations to begin from, besides those that the problem knows. They cost no
+            budget, and are not paid for again.
 
     Attributes:
         waiting: The number of answers that the algorithm has not yet been given.
@@ -84,10 +86,10 @@ class Loop:
         variant: Variant,
         archive: Archive,
         settings: SearchSettings,
-        earlier: Earlier | None = None,
+        rows: Iterable[tuple[Array, Evaluation]] = (),
     ) -> None:
         self.archive, self._paid = archive, archive.paid
-        count = 0
+        count, earlier = 0, Earlier(itertools.chain(archive.problem.known, rows), archive)
         if earlier:  # one place is left for a new point, which shows the constraints' own values
             count = min(len(earlier), max(variant.pop_size(len(archive.problem.space.low)) - 1, 1))
         longer = dataclasses.replace(settings, budget=settings.budget + count)
@@ -173,10 +175,9 @@ class Loop:
         moved_to: Array | None = None,
     ) -> None:
         """Take the answer for a row of a batch. It may have been evaluated at another point."""
+        proposed = batch.proposed[row] if batch.proposed.ndim > 1 else batch.proposed
         if moved_to is not None:
-            proposed = self._space.encode(moved_to)
-        else:
-            proposed = batch.proposed[row] if batch.proposed.ndim > 1 else batch.proposed
+            proposed = self._space.nearest(self._space.encode(moved_to), proposed)
         self._answers.setdefault(batch, {})[row] = proposed, key, evaluation
         self.waiting += 1
 

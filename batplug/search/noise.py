@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
 from batplug.contracts.evaluation import HUGE
 from batplug.contracts.types import Array
+from batplug.search.archive import Archive
 
 _SHARE = 20  # each of the two stages gets one evaluation in this many
 _LEAST, _MOST = 10, 400  # evaluations in a stage, if the budget allows
@@ -120,6 +122,17 @@ class Finish:
             return float(2 * len(usable) < len(keys)) / 2, mean
 
         return sorted(self._left, key=standing)
+
+
+def estimate(result: Any, answer: tuple[Array, list[float]] | None, archive: Archive) -> None:
+    """Put the user's point that repeated evaluations favour in a result, with their mean."""
+    usable = [key for key in answer[1] if key <= HUGE] if answer else []
+    if answer and usable:
+        mean, result.fun_stderr = mean_and_error(usable)
+        result.x, result.fun = archive.problem.variables.present(answer[0]), archive.sign * mean
+    else:
+        result.fun_stderr = np.nan
+        result.message += " x has not been evaluated again, so fun is one lucky draw."
 
 
 def mean_and_error(values: list[float]) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -13,17 +14,20 @@ from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
 from batplug.search.archive import Archive
+from batplug.search.known import read_known
+from batplug.search.log import Log
 from batplug.search.loop import Batch, Loop
 from batplug.search.pending import Pending
 from batplug.search.problem import SearchProblem, read_tolerance
 from batplug.search.result import BUDGET_SPENT, RUNNING
 from batplug.search.settings import for_parallel, read_settings
-from batplug.search.space import Space
-from batplug.search.values import read_flag, read_rows, read_values
+from batplug.search.values import holds_evaluations, read_evaluations, read_flag, read_values
+from batplug.search.variables import Variables
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
+_LEAST_ROWS = 4096
 _ROUNDING = 1e-5  # of a variable's largest size: six significant digits get through
 
 
@@ -52,7 +56,7 @@ class Optimizer:
         options: Mapping[str, Any] | None = None,
         budget: int | None = None,
         seed: int | np.random.Generator | None = None,
-        x0: ArrayLike | None = None,
+        x0: Any = None,
         integrality: ArrayLike | None = None,
         log: ArrayLike | None = None,
         unbounded: bool = False,
@@ -63,21 +67,27 @@ class Optimizer:
         maximize: bool = False,
         parallel: bool | int = False,
         randomizer: Any = None,
+        known: Any = None,
     ) -> None:
-        self._space = space = Space(bounds, integrality, log, x0, read_flag("unbounded", unbounded))
+        variables = Variables(bounds)
+        space = variables.space(integrality, log, x0, read_flag("unbounded", unbounded))
         problem = SearchProblem(
             space=space,
+            variables=variables,
             maximise=read_flag("maximize", maximize),
             noisy=read_flag("noisy", noisy),
             constraint_tol=read_tolerance("constraint_tol", constraint_tol),
         )
+        self._problem = problem = dataclasses.replace(problem, known=read_known(known, problem))
         variant = get_variant(algorithm, either_spelling(randomiser, randomizer), options)
         at_once = None
         if not isinstance(parallel, bool | np.bool_):
             at_once = check_count("parallel", parallel, at_least=0) or None
         in_flight = variant.width if width is None else check_count("width", width)
         self._settings = read_settings(problem, budget, seed, tol, in_flight, at_once)
-        self._archive = Archive(problem, variant.pop_size(len(space.low)))
+        # A host may go on far past the budget, and copies or pickles this object all the while.
+        kept = Log(space.dim, 0, rows=max(2 * self._settings.budget, _LEAST_ROWS))
+        self._archive = Archive(problem, variant.pop_size(len(space.low)), kept)
         own = for_parallel(variant) if parallel and not in_flight else variant
         self._loop = Loop(own, self._archive, self._settings)
         self._pending = Pending()
@@ -107,8 +117,8 @@ class Optimizer:
         """Whether the budget is spent, the search has converged, or no point is left to try."""
         return self.nfev >= self.budget or self._loop.reason is not None
 
-    def ask(self, count: int | None = None) -> Array:
-        """Points to evaluate, of shape (n, D).
+    def ask(self, count: int | None = None) -> Any:
+        """Points to evaluate, of shape (n, D), or a list of dicts if the variables have names.
 
         With no `count`, the algorithm's next batch, cut to the budget and so empty once `done`.
         If there is a `width`, as many as bring the open asks up to it, and at least one. It is
@@ -128,12 +138,15 @@ class Optimizer:
         self._pending.reserve(count)
         parts = [self._points[:0]]
         while count and not (sparing and self._all_out()):
-            parts.append(self.ask_batch(count))
+            parts.append(self._hand_out(count))
             count -= len(parts[-1])
-        return np.concatenate(parts)
+        return self._problem.variables.rows(np.concatenate(parts))
 
-    def ask_batch(self, limit: int | None = None) -> Array:
+    def ask_batch(self, limit: int | None = None) -> Any:
         """The algorithm's next batch, or its first `limit` points, whatever the budget."""
+        return self._problem.variables.rows(self._hand_out(limit))
+
+    def _hand_out(self, limit: int | None) -> Array:
         if self._next == len(self._points) and limit != 0:
             with np.errstate(all="ignore"):
                 self._batch = self._loop.ask()
@@ -144,23 +157,23 @@ class Optimizer:
             if forgotten := self._pending.lend(point, self._batch, self._next):
                 self._loop.forget(*forgotten)
             self._next += 1
-        return points.copy()
+        return points
 
     def tell(
         self,
-        points: ArrayLike,
-        values: ArrayLike,
+        points: Any,
+        values: Any,
         violations: ArrayLike | None = None,
         *,
         inequalities: ArrayLike | None = None,
         equalities: ArrayLike | None = None,
-        asked: ArrayLike | None = None,
+        asked: Any = None,
     ) -> None:
         """Report evaluations. Bad input is refused whole, and changes nothing.
 
         Args:
-            points: One point, or an (n, D) array.
-            values: The objective at each.
+            points: One point, or several, in the form in which `ask` gives them.
+            values: The objective at each, as numbers or as `Evaluation`s.
             violations: Under constraints, how far each is from feasible; 0 if it is. By default
                 it is worked out from `inequalities` and `equalities`.
             inequalities: A row for each point, with each constraint's own value, which is at most
@@ -168,11 +181,13 @@ class Optimizer:
             equalities: Likewise, with values that must be within `constraint_tol` of 0.
             asked: The points as `ask` gave them, if you changed them before evaluating.
         """
-        told = self._space.read_points("points", points)
-        original = told if asked is None else self._space.read_points("asked", asked)
+        told = self._problem.read_points("points", points)
+        original = told if asked is None else self._problem.read_points("asked", asked)
         if len(original) != len(told):
             raise InputError(f"asked has {len(original)} rows and points has {len(told)}")
         evaluations = self._read(len(told), values, violations, inequalities, equalities)
+        for evaluation in evaluations if self._problem.known else ():
+            self._archive.require_known_limits(evaluation)
         for point, as_asked, evaluation in zip(told, original, evaluations, strict=True):
             if ask := self._pending.settle(as_asked):
                 moved = asked is not None and point.tobytes() != as_asked.tobytes()
@@ -194,10 +209,11 @@ class Optimizer:
             self._catch_up(wholly=True)
         return driver.result(BUDGET_SPENT if spent else self._loop.reason or RUNNING)
 
-    def recommend(self) -> Array | None:
+    def recommend(self) -> Any:
         """Under noise, the point that the evidence so far favours, if the algorithm can say."""
         self._catch_up()
-        return self._loop.driver.recommendation()
+        point = self._loop.driver.recommendation()
+        return None if point is None else self._problem.variables.present(point)
 
     def _all_out(self) -> bool:
         return self._next == len(self._points) and self._loop.covered
@@ -205,20 +221,21 @@ class Optimizer:
     def _read(
         self, count: int, values: Any, violations: Any, inequalities: Any, equalities: Any
     ) -> list[Evaluation]:
-        numbers = read_values(values, count, "values").tolist()
-        if not count or (violations is None and inequalities is None and equalities is None):
-            return list(map(Evaluation, numbers))
-        excess = [None] * count
+        tolerance = self._problem.tolerance
+        if count and not (inequalities is None and equalities is None):
+            if holds_evaluations(values):
+                raise InputError("give the constraints' values in an Evaluation or apart, not both")
+            values = Evaluation(values, inequalities, equalities)
+        evaluations = read_evaluations(values, count, tolerance, "values")
         if violations is not None:
             excess = np.maximum(read_values(violations, count, "violations"), 0.0).tolist()
-        limits = read_rows(inequalities, count, "inequalities").tolist()
-        misses = read_rows(equalities, count, "equalities").tolist()
-        tolerances = [[self._archive.problem.tolerance] * len(misses[0])] * count
-        return list(map(Evaluation, numbers, limits, misses, tolerances, excess))
+            for evaluation, violation in zip(evaluations, excess, strict=True):
+                evaluation.violation = violation
+        return evaluations
 
     def _take_unasked(self, point: Array, evaluation: Evaluation) -> None:
         """A point that went through float32 or text on its way still answers its ask."""
-        space = self._space
+        space = self._problem.space
         bounded = np.isfinite(space.bounds).all(axis=1) & ~space.log
         size = np.where(bounded, np.abs(space.bounds).max(axis=1), 0.0)
         if ask := self._pending.settle_nearest(point, _ROUNDING * np.maximum(size, np.abs(point))):

@@ -2,32 +2,47 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import dataclasses
+from dataclasses import dataclass, field
 from typing import Any
 
 from batplug.contracts.errors import check_number
-from batplug.contracts.evaluation import EQUALITY_TOLERANCE
+from batplug.contracts.evaluation import EQUALITY_TOLERANCE, Evaluation
+from batplug.contracts.types import Array
 from batplug.search.space import Space
+from batplug.search.variables import Variables
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SearchProblem:
-    """The variables, and what counts as better.
+    """The variables, what counts as better, and what is known already.
 
     Attributes:
         noisy: Whether the same point gives different values.
         constraint_tol: How near an equality must be, if the user said.
+        known: Points with their records, which cost nothing.
     """
 
     space: Space
+    variables: Variables = field(default_factory=lambda: Variables(None))
     maximise: bool = False
     noisy: bool = False
     constraint_tol: float | None = None
+    known: tuple[tuple[Array, Evaluation], ...] = ()
 
     @property
     def tolerance(self) -> float:
         """How near an equality must be of which nothing but its values is known."""
         return EQUALITY_TOLERANCE if self.constraint_tol is None else self.constraint_tol
+
+    def with_tolerance(self, evaluation: Evaluation) -> Evaluation:
+        """A copy of another run's record, with this problem's tolerance."""
+        tolerances = [self.tolerance] * len(evaluation.equalities)
+        return dataclasses.replace(evaluation, tolerances=tolerances)
+
+    def read_points(self, name: str, given: Any) -> Array:
+        """A new (n, D) array for the user's point or points."""
+        return self.space.read_points(name, self.variables.read(name, given))
 
 
 def read_tolerance(name: str, given: Any) -> float | None:

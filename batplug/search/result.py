@@ -10,6 +10,7 @@ import numpy as np
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE
 from batplug.contracts.randomiser import Randomiser
 from batplug.search.archive import Archive
+from batplug.search.table import EvaluationTable
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -36,8 +37,10 @@ def summarise(
         f"{archive.nfail} of {archive.nfev} evaluations failed, "
         f"the first with {archive.first_failure!s:.200}"
     )
+    variables, dim = archive.problem.variables, archive.problem.space.dim
+    nowhere = dict.fromkeys(variables.names, np.nan) if variables.names else np.full(dim, np.nan)
     return OptimizeResult(
-        x=np.full(archive.problem.space.dim, np.nan) if archive.x is None else archive.x.copy(),
+        x=nowhere if archive.x is None else variables.present(archive.x),
         fun=archive.sign * np.inf if best.barred else best.value,
         nfev=archive.nfev,
         nfail=archive.nfail,
@@ -47,6 +50,7 @@ def summarise(
         constr_violation=archive.violation or miss,
         history=np.array([value for _, value in archive.history], dtype=float),
         history_nfev=np.array([nfev for nfev, _ in archive.history], dtype=int),
+        evaluations=EvaluationTable(archive),
         seed=seed,
         randomiser=copy.deepcopy(randomiser),
     )
@@ -64,7 +68,7 @@ def _fault(archive: Archive, miss: float) -> str:
     if archive.sign * best.value == np.inf:
         return "The objective returned no finite value."
     if not archive.problem.space.holds(archive.x):
-        return "x was told from outside the bounds, or with a fraction for an integer."
+        return f"x is no point of the problem: {archive.problem.space.fault(archive.x)}."
     if miss:
         return (
             f"x misses an equality by {miss:.3g}, which is much beside how it varies near x. The "

@@ -45,7 +45,7 @@ class Space:
 
     Fixed variables are hidden from the algorithm, and one on a log scale is searched as its
     logarithm. An integer variable is searched as a real one, half a unit wider at each end so that
-    every whole number has an equal share, and then rounded.
+    every whole number has an equal share, and then rounded. A periodic variable is wrapped.
 
     Args:
         bounds: A side may be None or infinite, and all of it may be None, if there is an `x0`.
@@ -53,11 +53,15 @@ class Space:
         log: Likewise, whether it is on a log scale.
         x0: A starting point, or several.
         unbounded: Whether `bounds` is only the box to begin in.
+        periodic: For each variable, whether it wraps round.
+        unordered: For each variable, whether its whole numbers stand for options.
+        names: What errors call the variables.
 
     Attributes:
         low: With `high`, the finite box. Where a side is open, it lies about `x0`.
-        limits: The true bounds in the algorithm's terms, if some are infinite.
-        floor: With `ceiling`, what points are confined to: the box, unless `travelled`.
+        limits: How far an algorithm may travel, if that is beyond the box.
+        floor: With `ceiling`, what points are confined to: the box, unless `for_search` says so.
+        choices: Which of the algorithm's variables are unordered, if any is.
         start: The rows of `x0`, as the algorithm's points.
     """
 
@@ -68,9 +72,17 @@ class Space:
         log: Any = None,
         x0: Any = None,
         unbounded: bool = False,
+        *,
+        periodic: Any = None,
+        unordered: Any = None,
+        names: list[str] | None = None,
     ) -> None:
-        self.bounds = _bounds_for(bounds, x0)
+        self.bounds = bounds_for(bounds, x0)
         self.dim = len(self.bounds)
+        self._names: Any = range(self.dim) if names is None else list(map(repr, names))
+        self.periodic = self._read_flags("periodic", periodic) & np.less(*self.bounds.T)
+        self.unordered = self._read_flags("unordered", unordered)
+        self._orders: dict[int, Array] = {}  # for each choice, the option at each whole number
         self.integer = self._read_flags("integrality", integrality)
         self.log = self._read_flags("log", log)
         starts = self._read_start(x0)
@@ -84,23 +96,36 @@ class Space:
         self._free = free = self._least < self._most
         self._logs = np.flatnonzero(self.log[free])
         self._whole = self.integer if self.integer.any() else None
-        self.plain = bool(free.all() and self._whole is None and not self.log.any())
+        self._wraps = self.periodic[free] if self.periodic.any() else None
+        self.plain = bool(free.all() and not (self.integer | self.log | self.periodic).any())
         self.grain = (self.integer & ~self.log)[free].astype(float)
+        self.choices = self.unordered[free] if self.unordered[free].any() else None
         self._lay_out(self._scaled(starts), unbounded)
         if unbounded:
-            self._least = np.where(free & ~self.log, -np.inf, self._least)
-            self._most = np.where(free & ~self.log, np.inf, self._most)
+            opened = free & ~(self.log | self.periodic | self.unordered)
+            self._least = np.where(opened, -np.inf, self._least)
+            self._most = np.where(opened, np.inf, self._most)
         self.floor, self.ceiling = self.low, self.high
-        self.start = self.encode(starts)
+        self._starts, self.start = starts, self.encode(starts)
 
-    def travelled(self) -> Space:
-        """The same space, with points confined to the true bounds rather than to the box."""
+    def for_search(self, travels: bool, seed: int) -> Space:
+        """The space as one search has it, with each choice's options in an order of its own.
+
+        Points are confined to the limits rather than to the box if it `travels`, and in any case
+        for a periodic variable.
+        """
         space = copy.copy(self)
+        if self.unordered.any():
+            rng = np.random.default_rng([seed, 1])
+            choices = np.flatnonzero(self.unordered).tolist()
+            space._orders = {i: rng.permutation(np.arange(self._most[i] + 1)) for i in choices}
+            space.start = space.encode(self._starts)
         if self.limits is not None:
             farthest = np.full(len(self.low), _FARTHEST)
             farthest[self._logs] = math.log(_FARTHEST)
-            space.floor = fmax(self.limits[0], fmin(-farthest, self.low))
-            space.ceiling = fmin(self.limits[1], fmax(farthest, self.high))
+            leaves = self.periodic[self._free] | travels
+            space.floor = np.where(leaves, fmax(self.limits[0], fmin(-farthest, self.low)), self.low)
+            space.ceiling = np.where(leaves, fmin(self.limits[1], fmax(farthest, self.high)), self.high)
         return space
 
     def decode(self, proposed: Array) -> Array:
@@ -114,14 +139,31 @@ class Space:
         points = np.empty((*proposed.shape[:-1], self.dim))
         points[...] = self._least
         points[..., self._free] = proposed
-        return admissible(points, self._least, self._most, self._whole)
+        if self._wraps is not None:
+            points = self._wrapped(points)
+        points = admissible(points, self._least, self._most, self._whole)
+        for i, order in self._orders.items():
+            points[..., i] = order[points[..., i].astype(int)]
+        return points
 
     def encode(self, points: Array) -> Array:
         """The algorithm's points, in a new array, for the user's."""
-        return np.clip(self._scaled(points), self.floor, self.ceiling)
+        return np.clip(self._scaled(self._wrapped(points)), self.floor, self.ceiling)
+
+    def nearest(self, proposed: Array, centre: Array) -> Array:
+        """The algorithm's points, with each periodic variable in the period around `centre`."""
+        if self._wraps is None:
+            return proposed
+        period = self.high - self.low
+        moved = proposed + period * np.rint((centre - proposed) / period)
+        return np.where(self._wraps & (moved >= self.floor) & (moved <= self.ceiling), moved, proposed)
 
     def confine(self, proposed: Array, method: str, rng: np.random.Generator) -> Array:
         """The algorithm's points brought within bounds, in a new array. NaN ends on a bound."""
+        if self._wraps is not None:
+            around = self.low + (proposed - self.low) % (self.high - self.low)
+            beyond = self._wraps & ((proposed < self.floor) | (proposed > self.ceiling))
+            proposed = np.where(beyond, around, proposed)
         if method != "clip":
             outside = ~((proposed >= self.floor) & (proposed <= self.ceiling))
             if outside.any():
@@ -138,6 +180,16 @@ class Space:
         """For each of the user's points, whether it is within the bounds, with whole integers."""
         return (admissible(points, self._least, self._most, self._whole) == points).all(axis=-1)
 
+    def fault(self, point: Array) -> str:
+        """What is wrong with a point that it does not hold."""
+        i = (admissible(point, self._least, self._most, self._whole) != point).argmax()
+        inside = self._least[i] <= point[i] <= self._most[i]
+        return f"variable {self._names[i]} is {'between its steps' if inside else 'out of bounds'}"
+
+    def tidied(self, points: Array) -> Array:
+        """The user's points, wrapped, and put on a bound where only rounding took them past it."""
+        return self._wrapped(without_rounding(points, self.bounds))
+
     def reaches(self, points: Array) -> Any:
         """For each of the user's points, whether the algorithm could propose it."""
         return self.holds(points) & (self.encode(points) == self._scaled(points)).all(axis=-1)
@@ -149,12 +201,14 @@ class Space:
 
     def grid(self) -> tuple[Array, Array]:
         """The user's lowest point, and how many values each variable has, which may be infinite."""
-        first, last = self.decode(self.floor), self.decode(self.ceiling)
+        every = self.periodic | self.unordered
+        first = np.where(every, self._least, self.decode(self.floor))
+        last = np.where(every, self._most, self.decode(self.ceiling))
         return first, np.where(self._free & ~self.integer, np.inf, last - first + 1)
 
     def read_points(self, name: str, points: Any) -> Array:
         """A user's point or points as a new, finite (n, D) array."""
-        rows = _read_rows(name, points)
+        rows = read_rows(name, points)
         if rows.size == 0 and np.shape(points)[0] == 0:
             return np.empty((0, self.dim))
         if rows.ndim != 2 or rows.shape[1] != self.dim:
@@ -164,7 +218,19 @@ class Space:
             raise InputError(f"{name} is {rows[row, i]} at variable {i}")
         return rows
 
+    def _wrapped(self, points: Array) -> Array:
+        if not self.periodic.any():
+            return points
+        low, high = self.bounds.T + np.outer([-0.5, 0.5], self.integer)
+        with np.errstate(all="ignore"):
+            around = low + (points - low) % (high - low)
+        return np.where(self.periodic & ((points < low) | (points >= high)), around, points)
+
     def _scaled(self, points: Array) -> Array:
+        if self._orders:
+            points = points.copy()
+            for i, order in self._orders.items():
+                points[..., i] = order.argsort()[points[..., i].astype(int)]
         scaled = points[..., self._free]
         if len(self._logs):
             with np.errstate(divide="ignore"):
@@ -187,9 +253,14 @@ class Space:
             if not np.isfinite(self.high - self.low).all():
                 raise InputError("x0 is too large to search around; give bounds, or set log")
         if unbounded:
-            linear = ~self.log[self._free]
+            linear = ~(self.log | self.periodic | self.unordered)[self._free]
             lower, upper = np.where(linear, -np.inf, lower), np.where(linear, np.inf, upper)
-        self.limits = (lower, upper) if np.isinf([lower, upper]).any() else None
+        if self._wraps is not None:
+            period = self._wraps * (self.high - self.low)
+            lower, upper = lower - period, upper + period
+        self.limits = (
+            (lower, upper) if (lower < self.low).any() or (upper > self.high).any() else None
+        )
 
     def _read_start(self, x0: Any) -> Array:
         if x0 is None:
@@ -197,26 +268,30 @@ class Space:
         rows = self.read_points("x0", x0)
         if not len(rows):
             raise InputError(f"x0 is empty, and there are {self.dim} variables")
-        rows, (low, high) = without_rounding(rows, self.bounds), self.bounds.T
+        rows, (low, high) = self.tidied(rows), self.bounds.T
         for row, i in np.argwhere((rows < low) | (rows > high)):
+            if not isinstance(self._names, range):  # a step's coordinate is not its value
+                raise InputError(f"x0 is outside the bounds of variable {self._names[i]}")
             raise InputError(
                 f"x0 is {rows[row, i]} at variable {i}, outside its bounds ({low[i]}, {high[i]})"
             )
         for row, i in np.argwhere((rows <= 0) & self.log):
-            raise InputError(f"x0 is {rows[row, i]} at variable {i}, which is on a log scale")
+            raise InputError(
+                f"x0 is {rows[row, i]} at variable {self._names[i]}, which is on a log scale"
+            )
         return rows
 
     def _check_open_sides(self, started: bool) -> None:
         for i, (low, high) in enumerate(self.bounds.tolist()):
             if self.log[i] and not (low > 0 or (started and low in (0, -np.inf))):
                 raise InputError(
-                    f"variable {i} is on a log scale, so its bounds must be above 0, not "
-                    f"({low}, {high}); with an x0, the lower one may be 0"
+                    f"variable {self._names[i]} is on a log scale, so its bounds must be above "
+                    f"0, not ({low}, {high}); with an x0, the lower one may be 0"
                 )
             if not started and high - low == np.inf:
                 raise InputError(
-                    f"the bounds of variable {i} must be finite, not ({low}, {high}), "
-                    "unless x0 says where to start"
+                    f"the bounds of variable {self._names[i]} must be finite, "
+                    f"not ({low}, {high}), unless x0 says where to start"
                 )
 
     def _read_flags(self, name: str, given: Any) -> Any:
@@ -233,17 +308,17 @@ class Space:
         return np.broadcast_to(flags, self.dim).astype(bool)
 
 
-def _bounds_for(bounds: Any, x0: Any) -> Array:
+def bounds_for(bounds: Any, x0: Any) -> Array:
     """The checked bounds. None, or a `Bounds` of two numbers, holds for every variable of `x0`."""
     if bounds is None and x0 is None:
         raise InputError("give bounds, or an x0 to start from")
     pairs = read_bounds([(None, None)] if bounds is None else bounds, finite=False)
     if x0 is not None and len(pairs) == 1 and (bounds is None or hasattr(bounds, "lb")):
-        return np.repeat(pairs, max(_read_rows("x0", x0).shape[-1], 1), axis=0)
+        return np.repeat(pairs, max(read_rows("x0", x0).shape[-1], 1), axis=0)
     return pairs
 
 
-def _read_rows(name: str, points: Any) -> Array:
+def read_rows(name: str, points: Any) -> Array:
     try:
         if np.iscomplexobj(points) or np.ma.is_masked(points):
             raise TypeError

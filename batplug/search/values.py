@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from batplug.contracts.errors import InputError
+from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
 
 
@@ -33,19 +34,66 @@ def read_values(values: Any, count: int, name: str = "the objective's values") -
     return numbers.reshape(count)
 
 
-def read_rows(rows: Any, count: int, name: str) -> Array:
+def _read_rows(rows: Any, count: int, name: str) -> Array:
     """A row of numbers for each of `count` points, in a new array. None gives empty rows."""
-    if rows is None:
+    if rows is None or (isinstance(rows, list | tuple) and not rows):
         return np.empty((count, 0))
     numbers = as_numbers(rows)
     fits = numbers is not None and (
         numbers.shape[:1] == (count,) or (count == 1 and numbers.ndim < 2)
     )
-    if numbers is None or not fits or numbers.ndim > 2 or conditions_in(rows).any():
+    if numbers is None or not fits or numbers.ndim > 2:
         raise InputError(
-            f"{name} must be a row of numbers for each of {count} points, not {rows!r:.200}"
+            f"{name} must be a row of numbers for each of {count} points, as np.column_stack "
+            f"makes, not {rows!r:.200}"
         )
     return numbers.reshape(count, -1)
+
+
+def read_limits(rows: Any, count: int, name: str) -> list[list[float]]:
+    """Constraints' values as `_read_rows` reads them. A condition that holds becomes −1, else 1."""
+    numbers = _read_rows(rows, count, name)
+    if numbers.size and (conditions := conditions_in(rows).reshape(numbers.shape)).any():
+        if name == "equalities":
+            raise InputError(f"equalities must be a row of numbers, not conditions: {rows!r:.200}")
+        numbers = np.where(conditions, 1.0 - 2.0 * numbers, numbers)
+    return numbers.tolist()  # type: ignore[no-any-return]
+
+
+def read_evaluation(returned: Any, tolerance: float) -> Evaluation:
+    """A new record for what was returned at one point: a number, or an `Evaluation`."""
+    if not isinstance(returned, Evaluation):
+        return Evaluation(read_value(returned))
+    if returned.failure:
+        return Evaluation(np.nan, failure=str(returned.failure))
+    (evaluation,) = read_evaluations(returned, 1, tolerance, "the objective's value")
+    return evaluation
+
+
+def read_evaluations(returned: Any, count: int, tolerance: float, name: str) -> list[Evaluation]:
+    """Likewise for several points: numbers, a list of `Evaluation`s, or one that holds arrays."""
+    if not holds_evaluations(returned):
+        return list(map(Evaluation, read_values(returned, count, name).tolist()))
+    if not isinstance(returned, Evaluation):
+        if len(returned) != count:
+            raise InputError(f"{name} must be one for each of {count} points, not {len(returned)}")
+        return [read_evaluation(each, tolerance) for each in returned]
+    if returned.failure:
+        return [read_evaluation(returned, tolerance) for _ in range(count)]
+    values = read_values(returned.value, count, name).tolist()
+    below = read_limits(returned.inequalities, count, "inequalities")
+    near = read_limits(returned.equalities, count, "equalities")
+    return [
+        Evaluation(value, g, h, [tolerance] * len(h), returned=(len(g), len(h)))
+        for value, g, h in zip(values, below, near, strict=True)
+    ]
+
+
+def holds_evaluations(returned: Any) -> bool:
+    """Whether it is an `Evaluation`, or a list with one in it."""
+    if isinstance(returned, list | tuple):
+        return any(isinstance(each, Evaluation) for each in returned)
+    return isinstance(returned, Evaluation)
 
 
 def read_flag(name: str, flag: Any) -> bool:

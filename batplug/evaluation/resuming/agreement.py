@@ -12,10 +12,26 @@ from batplug.evaluation.constraints import Constraint
 from batplug.evaluation.problem import CallableProblem
 from batplug.evaluation.resuming.checkpoint import Checkpoint
 from batplug.evaluation.resuming.identity import code_digest, data_digest, describe_args
+from batplug.evaluation.resuming.rows import to_row
+from batplug.search.axes import Options
 from batplug.search.settings import SearchSettings
 
-_PROBLEM = ("direction", "bounds", "integrality", "constraints")  # these decide what rows mean
-_METHOD = ("algorithm", "seed", "x0", "log", "noisy")  # and these only which points come next
+_PROBLEM = (
+    "direction",
+    "variables",
+    "constraint_tol",
+    "bounds",
+    "integrality",
+    "constraints",
+)  # these decide what rows mean
+_METHOD = (
+    "algorithm",
+    "seed",
+    "x0",
+    "log",
+    "noisy",
+    "known",
+)  # and these only which points come next
 
 
 class Agreement:
@@ -34,6 +50,7 @@ class Agreement:
     ) -> None:
         self._checkpoint, self._problem = checkpoint, problem
         space = problem.space
+        known = [to_row(i - len(problem.known), *row, None) for i, row in enumerate(problem.known)]
         wanted = {
             "direction": "maximize" if problem.maximise else "minimize",
             "bounds": space.bounds.tolist(),
@@ -47,9 +64,14 @@ class Agreement:
             "x0": space.start.tolist(),
             "log": space.log.nonzero()[0].tolist(),
             "noisy": problem.noisy,
+            "variables": problem.variables.tables,
+            "constraint_tol": problem.constraint_tol,
+            "known": data_digest([row[1:] for row in known]) if known else None,
+            "pop_size": variant.pop_size(len(space.low)),
         }
         self._wanted: dict[str, Any] = json.loads(json.dumps(wanted))
         self._stored: dict[str, Any] = {"revision": 1, "log": [], "noisy": False}
+        self._stored |= {"variables": [], "constraint_tol": problem.constraint_tol}
         self._stored |= checkpoint.settings
         self._digests = self._take_digests()
         self.cause: str | None = None
@@ -66,7 +88,7 @@ class Agreement:
                     f"changed since {checkpoint.path} was written. The recorded values are used "
                     "as they are; if they no longer hold, give another checkpoint path"
                 )
-        checkpoint.open(self._wanted | self._digests)
+        checkpoint.open(self._wanted | self._digests, known)
 
     def close(self) -> None:
         """Close the file. An objective may keep counts or caches, so their last state is valid."""
@@ -79,9 +101,11 @@ class Agreement:
 
     def _take_digests(self) -> dict[str, list[str]]:
         problem = self._problem
+        options = [axis.options for axis in problem.variables.axes if isinstance(axis, Options)]
         return {
             "args digests": [data_digest(problem.args)],
             "constraints digests": [data_digest([each.data for each in problem.constraints])],
+            "options digests": [data_digest(options)],
             "code digests": [self._code_digest(labels=True)],
         }
 
@@ -102,7 +126,7 @@ class Agreement:
                 raise self._checkpoint.refusal(self._difference(name))
         if "args digests" not in self._stored and self._differs("args"):
             raise self._checkpoint.refusal(self._difference("args"))
-        for name in ("args", "constraints"):
+        for name in ("args", "constraints", "options"):
             if f"{name} digests" in self._stored and not self._is_known(f"{name} digests"):
                 vague = f"was made with different settings: {name} held other data"
                 reason = self._difference(name) if self._differs(name) else vague
@@ -141,7 +165,8 @@ class Agreement:
         return not self._is_known("code digests")
 
     def _differs(self, name: str) -> bool:
-        return bool(self._stored.get(name) != self._wanted[name])
+        """As text, because the order of the variables matters, and NaN may be an option."""
+        return json.dumps(self._stored.get(name)) != json.dumps(self._wanted.get(name))
 
     def _difference(self, name: str) -> str:
         return (

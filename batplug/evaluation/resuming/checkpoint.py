@@ -8,10 +8,11 @@ from __future__ import annotations
 
 import contextlib
 import json
+import math
 import os
 import sqlite3
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ FORMAT_VERSION = 3
 _APPLICATION_ID = 0x62617443  # "batC"
 _WAIT_SECONDS = 10.0  # for another program to let go of the file
 _DEAR_SECONDS = 0.01  # from this cost up, each evaluation is worth a wait for the disk
+_INSERT = "INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?)"
 _UPGRADES = (  # from each format to the next; an empty file has format 0
     (
         f"PRAGMA application_id = {_APPLICATION_ID}",
@@ -52,6 +54,10 @@ class DepartureError(Exception):
 class Checkpoint:
     """One run's evaluations by number. The file is not changed until there is a new one to hold.
 
+    Args:
+        path: The file.
+        visit: Is given the number, point and record of each row, as the file is checked.
+
     Attributes:
         settings: Those of the run that the file holds, or none if it is new.
         count: The number of evaluations in the file.
@@ -60,7 +66,9 @@ class Checkpoint:
         all_failed: Whether it holds failures, and no value of the objective.
     """
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(
+        self, path: Any, visit: Callable[[int, Array, Evaluation], Any] | None = None
+    ) -> None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"checkpoint must be the path of a file, not {path!r}")
         self.path = Path(path).expanduser().absolute()
@@ -73,15 +81,19 @@ class Checkpoint:
         self._db: sqlite3.Connection
         if self.path.exists():
             try:
-                self._read()
+                self._read(visit)
             except InputError:
                 raise
             except (sqlite3.Error, ValueError, LookupError, TypeError) as error:
                 cause = cause_of(error, self.path)
                 raise self.refusal(f"cannot be read as a checkpoint ({cause})") from None
 
-    def open(self, settings: Mapping[str, Any]) -> None:
-        """Get ready to replay and to write. A new file is made now."""
+    def open(self, settings: Mapping[str, Any], known: Sequence[tuple[Any, ...]] = ()) -> None:
+        """Get ready to replay and to write. A new file is made now.
+
+        `known` are rows with negative numbers, for the points that the run was given.
+        """
+        self._known = known
         with self._guard():
             self.path.parent.mkdir(parents=True, exist_ok=True)
             self._db = sqlite3.connect(self.path, _WAIT_SECONDS, isolation_level=None)
@@ -109,11 +121,9 @@ class Checkpoint:
 
     def rows(self, start: int, stop: int) -> Iterator[tuple[Array, Evaluation]]:
         """The points and records in a range of numbers."""
-        query = "SELECT * FROM evaluations WHERE number >= ? AND number < ? ORDER BY number"
-        for first in range(start, min(stop, self.end), 1000):  # no lock is held between parts
+        if start < self.end:
             with self._guard("read"):
-                part = self._db.execute(query, (first, min(first + 1000, stop))).fetchall()
-            yield from map(self._from_row, part)
+                yield from map(self._from_row, _select(self._db, start, stop))
 
     def prepare_to_write(self) -> None:
         """Bring the format and the settings up to date, so that a failure costs no evaluation."""
@@ -129,8 +139,11 @@ class Checkpoint:
                 for statements in _UPGRADES[self.version :]:
                     for statement in statements:
                         self._db.execute(statement)
+                if not self.changed:
+                    self._db.execute("DELETE FROM evaluations WHERE number < 0")
+                    self._db.executemany(_INSERT, self._known)
                 if self._cleared:
-                    self._db.execute("DELETE FROM evaluations")
+                    self._db.execute("DELETE FROM evaluations WHERE number >= 0")
                 self._db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
                 rows = [(name, json.dumps(value)) for name, value in self._changes.items()]
                 self._db.executemany("INSERT OR REPLACE INTO settings VALUES (?, ?)", rows)
@@ -148,7 +161,7 @@ class Checkpoint:
                 self._durable = dear
             with self._db:
                 self._db.execute("BEGIN IMMEDIATE")
-                self._db.executemany("INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
+                self._db.executemany(_INSERT, rows)
         self.count += len(rows)
         self.end = max(self.end, 1 + max(row[0] for row in rows))
 
@@ -170,7 +183,7 @@ class Checkpoint:
         """The error for a file that cannot serve this run."""
         return InputError(f"{self.path} {reason}. It is untouched; give another checkpoint path")
 
-    def _read(self) -> None:
+    def _read(self, visit: Callable[[int, Array, Evaluation], Any] | None) -> None:
         """Read the settings, and check every row, so that damage is found before any evaluation."""
         # A journal may mean that a kill came mid-write, which only a writer can undo.
         uri = sqlite_uri(self.path, "rw" if Path(f"{self.path}-journal").exists() else "ro")
@@ -191,8 +204,13 @@ class Checkpoint:
             rows = db.execute("SELECT name, value FROM settings")
             self.settings = {name: json.loads(value) for name, value in rows}
             failed = evaluated = False
-            for row in db.execute("SELECT * FROM evaluations ORDER BY number"):
-                _, evaluation = self._from_row(row)
+            (last,) = db.execute("SELECT IFNULL(MAX(number), 0) FROM evaluations").fetchone()
+            for row in _select(db, -math.inf, last + 1):
+                point, evaluation = self._from_row(row)
+                if visit:
+                    visit(row[0], point, evaluation)
+                if row[0] < 0:
+                    continue
                 failed |= bool(evaluation.failure)
                 evaluated |= not (evaluation.failure or evaluation.barred)
                 self.count, self.end = self.count + 1, row[0] + 1
@@ -213,3 +231,11 @@ class Checkpoint:
         except (sqlite3.Error, OSError) as error:
             cause = cause_of(error, self.path)
             raise InputError(f"cannot {verb} the checkpoint {self.path}: {cause}") from None
+
+
+def _select(db: sqlite3.Connection, start: float, stop: int) -> Iterator[Any]:
+    """The rows in a range of numbers. They are read in parts, so that no lock is held for long."""
+    query = "SELECT * FROM evaluations WHERE number >= ? AND number < ? ORDER BY number LIMIT 1000"
+    while start < stop and (part := db.execute(query, (start, stop)).fetchall()):
+        yield from part
+        start = part[-1][0] + 1

@@ -21,6 +21,8 @@ from typing import Any
 
 import numpy as np
 
+from batplug.contracts.evaluation import Evaluation
+
 _LABELS = (type(None), int, str, bytes, PurePath)
 _NUMBERS = (float, complex)
 _GENERATORS = (np.random.Generator, np.random.RandomState, np.random.BitGenerator, random.Random)
@@ -40,6 +42,17 @@ def code_digest(things: Any, *, labels: bool) -> str:
     and a colon, since those from two versions cannot be compared.
     """
     return "{}.{}:{}".format(*sys.version_info[:2], _Walk(code=True, labels=labels).digest(things))
+
+
+def names_evaluation(function: Any) -> bool:
+    """Whether the user's code that this function runs makes use of `batplug.Evaluation`."""
+    names: set[str] = set()
+    for part in _Walk(code=True).parts(function):
+        if part is Evaluation:
+            return True
+        if isinstance(part, types.CodeType | types.ModuleType):
+            names.update(part.co_names if isinstance(part, types.CodeType) else [part.__name__])
+    return names >= {"batplug", "Evaluation"}
 
 
 def describe_args(data: Any) -> Any:
@@ -71,22 +84,28 @@ class _Walk:
         self._code, self._labels, self._limit = code, labels, limit
 
     def digest(self, root: Any) -> str:
-        digest, stack, left = hashlib.sha256(), [root], self._limit
+        digest = hashlib.sha256()
+        for part in self.parts(root):
+            if isinstance(part, (_Text, *_NUMBERS)) or (self._labels and isinstance(part, _LABELS)):
+                digest.update(repr(part).encode(errors="replace") + b"\0")
+        return digest.hexdigest()[:16]
+
+    def parts(self, root: Any) -> Iterator[Any]:
+        stack, left = [root], self._limit
         seen: dict[int, tuple[int, Any]] = {}  # each is held, so that its id is not used again
         while stack and left:
             thing, left = stack.pop(), left - 1
             if isinstance(thing, np.generic) and not isinstance(thing.item(), np.generic):
                 thing = thing.item()
             if isinstance(thing, (*_LABELS, *_NUMBERS)):
-                if self._labels or isinstance(thing, (_Text, *_NUMBERS)):
-                    digest.update(repr(thing).encode(errors="replace") + b"\0")
+                yield thing
             elif id(thing) in seen:
                 stack.append(seen[id(thing)][0])
             else:
                 if not isinstance(thing, tuple | frozenset) and not _is_numeric(thing):
                     seen[id(thing)] = (len(seen), thing)
+                yield thing
                 stack += reversed(self._contents(thing))
-        return digest.hexdigest()[:16]
 
     def _contents(self, thing: Any) -> list[Any]:
         if isinstance(thing, np.ndarray | np.generic):

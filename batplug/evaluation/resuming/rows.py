@@ -13,7 +13,7 @@ import numpy as np
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
 
-_CONSTRAINTS = ("barred", "equalities", "inequalities", "tolerances")
+_CONSTRAINTS = ("barred", "equalities", "inequalities", "returned", "tolerances")
 
 
 def packed(point: Array) -> bytes:
@@ -48,7 +48,7 @@ def from_row(row: Sequence[Any], dim: int, constrained: bool) -> tuple[Array, Ev
     if text is not None:
         stored = json.loads(text)
         for name in _CONSTRAINTS:
-            setattr(evaluation, name, stored[name])
+            setattr(evaluation, name, stored.get(name, getattr(evaluation, name)))
     elif constrained:  # all that format 1 has of the constraints
         evaluation.violation = math.nan if violation is None else float(violation)
     return np.frombuffer(point, "<f8").astype(float), evaluation

@@ -17,9 +17,8 @@ _HUGE = 1e30
 
 def space_of(problem: Problem) -> Space:
     """The variables that a search of this problem works with."""
-    return Space(
-        problem.bounds, problem.integer, problem.logarithmic, problem.x0, problem.unbounded
-    )
+    given = problem.bounds, problem.integer, problem.logarithmic, problem.x0, problem.unbounded
+    return Space(*given, periodic=problem.periodic, unordered=problem.unordered)
 
 
 class View(Meter):

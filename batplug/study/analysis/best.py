@@ -27,7 +27,13 @@ def best_value(task: Task, label: str, run: Run) -> str:
 
 def best_point(task: Task, label: str, run: Run) -> Table:
     """The best run's point, to every digit, since a rounded one may break a constraint."""
-    rows = [(f"x[{i}]", Shown(x, _exact(x))) for i, x in enumerate(run.x.tolist())]
+    rows = [
+        (
+            name if _has_names(task) else f"x[{i}]",
+            Shown(x, _exact(x)) if type(x) is float else str(x),
+        )
+        for i, (name, x) in enumerate(task.named(run.x).items())
+    ]
     title = "Best point" if run.feasible else "Least infeasible point"
     return Table(title, ["Variable", "Value"], rows, best_value(task, label, run))
 
@@ -41,7 +47,7 @@ def best_points(block: BlockResults) -> Table:
             label, run = found
             value = Shown(run.best, number(run.best, _DIGITS))
             violation = [run.violation] * constrained
-            rows.append((task.label, label, run.number, value, *violation, _listed(run)))
+            rows.append((task.label, label, run.number, value, *violation, _listed(task, run)))
     columns = ["Problem", "Contender", "Run", "Value", *["Violation"] * constrained, "Point"]
     note = "Where a problem has instances, a point belongs to the one that its run met."
     return Table("Best points", columns, rows, note, keys=1)
@@ -55,13 +61,20 @@ def in_brief(block: BlockResults) -> list[str]:
     for task in block.tasks:
         if found := block.best(task):
             where = f"{task.label}: " if len(block.tasks) > 1 else ""
-            lines += [f"{where}{best_value(task, *found)}", f"  x = {_listed(found[1])}"]
+            lines += [f"{where}{best_value(task, *found)}", f"  x = {_listed(task, found[1])}"]
     return lines
 
 
-def _listed(run: Run) -> str:
-    shown = [*map(_exact, run.x[:_MOST_LISTED].tolist()), *["..."] * (run.x.size > _MOST_LISTED)]
-    return f"[{', '.join(shown)}]"
+def _listed(task: Task, run: Run) -> str:
+    shown = [
+        f"{name}: " * _has_names(task) + (_exact(x) if type(x) is float else str(x))
+        for name, x in list(task.named(run.x).items())[:_MOST_LISTED]
+    ]
+    return f"[{', '.join(shown + ['...'] * (run.x.size > _MOST_LISTED))}]"
+
+
+def _has_names(task: Task) -> bool:
+    return task.variables.startswith("{")
 
 
 def _exact(value: float) -> str:

@@ -151,19 +151,22 @@ class Results:
         One has a row per finished run. The other has each contender's best point on each task.
         """
         folder = self.folder if out is None else Path(out)
-        dim = max(task.dim for race in self.outline.races for task in race.tasks)
-        columns = [*_BEST_COLUMNS, *(f"x{i}" for i in range(dim))]
-        write_csv(folder / "best.csv", columns, self._best_rows(dim))
+        tasks = {
+            (t.variables, t.dim): t for race in self.outline.races for t in race.tasks
+        }.values()
+        names = list(dict.fromkeys(name for t in tasks for name in t.named(np.zeros(t.dim))))
+        own = [f"{each}_" if each in names else each for each in _BEST_COLUMNS]
+        write_csv(folder / "best.csv", [*own, *names], self._best_rows(names))
         return write_csv(folder / "runs.csv", _COLUMNS, self._rows())
 
-    def _best_rows(self, dim: int) -> Iterator[tuple[object, ...]]:
+    def _best_rows(self, names: list[str]) -> Iterator[tuple[object, ...]]:
         for block in self.blocks:
             for task in block.tasks:
                 for label, run in block.best_runs(task):
                     yield (
                         *(block.name, task.function, task.dim, label, run.number),
                         *(*_outcome(task, run), run.feasible, run.violation),
-                        *(*run.x.tolist(), *[None] * (dim - task.dim)),
+                        *map(task.named(run.x).get, names),
                     )
 
     def _rows(self) -> Iterator[tuple[object, ...]]:

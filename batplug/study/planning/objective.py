@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from batplug.contracts.errors import InputError, check_number
-from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.problem import Problem, Suite
-from batplug.contracts.types import Array
-from batplug.evaluation.constraints import Constraint, measure, read_constraints
+from batplug.evaluation.constraints import Constraint, read_constraints
 from batplug.evaluation.fingerprint import fingerprint
+from batplug.evaluation.resuming.identity import names_evaluation
 from batplug.search.space import read_bounds
-from batplug.search.values import read_args, read_value, read_values
+from batplug.search.values import read_args, read_flag
+from batplug.search.variables import Variables
 from batplug.study.planning.checks import listed, one_line
+from batplug.study.planning.simulated import Simulated, misses
 from batplug.study.planning.sources import digest_files, find_function, find_unchanged, in_folder
 
 _PER_VARIABLE = ("integrality", "log", "x0")
@@ -30,7 +31,8 @@ class Objective:
 
     Attributes:
         function: A callable, or its address as `"module:function"`.
-        bounds: A (low, high) pair per variable, or one pair for all of them.
+        bounds: A (low, high) pair per variable, or one pair for all of them; or the variables, with
+            or without names, as `minimize` takes them.
         optimum: The best feasible value, if known. Errors and targets need it.
         batch: Whether the function takes (n, D) points and returns (n,) values.
         name: Its name in tables. The default is the function's.
@@ -48,6 +50,8 @@ class Objective:
         x0: A point from which every run starts.
         files: Files, folders or patterns that the results depend on. After an edit to any of them,
             the runs are made afresh.
+        returns_limits: Whether the function returns an `Evaluation` with constraints' values. A
+            study must know before it runs. By default, it does if its code names that class.
     """
 
     function: Callable[..., Any] | str
@@ -67,6 +71,7 @@ class Objective:
     args: Any = ()
     x0: Any = None
     files: Sequence[str | Path] | str | Path = ()
+    returns_limits: bool | None = None
 
 
 class OwnSuite(Suite):
@@ -84,6 +89,16 @@ class OwnSuite(Suite):
             raise InputError(f"batch must be true or false, not {objective.batch!r}")
         bounds = objective.bounds
         one_pair = isinstance(bounds, list | tuple | np.ndarray) and all(map(np.isscalar, bounds))
+        self.variables = Variables(bounds)
+        self.scales = {key: self._key(key) for key in _PER_VARIABLE}
+        if self.variables.axes:
+            space = self.variables.space(*self.scales.values())
+            bounds, x0 = (
+                space.bounds,
+                None if objective.x0 is None else space.decode(space.start[0]),
+            )
+            self.scales = {"integrality": space.integer, "log": space.log, "x0": x0}
+            self.scales |= {"periodic": space.periodic, "unordered": space.unordered}
         self.bounds = read_bounds([bounds] if one_pair and len(bounds) == 2 else bounds)
         lengths = [len(listed(each)) for key in _PER_VARIABLE if _is_list(each := self._key(key))]
         self.dim = next(iter(lengths), None) if one_pair else len(self.bounds)
@@ -96,8 +111,13 @@ class OwnSuite(Suite):
             if not (isinstance(each, str) or callable(each)):
                 raise InputError(f"a function is named as 'module:function', not {each!r:.80}")
         given = [function, *self.constraints, *self.equalities]
-        sources = {e: find_function(e, self.folder)[1] for e in given if isinstance(e, str)}
-        self.sources = sources if objective.version is None else {}
+        found = {e: find_function(e, self.folder) for e in given if isinstance(e, str)}
+        self.sources = {e: found[e][1] for e in found} if objective.version is None else {}
+        self.limited = read_flag("returns_limits", objective.returns_limits)
+        if objective.returns_limits is None:
+            self.limited = names_evaluation(
+                found[function][0] if isinstance(function, str) else function
+            )
         if isinstance(function, str):
             own_name = function.rpartition(":")[2]
         else:
@@ -113,28 +133,30 @@ class OwnSuite(Suite):
         if digest_files(self._items("files"), self.folder) != self.files:
             raise InputError("the objective's files are not what the study began with")
         tolerance = check_number("constraint_tol", objective.constraint_tol, at_least=0)
-        limits = read_constraints(list(map(self._find, self.constraints)), bounds, tolerance)
+        given = list(map(self._find, self.constraints))
+        limits = read_constraints(given, bounds, tolerance, self.variables)
         equalities = [
             Constraint(f"equality {k}", self._find(each), 0, 0)
             for k, each in enumerate(self.equalities)
         ]
+        for each in equalities:
+            each.view = self.variables.present
         for each in (each for each in limits if each.guards):
             raise InputError(f"{each.name} has keep_feasible, which not every contender can honour")
-        evaluate = _in_one_call if objective.batch else _row_by_row
-        here = functools.partial(functools.partial, in_folder, self.folder)
         fun = self._find(objective.function)
+        args = read_args(fun, objective.args)
+        own = Simulated(fun, args, objective.batch, self.variables, limits, tolerance, self.limited)
+        here = functools.partial(functools.partial, in_folder, self.folder)
         return Problem(
             function,
-            here(evaluate, fun, read_args(fun, objective.args)),
+            here(own.values),
             bounds,
             self.optimum,
-            constraints=here(_rows, _inequalities, limits) if limits else None,
-            equalities=here(_rows, _residuals, equalities) if equalities else None,
+            constraints=here(own.inequalities) if limits or self.limited else None,
+            equalities=here(misses, equalities) if equalities else None,
             constraint_tol=tolerance,
-            integrality=objective.integrality,
-            log=objective.log,
             maximize=objective.maximize,
-            x0=objective.x0,
+            **self.scales,
         )
 
     def _key(self, key: str) -> Any:
@@ -157,6 +179,7 @@ class OwnSuite(Suite):
                 return given.rpartition(":")[2], self.sources.get(given)
             return given if objective.version is None else None
 
+        options = [getattr(axis, "options", None) for axis in self.variables.axes]
         more = {
             "constraints": list(map(code, self.constraints)),
             "equalities": list(map(code, self.equalities)),
@@ -166,6 +189,7 @@ class OwnSuite(Suite):
             "args": self.args,
             "files": self.files,
             "x0": self._items("x0"),
+            "variables": self.variables.axes and [self.variables.tables, options],
         }
         more |= {key: any(self._items(key)) and self._items(key) for key in ("integrality", "log")}
         used = {key: value for key, value in more.items() if value}
@@ -175,31 +199,3 @@ class OwnSuite(Suite):
 
 def _is_list(value: Any) -> bool:
     return isinstance(value, list | tuple | np.ndarray) and len(value) > 0
-
-
-def _in_one_call(fun: Callable[..., Any], args: tuple[Any, ...], points: Array) -> Array:
-    return read_values(fun(points, *args), len(points))
-
-
-def _row_by_row(fun: Callable[..., Any], args: tuple[Any, ...], points: Array) -> Array:
-    return np.array([read_value(fun(point, *args)) for point in points])
-
-
-def _rows(
-    read: Callable[[Evaluation], Sequence[float]], constraints: list[Constraint], points: Array
-) -> Array:
-    rows = [read(measure(constraints, point)) for point in points]
-    if len(set(map(len, rows))) > 1:
-        raise InputError("a constraint must return as many values at every point")
-    return np.array(rows, dtype=float)
-
-
-def _inequalities(evaluation: Evaluation) -> Sequence[float]:
-    """An equality in one of scipy's forms becomes a limit on either side."""
-    pairs = zip(evaluation.equalities, evaluation.tolerances, strict=True)
-    sides = [side - slack for miss, slack in pairs for side in (miss, -miss)]
-    return [*evaluation.inequalities, *sides]
-
-
-def _residuals(evaluation: Evaluation) -> Sequence[float]:
-    return evaluation.equalities

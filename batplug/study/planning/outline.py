@@ -8,6 +8,9 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from batplug.contracts.types import Array
+from batplug.search.variables import Variables
+
 
 @dataclass(frozen=True)
 class ContenderInfo:
@@ -48,6 +51,7 @@ class Task:
         precision: The error below which runs tie, if the plan sets one.
         group: The first of its suite's groups that holds the function, if any does.
         first_instance: The instance that run 1 meets. Each later run meets the next.
+        variables: Their definitions as JSON, unless they are bare bounds.
     """
 
     suite: str
@@ -65,6 +69,7 @@ class Task:
     precision: float | None = None
     group: str = ""
     first_instance: int = 1
+    variables: str = ""
 
     @property
     def label(self) -> str:
@@ -74,6 +79,14 @@ class Task:
     def instance(self, run: int) -> int:
         """The instance that the run of this number meets."""
         return self.first_instance + run - 1
+
+    def named(self, x: Array) -> dict[str, Any]:
+        """The values for a run's `x`, which holds an option's index and a step's number.
+
+        Variables without names are called x0, x1 and so on.
+        """
+        columns = Variables(json.loads(self.variables or "null")).columns(x[None])
+        return {name: column.item() for name, column in columns.items()}
 
 
 @dataclass(frozen=True)

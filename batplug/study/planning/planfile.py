@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 
 from batplug.contracts.errors import InputError, choose, normalise
+from batplug.search.variables import Variables
 from batplug.study.planning.objective import Objective
 from batplug.study.planning.outline import Race
 from batplug.study.planning.plan import Block, Plan
 from batplug.study.planning.plantext import read_toml
 
-FORMAT = 2  # it only added keys, so format 1 is read as it stands
+FORMAT = 3  # each has only added keys, so the earlier ones are read as they stand
 MAX_BYTES = 4 * 2**20
 
 _BLOCK_KEYS = [each.name for each in dataclasses.fields(Block)]
@@ -127,6 +128,7 @@ def _objective_fields(objective: Objective) -> dict[str, Any]:
     }
     if hasattr(bounds := objective.bounds, "lb"):
         fields["bounds"] = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
+    fields["bounds"] = Variables(bounds).tables or fields["bounds"]
     if not isinstance(fields.get("args", ()), tuple):
         fields["args"] = [objective.args]
     return fields

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -109,8 +110,10 @@ def make_tasks(block: Block, suite: Suite) -> Iterator[tuple[Task, Problem]]:
     if precision is not None:
         precision = check_number("precision", precision, at_least=0)
     first = check_count("first_instance", block.first_instance)
+    variables = ""
     if isinstance(suite, OwnSuite):
         code = suite.code
+        variables = json.dumps(suite.variables.tables) if suite.variables.axes else ""
     else:
         code = "" if is_built_in(suite) and suite is not block.suite else fingerprint(suite)
     pairs = [(name, dim) for name, dims in choose_problems(block, suite).items() for dim in dims]
@@ -138,5 +141,6 @@ def make_tasks(block: Block, suite: Suite) -> Iterator[tuple[Task, Problem]]:
             precision=precision,
             group=next((name for name, held in suite.groups.items() if function in held), ""),
             first_instance=first,
+            variables=variables,
         )
         yield task, problem

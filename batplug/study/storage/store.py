@@ -15,7 +15,7 @@ from batplug.study.planning.outline import Cell, Outline
 from batplug.study.storage.run import Run
 
 FILE_NAME = "results.sqlite"
-FORMAT = 2
+FORMAT = 3
 
 _APPLICATION_ID = int.from_bytes(b"BatS")
 _FLOATS = "<f8"
@@ -45,12 +45,10 @@ CREATE TABLE runs (
 );
 COMMIT;
 """
-_FROM_FORMAT_1 = """
-BEGIN;
-ALTER TABLE runs ADD COLUMN violation REAL NOT NULL DEFAULT 0;
-PRAGMA user_version = 2;
-COMMIT;
-"""
+_UPGRADES = {  # from each format to the next
+    1: "ALTER TABLE runs ADD COLUMN violation REAL NOT NULL DEFAULT 0;",
+    2: "",  # an outline's tasks may now define their variables
+}
 
 
 class Store:
@@ -162,8 +160,9 @@ def writing(folder: Path) -> Iterator[Store]:
             if not connection.execute("SELECT 1 FROM sqlite_master").fetchone():
                 connection.executescript(_SCHEMA)
             require_whole(connection, path)
-            if _format(connection, path) == 1:
-                connection.executescript(_FROM_FORMAT_1)
+            for old in range(_format(connection, path), FORMAT):
+                upgrade = f"{_UPGRADES[old]} PRAGMA user_version = {old + 1};"
+                connection.executescript(f"BEGIN; {upgrade} COMMIT;")
             yield Store(connection)
 
 

@@ -50,7 +50,7 @@ def test_reading_leaves_format_1_alone_and_writing_migrates_it(tmp_path, outcome
     with writing(tmp_path), writing(tmp_path / "new"):
         pass
     assert layout(tmp_path) == layout(tmp_path / "new")
-    assert layout(tmp_path)[0] == [(2,)]
+    assert layout(tmp_path)[0] == [(3,)]
     assert outcomes(load(tmp_path)) == found
     assert not load(tmp_path).blocks[0].violations.any()
 

@@ -123,7 +123,8 @@ class Lattices(Move):
         affordable = box.dim <= _MOST_VARIABLES and box.room >= _ROOM_PER_TERM * count_terms(
             box.dim
         )
-        return len(box.integer) > 1 and affordable and not (box.search.noisy or box.constrained)
+        ordered = len(box.integer) > 1 and not box.unordered.any()
+        return ordered and affordable and not (box.search.noisy or box.constrained)
 
     def share(self) -> float:
         return 3.0 if self.findings.discrete else 1.0

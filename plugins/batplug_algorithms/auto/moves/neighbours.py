@@ -15,12 +15,18 @@ _CORE = 14  # steps whose every combination is tried
 
 
 class Survey(Run):
-    """Steps each integer up and down by one, and then takes the steps together that add up best."""
+    """Steps each integer up and down by one, and then takes the steps together that add up best.
+
+    A choice steps to each of its other options.
+    """
 
     def __init__(self, box: Box, base: Array) -> None:
         self.box, self.base = box, base
-        axes = np.tile(box.integer, 2)
-        moves = box.grain[axes] * np.repeat([1, -1], len(box.integer))
+        choices = np.flatnonzero(box.unordered)
+        farther = [(i, k) for i in choices for k in range(2, int(box.sides[i]))]
+        steps = np.array([*((i, 1) for i in box.integer), *farther])
+        axes = np.tile(steps[:, 0], 2)
+        moves = box.grain[axes] * np.concatenate([steps[:, 1], -steps[:, 1]])
         inside = (base[axes] + moves > box.low[axes]) & (base[axes] + moves < box.high[axes])
         chosen = box.rng.permutation(np.flatnonzero(inside))[: min(_MOST_STEPS, 2**20 // box.dim)]
         self._axes, self._moves = axes[chosen], moves[chosen]
@@ -42,7 +48,11 @@ class Survey(Run):
 
     def _greedy(self, values: Array) -> list[Array]:
         """The best 2, 4, 8 and so on of the steps that gain."""
-        ranks, gains = values[1:].argsort().argsort(), int((values[1:] < values[0]).sum())
+        stepped = values[1:].copy()
+        for axis in np.flatnonzero(self.box.unordered):  # only one option can be taken
+            rows = np.flatnonzero(self._axes == axis)
+            stepped[rows[stepped[rows].argsort()[1:]]] = np.inf
+        ranks, gains = stepped.argsort().argsort(), int((stepped < values[0]).sum())
         counts = [min(2 << i, gains) for i in range(max(gains - 1, 0).bit_length())]
         return [(ranks < count).astype(float) for count in counts]
 
@@ -55,9 +65,11 @@ class Survey(Run):
         sizes = np.abs(effects).max(axis=0)
         sizes[sizes == 0] = 1.0
         costs, *rows = (effects / sizes).T
-        uses, found = np.vstack([*rows, np.ones(len(costs))]), []
+        once = self._axes == np.flatnonzero(self.box.unordered)[:, None]
+        uses, found = np.vstack([*rows, *once, np.ones(len(costs))]), []
+        room = np.append(-table[0, 1:] / sizes[1:], np.ones(len(once)))
         for most in (len(costs), 3):
-            steps = _select(costs, uses, np.append(-table[0, 1:] / sizes[1:], most), usable)
+            steps = _select(costs, uses, np.append(room, most), usable)
             if steps is not None and steps.sum() > 1:
                 found.append(steps)
             if steps is not None and steps.sum() <= 3:
@@ -106,6 +118,9 @@ class Shuffle(Run):
         there = self.base[axes] + moves
         inside = (there > box.low[axes]) & (there < box.high[axes])
         there = self.base[axes] + np.where(inside, moves, -moves)
+        if box.unordered.any():  # a step in a choice goes to any option
+            anywhere = box.corner[axes] + box.span[axes] * rng.random(axes.shape)
+            there = np.where(box.unordered[axes] & (moves != 0), anywhere, there)
         there[0, 1::2] = (box.corner[axes] + box.span[axes] * u)[0, 1::2]
         there[1:, 1::2] = self.base[axes[1:, 1::2]]
         points[rows, axes[::-1]] = there[::-1]

@@ -34,6 +34,7 @@ class Box:
         corner, span: The region from which new points are drawn. It is the driver's box, until the
             best point leaves that.
         grain: The distance between neighbouring values of an integer variable, and 0 for a real.
+        unordered: Which variables are choices of more than two options, so that none is nearer.
         constrained: Whether each constraint's own value is reported.
         has_equalities: Whether some are equalities, so that the feasible points fill no volume.
     """
@@ -53,6 +54,9 @@ class Box:
         self.grain = search.grain / self.sides
         self.real = np.flatnonzero(self.grain == 0)
         self.integer = np.flatnonzero(self.grain)
+        self.unordered = np.zeros(self.dim, dtype=bool)
+        if search.unordered is not None:
+            self.unordered = search.unordered & (self.sides > 2)
         self.constrained = self.has_equalities = False
         self.best = self.uniform()
         self.best_value = np.inf

@@ -1,0 +1,51 @@
+"""The kinds of variable. They are checked when a search is given them, and so knows their names."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Real:
+    """A variable that takes real values.
+
+    Attributes:
+        low: With `high`, its bounds. If there is an `x0`, either may be None.
+        log: Whether it is searched on a logarithmic scale.
+        step: If given, it takes only the values `low`, `low + step`, and so on.
+        periodic: Whether `high` is the same as `low`, as for an angle, so that it wraps round.
+    """
+
+    low: float | None
+    high: float | None
+    _: KW_ONLY
+    log: bool = False
+    step: float | None = None
+    periodic: bool = False
+
+
+@dataclass(frozen=True)
+class Integer:
+    """A variable that takes whole numbers, from `low` to `high` inclusive.
+
+    Attributes:
+        log: Whether it is searched on a logarithmic scale.
+        step: The distance between its values, which begin at `low`.
+        periodic: Whether `low` comes next after the last value, as for the hours of a day.
+    """
+
+    low: int | None
+    high: int | None
+    _: KW_ONLY
+    log: bool = False
+    step: int = 1
+    periodic: bool = False
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A variable that takes one of some options, which may be any objects and have no order."""
+
+    options: Sequence[Any]

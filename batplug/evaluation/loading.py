@@ -1,0 +1,67 @@
+"""A checkpoint as a result."""
+
+from __future__ import annotations
+
+import math
+import os
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from batplug.contracts.errors import InputError
+from batplug.contracts.evaluation import Evaluation
+from batplug.contracts.types import Array
+from batplug.evaluation.resuming.checkpoint import Checkpoint
+from batplug.search.archive import Archive
+from batplug.search.earlier import Earlier
+from batplug.search.log import Log
+from batplug.search.noise import estimate
+from batplug.search.problem import SearchProblem
+from batplug.search.result import BUDGET_SPENT, summarise
+from batplug.search.space import Space
+from batplug.search.variables import Variables
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+_UNSPENT = "The budget is not spent: the run has stopped early, or is still going."
+_USUAL_POP_SIZE = 30  # formats 1 and 2 do not say
+
+
+def load(path: str | os.PathLike[str]) -> OptimizeResult:
+    """The result that a checkpoint holds, with all of its evaluations, even while the run goes on.
+
+    The file is not changed, and no objective is needed. An option of a `Choice` that is not plain
+    data comes back as its name or its `repr`.
+
+    Raises:
+        InputError: The file is missing, damaged, or no checkpoint.
+    """
+    known: list[tuple[Array, Evaluation]] = []
+    rows: list[tuple[Array, Evaluation]] = []
+    checkpoint = Checkpoint(path, lambda number, *row: (known if number < 0 else rows).append(row))
+    if not (stored := checkpoint.settings):
+        raise InputError(f"there is no checkpoint at {checkpoint.path}")
+    problem = SearchProblem(
+        space=_space(stored),
+        variables=Variables(stored.get("variables") or None),
+        maximise=stored["direction"] == "maximize",
+        constraint_tol=stored.get("constraint_tol"),
+        known=tuple(known),
+    )
+    pop_size = stored.get("pop_size", _USUAL_POP_SIZE)
+    archive = Archive(problem, pop_size, Log(problem.space.dim, len(rows), math.inf))
+    for row in rows:
+        archive.add(*row)
+    spent = len(rows) >= stored["budget"]
+    result = summarise(archive, pop_size, stored["seed"], None, BUDGET_SPENT if spent else _UNSPENT)
+    if stored.get("noisy"):
+        estimate(result, Earlier(rows, archive).answer if spent else None, archive)
+    return result
+
+
+def _space(stored: dict[str, Any]) -> Space:
+    """The run's variables. Open bounds need a starting point, and here any will do."""
+    bounds = np.array(stored["bounds"])
+    log = np.isin(np.arange(len(bounds)), stored.get("log", []))
+    return Space(bounds, stored["integrality"], log, np.clip(1.0, *bounds.T))

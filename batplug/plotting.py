@@ -1,0 +1,105 @@
+"""A picture of one run."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from batplug.contracts.errors import InputError
+from batplug.search.axes import Options, label_of
+from batplug.search.table import EvaluationTable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_COLUMNS, _MOST_PANELS = 4, 24
+_BLUE, _GREY, _RED, _BLACK = "#0072b2", "#b0b0b0", "#d55e00", "#111111"
+
+
+def plot(result: Any, variables: Any = None) -> Figure:
+    """A run's progress, and the value against each variable, in a new figure of pyplot's.
+
+    Args:
+        result: From `minimize`, `maximize`, `Optimizer.result` or `load`.
+        variables: The names of those to show. By default, the first 24.
+    """
+    from matplotlib import pyplot
+
+    table = result.get("evaluations") if isinstance(result, dict) else None
+    if not isinstance(table, EvaluationTable):
+        raise InputError(f"plot takes a result of batplug's, not {result!r:.80}")
+    names = list(table.variables.columns(np.empty((0, table.space.dim))))
+    shown = names[:_MOST_PANELS] if variables is None else np.atleast_1d(variables).tolist()
+    for name in (name for name in shown if name not in names):
+        raise InputError(f"there is no variable {name!r}; choose from {', '.join(names[:40])}")
+    columns = max(min(len(shown), _COLUMNS), 1)
+    rows = -(-len(shown) // columns)
+    figure = pyplot.figure(figsize=(max(2.6 * columns, 7), 3 + 2.1 * rows), layout="constrained")
+    grid = figure.add_gridspec(1 + rows, columns, height_ratios=[3] + [2.1] * rows)
+    top = figure.add_subplot(grid[0, :])
+    _progress(top, result, table)
+    if variables is None and len(shown) < len(names):
+        figure.supxlabel(f"The first {len(shown)} of {len(names)} variables", fontsize="small")
+    for place, name in enumerate(shown):
+        axes = figure.add_subplot(grid[1 + place // columns, place % columns], sharey=top)
+        _against(axes, result, table, names.index(name), name)
+        axes.tick_params(labelleft=place % columns == 0)
+    return figure
+
+
+def _progress(axes: Axes, result: Any, table: EvaluationTable) -> None:
+    _scatter(axes, table, table.own("number"))
+    if len(result.history):
+        counts, bests = [*result.history_nfev, result.nfev], [*result.history, result.history[-1]]
+        axes.step(counts, bests, where="post", color=_BLACK, label="best so far")
+    values = table.own("value")[np.isfinite(table.own("value"))]
+    if len(values) and 0 < 100 * values.min() < values.max():
+        axes.set_yscale("log")
+    elif values.any() and values.min() == 0:  # likewise, but with room for exactly 0
+        axes.set_yscale("symlog", linthresh=max(values[values > 0].min(), 1e-16 * values.max()))
+        axes.set_ylim(bottom=0)
+    thinned = f" ({len(table):,} of {table.total:,} are shown)" if table.thinned else ""
+    axes.set(xlabel=f"evaluation{thinned}", ylabel="value")
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
+
+
+def _against(axes: Axes, result: Any, table: EvaluationTable, i: int, name: str) -> None:
+    axis = table.variables.axes[i] if table.variables.axes else None
+    positions, best = table[name], result.x[name if table.variables.names else i]
+    if isinstance(axis, Options):
+        labels = [f"{label_of(each)!s:.24}" for each in axis.options]
+        slanted: dict[str, Any] = (
+            {"rotation": 40, "ha": "right"} if sum(map(len, labels)) > 24 else {}
+        )
+        axes.set_xticks(range(len(labels)), labels, parse_math=False, **slanted)
+        axes.set_xlim(-0.5, len(labels) - 0.5)
+        jitter = np.random.default_rng(0).uniform(-0.2, 0.2, len(table))
+        positions = axis.coordinates(positions.tolist()) + jitter
+        best = axis.coordinates([best])[0] if len(result.history) else np.nan
+    elif table.space.log[i]:
+        axes.set_xscale("log")
+    _scatter(axes, table, positions)
+    if len(result.history):
+        axes.plot(best, result.fun, "*", color=_BLACK, markersize=11, clip_on=False)
+    axes.set_xlabel(name, parse_math=False)
+
+
+def _scatter(axes: Axes, table: EvaluationTable, positions: Any) -> None:
+    """Points without a value stand along the edge that the search moves away from."""
+    values, violations = table.own("value"), table.own("violation")
+    usable = np.isfinite(values)
+    feasible = usable if violations is None else usable & (violations == 0)
+    style: dict[str, Any] = {"markersize": 4, "alpha": 0.6, "rasterized": len(table) > 5000}
+    kinds = [(usable & ~feasible, _GREY, "infeasible"), (feasible, _BLUE, "evaluated")]
+    for rows, colour, label in kinds:
+        if rows.any():
+            axes.plot(positions[rows], values[rows], ".", color=colour, label=label, **style)
+    if not usable.all():
+        edge = np.full(np.count_nonzero(~usable), 0.03 if table.maximise else 0.97)
+        where = axes.get_xaxis_transform()
+        axes.plot(
+            positions[~usable], edge, "x", color=_RED, label="no value", transform=where, **style
+        )

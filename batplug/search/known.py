@@ -1,0 +1,46 @@
+"""Reading the evaluations that a user already has."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from batplug.contracts.errors import InputError, warn
+from batplug.contracts.evaluation import Evaluation
+from batplug.contracts.types import Array
+from batplug.search.problem import SearchProblem
+from batplug.search.table import EvaluationTable
+from batplug.search.values import read_evaluations
+
+
+def read_known(known: Any, problem: SearchProblem) -> tuple[tuple[Array, Evaluation], ...]:
+    """Points with their records, from an earlier result or from (points, values).
+
+    Those that are no points of this problem are left out, with a warning.
+    """
+    if known is None:
+        return ()
+    table = known.get("evaluations") if isinstance(known, dict) else known
+    if isinstance(table, EvaluationTable):
+        rows = [(point, each) for point, each in table.records() if not each.barred]
+        given = table.variables.rows(
+            np.reshape([point for point, _ in rows], (-1, table.space.dim))
+        )
+        if table.variables.names and not problem.variables.names:
+            raise InputError("known has named variables, so give the bounds as a dict too")
+        points = problem.read_points("known", given)
+        records = [problem.with_tolerance(each) for _, each in rows]
+    elif isinstance(known, list | tuple) and len(known) == 2:
+        points = problem.read_points("known", known[0])
+        records = read_evaluations(known[1], len(points), problem.tolerance, "the values of known")
+    else:
+        raise InputError(f"known must be (points, values) or an earlier result, not {known!r:.80}")
+    points = problem.space.tidied(points)
+    inside = problem.space.holds(points)
+    if not inside.all():
+        warn(
+            f"{np.count_nonzero(~inside)} of the {len(points)} known points are left out, because "
+            f"{problem.space.fault(points[inside.argmin()])}"
+        )
+    return tuple((points[i], records[i]) for i in np.flatnonzero(inside))

@@ -1,0 +1,114 @@
+"""`result.evaluations`."""
+
+from __future__ import annotations
+
+import copy
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from batplug.contracts.evaluation import Evaluation
+from batplug.contracts.types import Array
+from batplug.search.archive import Archive
+
+
+class EvaluationTable(Sequence[dict[str, Any]]):
+    """A run's evaluations in order. `table["value"]` is a column, and `table[0]` a row as a dict.
+
+    `pandas.DataFrame(table)` takes it whole. The columns are:
+
+    - `number`, which counts from 1;
+    - one for each variable, under its name or else as `x0`, `x1` and so on;
+    - `value`, which is NaN where the objective gave none;
+    - under constraints, `inequality0` and so on, `equality0` and so on, and `violation`;
+    - `failure`, with the cause if the point failed, and otherwise None.
+
+    If a variable has one of those names, the other column gains a trailing `_`.
+
+    Attributes:
+        total: The number of evaluations that the run has made.
+        thinned: Whether they outgrew 64 MiB or, in an `Optimizer`, both 4,096 and twice the budget.
+            The rows are then evenly spaced, with the best added.
+    """
+
+    def __init__(self, archive: Archive) -> None:
+        self._log, self._equalities = copy.copy(archive.log), copy.copy(archive.equalities)
+        self.total, self.thinned = archive.nfev, archive.log.stride > 1
+        self.variables, self.maximise = archive.problem.variables, archive.problem.maximise
+        self.space, self._known = archive.problem.space, archive.problem.known
+        self._best = None  # if thinning has dropped it
+        if archive.x is not None and max(archive.best_number - 1, 0) % self._log.stride:
+            self._best = archive.best_number, archive.x, archive.best
+
+    def keys(self) -> Any:
+        """The names of the columns."""
+        return self._columns.keys()
+
+    def items(self) -> Any:
+        """Each column's name and array."""
+        return self._columns.items()
+
+    def own(self, name: str) -> Any:
+        """One of the columns that are not variables, even if a variable has taken its name."""
+        return self._columns.get(self._free(name))
+
+    def records(self) -> list[tuple[Array, Evaluation]]:
+        """Each point with its record, after those that the run was given as `known`."""
+        return [*self._known, *((point, each) for _, point, each in self._rows())]
+
+    def __len__(self) -> int:
+        return self._log.size + (self._best is not None)
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str):
+            return self._columns[key]
+        if isinstance(key, slice):
+            return [self[row] for row in range(len(self))[key]]
+        return {name: column.item(key) for name, column in self._columns.items()}
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        for row in zip(*(column.tolist() for column in self._columns.values()), strict=True):
+            yield dict(zip(self._columns, row, strict=True))
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, EvaluationTable):
+            return NotImplemented
+        return repr(list(self)) == repr(list(other))  # as text, in which NaN equals NaN
+
+    def __repr__(self) -> str:
+        thinned = f", thinned from {self.total:,}" if self.thinned else ""
+        return f"<a table of {len(self):,} evaluations{thinned}>"
+
+    def _rows(self) -> list[tuple[int, Array, Evaluation]]:
+        rows = [(1 + i * self._log.stride, *row) for i, row in enumerate(self._log)]
+        return sorted([*rows, self._best], key=lambda row: row[0]) if self._best else rows
+
+    def _free(self, name: str) -> str:
+        return self._free(f"{name}_") if name in (self.variables.names or ()) else name
+
+    @functools.cached_property
+    def _columns(self) -> dict[str, Any]:
+        rows = self._rows()
+        records = [each for _, _, each in rows]
+        own: dict[str, Any] = {"value": np.array([each.value for each in records], dtype=float)}
+        for name, field in [("inequality", "inequalities"), ("equality", "equalities")]:
+            lists = [getattr(each, field) for each in records]
+            for k in range(max(map(len, lists), default=0)):
+                own[f"{name}{k}"] = np.array([v[k] if k < len(v) else math.nan for v in lists])
+        violations = list(map(self._equalities.violation, records))
+        if any(each is not None for each in violations):
+            unknown = np.isnan(own["value"]) & np.array([each is None for each in violations])
+            own["violation"] = np.where(unknown, math.nan, [each or 0.0 for each in violations])
+        own["failure"] = np.array([each.failure for each in records], dtype=object)
+        points = np.array([point for _, point, _ in rows]).reshape(len(rows), self.space.dim)
+        return {
+            self._free("number"): np.array([number for number, _, _ in rows], dtype=int),
+            **self.variables.columns(points),
+            **{self._free(name): column for name, column in own.items()},
+        }
