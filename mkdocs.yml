@@ -22,6 +22,9 @@ nav:
   - Getting started: index.md
   - Guide:
       - Minimising: minimize.md
+      - Variables: variables.md
+      - Constraints: constraints.md
+      - Simulators: simulators.md
       - Checkpoints: checkpoints.md
       - Choosing an algorithm: choosing.md
       - pymoo: pymoo.md

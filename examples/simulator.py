@@ -33,8 +33,10 @@ def simulate(design: dict) -> batplug.Evaluation:
         deck = Path(folder, "column.in")
         deck.write_text(" ".join(map(str, numbers)))
         command = [sys.executable, "-S", "-c", SOLVER, deck]
-        printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    mass, strength = (float(line.split()[-1]) for line in printed.splitlines())
+        done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"the solver ended with status {done.returncode}")
+    mass, strength = (float(line.split()[-1]) for line in done.stdout.splitlines())
     return batplug.Evaluation(mass, inequalities=[1 - strength / LOAD])
 
 

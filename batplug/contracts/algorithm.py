@@ -143,9 +143,9 @@ class Algorithm(ABC):
     def tell(self, members: Members, points: Array, values: Values) -> None:
         """Take the values of points from one `ask`, in the form in which they were proposed.
 
-        `points` are as evaluated: inside the box, except that a periodic variable lies in the period
-        around the best point. Usually the whole batch comes back before the next `ask`, but any part
-        of it may come late or never.
+        `points` are as evaluated: inside the box, except that a periodic variable lies in the
+        period around the best point. Usually the whole batch comes back before the next `ask`, but
+        any part of it may come late or never.
         """
 
     def adopt(self, point: Array, value: float) -> None:  # noqa: B027 - optional by design

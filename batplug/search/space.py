@@ -124,8 +124,12 @@ class Space:
             farthest = np.full(len(self.low), _FARTHEST)
             farthest[self._logs] = math.log(_FARTHEST)
             leaves = self.periodic[self._free] | travels
-            space.floor = np.where(leaves, fmax(self.limits[0], fmin(-farthest, self.low)), self.low)
-            space.ceiling = np.where(leaves, fmin(self.limits[1], fmax(farthest, self.high)), self.high)
+            space.floor = np.where(
+                leaves, fmax(self.limits[0], fmin(-farthest, self.low)), self.low
+            )
+            space.ceiling = np.where(
+                leaves, fmin(self.limits[1], fmax(farthest, self.high)), self.high
+            )
         return space
 
     def decode(self, proposed: Array) -> Array:
@@ -156,7 +160,9 @@ class Space:
             return proposed
         period = self.high - self.low
         moved = proposed + period * np.rint((centre - proposed) / period)
-        return np.where(self._wraps & (moved >= self.floor) & (moved <= self.ceiling), moved, proposed)
+        return np.where(
+            self._wraps & (moved >= self.floor) & (moved <= self.ceiling), moved, proposed
+        )
 
     def confine(self, proposed: Array, method: str, rng: np.random.Generator) -> Array:
         """The algorithm's points brought within bounds, in a new array. NaN ends on a bound."""

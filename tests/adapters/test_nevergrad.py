@@ -321,3 +321,25 @@ def test_chains_and_portfolios(name):
 def test_a_later_link_of_a_chain_starts_from_the_best_so_far():
     seen = drive(start(Chaining([ng.optimizers.LHSSearch, near(4)], [20])), 21)
     assert seen[20] == pytest.approx(min(seen[:20], key=sphere), abs=1e-4)
+
+
+@pytest.mark.parametrize("deg", [False, True])
+def test_angles_are_one_periodic_variable_each(deg):
+    unit = 180 / np.pi if deg else 1.0
+    optimizer = configure("auto")(ng.p.Angles(init=[0.0, 0.0, 0.0], deg=deg), budget=200)
+    optimizer.parametrization.random_state.seed(1)
+    optimum = np.array([3.1, -3.12, 1.0])
+    found = optimizer.minimize(lambda x: np.sum(1 - np.cos(x / unit - optimum))).value
+    assert found / unit == pytest.approx(optimum, abs=1e-5)
+    assert optimizer._search.result().x.shape == (3,)
+
+
+def test_only_a_transition_choice_has_an_order():
+    kinds = [
+        ng.p.Choice(range(9)),
+        ng.p.TransitionChoice(9),
+        ng.p.TransitionChoice(9, ordered=False),
+    ]
+    optimizer = configure("auto")(ng.p.Tuple(*kinds), budget=20)
+    optimizer.ask()
+    assert optimizer._search._loop.driver.search.unordered.tolist() == [True, False, True]

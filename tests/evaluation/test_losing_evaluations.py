@@ -6,9 +6,7 @@ import importlib.metadata
 import os
 import signal
 import sqlite3
-import subprocess
 import sys
-import time
 from pathlib import PureWindowsPath
 
 import numpy as np
@@ -22,35 +20,6 @@ from batplug.study import Block, run
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals, limits and fcntl")
 
 
-@pytest.fixture
-def script(tmp_path):
-    """Starts a main script in a folder of its own, and afterwards ends whatever is left of it."""
-    started = []
-
-    def start(text, **environment):
-        (tmp_path / "main.py").write_text(f"import os, sys, time, batplug\nif True:{text}")
-        command = [sys.executable, "-B", "main.py"]
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-        environment = os.environ | environment
-        started.append(
-            subprocess.Popen(command, cwd=tmp_path, env=environment, process_group=0, **pipes)
-        )
-        return started[-1]
-
-    yield start
-    for each in started:
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(each.pid, signal.SIGKILL)
-        each.communicate()
-
-
-def eventually(condition, seconds=20):
-    deadline = time.monotonic() + seconds
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.05)
-    return condition()
-
-
 def rows(path, where="1"):
     with contextlib.closing(sqlite3.connect(path)) as db:
         return db.execute(f"SELECT count(*) FROM evaluations WHERE {where}").fetchone()[0]
@@ -60,7 +29,7 @@ def rows(path, where="1"):
 @pytest.mark.parametrize(
     "pool", ["concurrent.futures.ThreadPoolExecutor", "multiprocessing.get_context('fork').Pool"]
 )
-def test_a_pool_that_is_killed_loses_only_what_is_in_flight(script, tmp_path, pool):
+def test_a_pool_that_is_killed_loses_only_what_is_in_flight(script, eventually, tmp_path, pool):
     process = script(f"""
         import concurrent.futures, multiprocessing
         slow = batplug.Optimizer([(-5, 5)] * 3, "cs(pop_size=64)", seed=1).ask()[5]
@@ -202,7 +171,7 @@ def test_workers_end_on_a_machine_without_pgrep(script):
 
 
 @posix
-def test_workers_end_with_a_killed_parent_whose_id_they_still_see(script, tmp_path):
+def test_workers_end_with_a_killed_parent_whose_id_they_still_see(script, eventually, tmp_path):
     """On Windows, `os.getppid` goes on giving the id of a parent that is dead."""
     (tmp_path / "sitecustomize.py").write_text("import os\nos.getppid = os.getppid().__int__\n")
     text = """

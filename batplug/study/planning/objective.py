@@ -187,6 +187,7 @@ class OwnSuite(Suite):
             * bool(self.constraints or self.equalities),
             "maximize": objective.maximize is True,
             "args": self.args,
+            "returns_limits": self.limited,
             "files": self.files,
             "x0": self._items("x0"),
             "variables": self.variables.axes and [self.variables.tables, options],

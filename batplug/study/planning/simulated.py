@@ -16,6 +16,8 @@ from batplug.evaluation.constraints import Constraint, measure
 from batplug.search.values import read_evaluation, read_evaluations
 from batplug.search.variables import Variables
 
+_SLACK = -2.0  # stands in where there are no limits after all, since some baselines need one
+
 
 @dataclass
 class Simulated:
@@ -64,7 +66,7 @@ class Simulated:
         for row, returned, record in zip(rows, own, self._latest[1], strict=True):
             failed = not (returned or math.isfinite(record.value))
             row += [math.nan] * self._count if failed else returned
-        return _stacked(rows)
+        return _stacked([row or [_SLACK] for row in rows])
 
 
 def misses(equalities: list[Constraint], points: Array) -> Array:

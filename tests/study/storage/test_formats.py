@@ -92,3 +92,11 @@ def test_the_runs_of_release_d2ca182_open_whole_and_those_of_the_papers_are_kept
     assert errors == [[[0, 0]], [[0.3732447597797659, 0.396452548732384]]]
     with pytest.warns(UserWarning, match="auto is now revision"):
         assert dry_run(read_plan(FIXTURES / "plan-2-auto.toml"), tmp_path).runs_left == 2
+
+
+def test_a_store_and_a_plan_of_format_3(tmp_path):
+    copy("study-3", tmp_path)
+    (block,) = load(tmp_path).blocks
+    (task,) = block.tasks
+    assert task.named(block.runs("random", task)[0].x) == {"gauge": 0.75, "alloy": "brass"}
+    assert dry_run(read_plan(FIXTURES / "plan-3.toml"), tmp_path).runs_left == 0

@@ -9,6 +9,7 @@ from batplug_algorithms.auto.moves import (
     lattice,
     multistart,
     neighbours,
+    options,
     pooling,
     scan,
     strategy,
@@ -17,6 +18,7 @@ from batplug_algorithms.auto.moves import (
 )
 
 MOVES: list[type[Move]] = [
+    options.Options,
     scan.Scans,
     descents.Descents,
     kinks.Kinks,

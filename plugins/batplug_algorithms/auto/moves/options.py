@@ -1,0 +1,74 @@
+"""For choices: another option may be the better one only once the real variables suit it."""
+
+from __future__ import annotations
+
+from collections import deque
+
+import numpy as np
+
+from batplug import Array
+from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.moves.neighbours import Survey
+from batplug_algorithms.strategies.local import descend
+from batplug_algorithms.strategies.runs import Run
+
+_OPENING = 0.7  # of the budget, or of 100 evaluations a variable if that is less
+_STEPS = 3  # evaluations in one descent, for each real variable and one more
+_MOST_TRIED = 1000
+
+
+class Rivals(Survey):
+    """A survey that keeps its points and their values."""
+
+    points: Array | None = None
+
+    def tell(self, samples: Array, values: Array, table: Array | None) -> None:
+        if self.points is None:
+            self.points, self.values = samples, values
+        else:
+            self.points = np.vstack([self.points, samples])
+            self.values = np.append(self.values, values)
+        super().tell(samples, values, table)
+
+
+class Options(Move):
+    """Surveys the options, and descends briefly from the lowest that has had no descent yet."""
+
+    option = "neighbours"
+
+    def __init__(self, findings: Findings) -> None:
+        super().__init__(findings)
+        self._tried: deque[bytes] = deque(maxlen=_MOST_TRIED)
+        self._exhausted = b""  # the whole numbers of a point whose every rival has been tried
+
+    def applies(self) -> bool:
+        return self.box.search.unordered is not None and self.findings.descends
+
+    def urgent(self) -> bool:
+        search = self.box.search
+        return self._open() and search.nfev < _OPENING * min(search.horizon, 100 * search.dim)
+
+    def begin(self) -> Run | None:
+        return Rivals(self.box, self.box.best) if self._open() else None
+
+    def follow(self, run: Run) -> Run | None:
+        box, findings = self.box, self.findings
+        if not isinstance(run, Rivals):
+            findings.note(run)
+            return None
+        assert run.points is not None
+        for point in run.points[run.values.argsort(kind="stable")]:
+            if (name := self._name(point)) not in self._tried:
+                self._tried.append(name)
+                descent = descend(box, point, 0.2, model=findings.models)
+                descent.allowance, descent.coarse = _STEPS * (len(box.real) + 1), findings.slack()
+                return descent
+        self._exhausted = self._name(run.base)
+        return None
+
+    def _open(self) -> bool:
+        return self._name(self.box.best) != self._exhausted
+
+    def _name(self, point: Array) -> bytes:
+        return self.box.decode(point)[self.box.integer].tobytes()
