@@ -74,7 +74,10 @@ class Numeric:
         if self.step is None:
             return numbers
         steps = (numbers - self._low) / self.step + self.bounds[0]
-        return np.where(abs(steps - np.rint(steps)) < _ON_GRID, np.rint(steps) + 0.0, steps)
+        steps = np.where(abs(steps - np.rint(steps)) < _ON_GRID, np.rint(steps) + 0.0, steps)
+        # A value past the last step may still be within the bounds. It is then just off the grid.
+        past = (steps > self.bounds[1]) & (numbers <= self._high) & (not self.periodic)
+        return np.where(past, self.bounds[1] - 10 * _ON_GRID, steps)
 
     def _lay_out(self, low: float, high: float, step: float) -> None:
         """Number the values. On a log scale the count begins so that it grows as they do."""
@@ -112,6 +115,7 @@ class Options:
         self.table = {"choices": list(map(label_of, self.options))}
         self._column = np.fromiter(self.options, object, len(self.options))
         self.numeric = all(isinstance(each, int | float | np.number) for each in self.options)
+        self.numeric &= len({isinstance(each, bool) for each in self.options}) == 1
 
     def values(self, coordinates: Array) -> Any:
         """The options themselves, in an array of objects."""

@@ -74,6 +74,12 @@ def test_a_list_of_variables_gives_arrays(spy):
     assert result.nfev == len(np.unique(fun.points, axis=0)) == 5 * 64 * 3
 
 
+def test_a_start_between_steps_goes_to_the_nearest():
+    starts = [{"g": 0.4}, {"g": 0.98}]
+    result = batplug.minimize(lambda v: 0.0, {"g": Real(0, 1, step=0.3)}, x0=starts, budget=2)
+    assert result.evaluations["g"].tolist() == [0.3, 0.9]
+
+
 def test_a_periodic_grid_has_its_seam_once():
     turn = {"degrees": Real(0, 360, step=90, periodic=True), "hour": Integer(0, 2, periodic=True)}
     table = batplug.minimize(lambda v: 0.0, turn, x0={"degrees": -90, "hour": 4}).evaluations
