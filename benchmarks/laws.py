@@ -1,33 +1,54 @@
-"""Try each built-in law against the Gaussian, and print the table of docs/trials.md.
+"""Try the built-in laws, and print the tables of docs/trials.md.
 
-Usage: python benchmarks/laws.py FOLDER [WORKERS]
+    python benchmarks/laws.py FOLDER [WORKERS] [PART...]
 
-It takes about half an hour on one core, and resumes from FOLDER.
+The parts are `single`, `joint` and `starts`, which take up to half an hour each on one core, and
+`full`. It resumes from FOLDER.
 """
 
 import sys
+from pathlib import Path
+from typing import Any
 
 import batplug
 from batplug.findings.trial import trial
 from batplug.findings.trial.design import SWEEPS
 from batplug.findings.trial.finding import NO_DIFFERENCE, Finding
 
-RIVAL = "gaussian"
+JOINT = ["mirrored", "orthogonal", "mirrored-orthogonal", "isotropic"]
+SINGLE = [
+    each.name
+    for each in batplug.entries("randomiser")
+    if each.distribution == "batplug" and each.name not in [*JOINT, "gaussian"]
+]
+PARTS: dict[str, tuple[list[str], dict[str, Any]]] = {
+    "single": (SINGLE, {"against": "gaussian"}),
+    "joint": (JOINT, {"against": "gaussian"}),
+    "starts": (["sobol", "torus", "latin-hypercube"], {"start": True}),
+    "full": (
+        ["mirrored-orthogonal"],
+        {"against": "gaussian", "full": True, "algorithms": ["cmaes"]},
+    ),
+}
 
 
 def cell(found: Finding) -> str:
-    """The ratio of the errors, if the trial has shown a difference."""
+    """The ratio of the errors if the trial has shown a difference, or in brackets a hint of one."""
     ratio = f"{float(f'{found.best.ratio:.2g}'):g}"
-    return "" if found.verdict == NO_DIFFERENCE else f"{found.verdict}, {ratio}"
+    if found.verdict != NO_DIFFERENCE:
+        return f"{found.verdict}, {ratio}"
+    return f"({ratio})" if found.leaning.endswith("before correction") else ""
 
 
-def main(folder: str, workers: str = "1") -> None:
-    print("| Law |", *(f"`{name}` |" for name in SWEEPS))
-    print("| --- " * (1 + len(SWEEPS)) + "|")
-    for law in batplug.entries("randomiser"):
-        if law.distribution == "batplug" and law.name != RIVAL:
-            findings = trial(law.name, folder, against=RIVAL, workers=int(workers))
-            print(f"| `{law.name}` |", *(f"{cell(each)} |" for each in findings), flush=True)
+def main(folder: str, workers: str = "1", *parts: str) -> None:
+    for part in parts or PARTS:
+        laws, arguments = PARTS[part]
+        algorithms = arguments.get("algorithms", SWEEPS)
+        print("| Law |", *(f"`{name}` |" for name in algorithms))
+        print("| --- " * (1 + len(algorithms)) + "|")
+        for law in laws:
+            findings = trial(law, Path(folder), workers=int(workers), **arguments)
+            print(f"| `{law}` |", *(f"{cell(each)} |" for each in findings), flush=True)
 
 
 if __name__ == "__main__":

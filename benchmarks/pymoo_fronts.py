@@ -1,8 +1,8 @@
-"""NSGA-II with a Cauchy mutation beside its usual one. Prints the table of docs/pymoo.md.
+"""NSGA-II with our mutations beside its usual one. Prints the table of docs/pymoo.md.
 
 Usage: python benchmarks/pymoo_fronts.py
 
-It fails if a median IGD is more than twice the usual one, or if a seed does not repeat its front.
+It fails if the Cauchy mutation's IGD is over twice the usual one, or if a seed does not repeat.
 """
 
 import sys
@@ -16,28 +16,28 @@ from pymoo.problems import get_problem
 
 from batplug_pymoo import RandomiserMutation
 
-SEEDS = range(1, 6)
+SEEDS = range(1, 12)
 GENERATIONS = 200
+PROBLEMS = ("zdt1", "zdt2", "zdt3")
+LAWS = ("cauchy", "gaussian", "mirrored", "orthogonal", "mirrored-orthogonal", "isotropic")
 
 
-def front(problem: Any, seed: int, **operators: Any) -> np.ndarray:
+def front(problem: Any, seed: int, law: str | None) -> np.ndarray:
+    operators = {} if law is None else {"mutation": RandomiserMutation(law)}
     return minimize(problem, NSGA2(**operators), ("n_gen", GENERATIONS), seed=seed).F
 
 
 def main() -> bool:
-    print("| Problem | Polynomial mutation | Cauchy mutation | Ratio |\n| --- | --- | --- | --- |")
-    met = True
-    cauchy = RandomiserMutation("cauchy")
-    for name in ("zdt1", "zdt2", "zdt3"):
-        problem = get_problem(name)
-        distance = IGD(problem.pareto_front())
-        fronts = [front(problem, seed, mutation=cauchy) for seed in SEEDS]
-        ours = np.median([distance(each) for each in fronts])
-        usual = np.median([distance(front(problem, seed)) for seed in SEEDS])
-        print(f"| {name.upper()} | {usual:.4f} | {ours:.4f} | {ours / usual:.2f} |", flush=True)
-        repeats = np.array_equal(fronts[0], front(problem, SEEDS[0], mutation=cauchy))
-        met = met and repeats and ours <= 2 * usual
-    return met
+    print("| Mutation |", *(f"{name.upper()} |" for name in PROBLEMS))
+    print("| --- |" + " ---: |" * len(PROBLEMS))
+    problems, medians = [get_problem(name) for name in PROBLEMS], {}
+    for law in (None, *LAWS):
+        distances = [[IGD(p.pareto_front())(front(p, s, law)) for s in SEEDS] for p in problems]
+        medians[law] = np.median(distances, axis=1)
+        label = f"`{law}`" if law else "pymoo's polynomial"
+        print(f"| {label} |", *(f"{each:.4f} |" for each in medians[law]), flush=True)
+    repeats = np.array_equal(*(front(problems[0], 1, "cauchy") for _ in range(2)))
+    return repeats and bool((medians["cauchy"] <= 2 * medians[None]).all())
 
 
 if __name__ == "__main__":

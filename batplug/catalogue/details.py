@@ -47,12 +47,14 @@ def details(kind: Kind, entry: Entry) -> Details:
     if kind == "randomiser":
         made = get_randomiser(entry.name)
         facts["Support"] = made.support
+        facts |= {"Joint": "it shapes whole rows"} if made.joint else {}
     else:
         variant = get_variant(entry.name)
         made = variant.algorithm
         if isinstance(plugin, Preset):
             facts["Preset of"] = plugin.spec
         facts["Usual randomiser"] = str(variant).rpartition(")+")[2]
+        facts["A row of its draws"] = made.other_draw() or "one member's step"
         facts["Revision"] = str(made.revision())
     prose = inspect.cleandoc(type(made).__doc__ or "").partition("\nAttributes:")[0]
     about = [" ".join(each.split()) for each in prose.split("\n\n")[1:]]
@@ -64,6 +66,7 @@ def _options(plugin: Any) -> dict[str, str]:
     for owner in reversed(type(plugin).__mro__):
         listed = inspect.cleandoc(owner.__doc__ or "").partition("\nAttributes:")[2]
         meanings |= {name: " ".join(text.split()) for name, text in _ATTRIBUTE.findall(listed)}
+    meanings.setdefault("start", meanings.get("start_law", "").partition(" As an")[0])
     return {
         str(Spec("", {name: default}))[1:-1]: meanings.get(name, "")
         for name, default in options_of(plugin).items()

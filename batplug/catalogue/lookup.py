@@ -9,13 +9,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from batplug.catalogue.distribution import Distribution
+from batplug.catalogue.distribution import Distribution, is_distribution
 from batplug.catalogue.options import build, options_of, settings_of, spell
 from batplug.catalogue.registry import Entry, Kind, entries, table
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.algorithm import Algorithm, Preset
 from batplug.contracts.baseline import Baseline
-from batplug.contracts.errors import InputError, check_count, normalise, unknown
+from batplug.contracts.errors import InputError, check_count, normalise, unknown, warn
 from batplug.contracts.problem import Suite
 from batplug.contracts.randomiser import SUPPORTS, Randomiser
 
@@ -45,6 +45,12 @@ class Variant:
         shared = any(each.metadata.get("in flight") for each in dataclasses.fields(self.algorithm))
         width = self.algorithm.width if shared else None
         return None if width is None else check_count(f"{_name(self.algorithm)}: width", width)
+
+    @property
+    def start(self) -> Randomiser | None:
+        """A fresh randomiser for the first population, if one was chosen."""
+        law = self.algorithm.start_law
+        return None if law is None else get_randomiser(law)
 
     def pop_size(self, dim: int) -> int:
         """The size of the first population on a problem with `dim` free variables."""
@@ -118,11 +124,7 @@ def get_randomiser(randomiser: Any) -> Randomiser:
         law = build(randomiser.__name__, randomiser, {})
     elif isinstance(randomiser, Randomiser):
         law = copy.deepcopy(randomiser)
-    elif hasattr(randomiser, "rvs") and hasattr(randomiser, "support"):
-        if getattr(randomiser, "numargs", 0):
-            raise InputError(
-                f"freeze the distribution first: {randomiser.name}({randomiser.shapes})"
-            )
+    elif is_distribution(randomiser):
         law = Distribution(randomiser)
     else:
         raise InputError(
@@ -149,7 +151,16 @@ def get_variant(
     for layer, its_law in [*layers, (options or {}, randomiser)]:
         merged |= spell(owner, cls, layer)
         law = law if its_law is None else its_law
+    if (start := merged.get("start")) is not None:
+        checked = get_randomiser(start)  # an object's repr is then the same in every process
+        merged["start"] = start if isinstance(start, str) else checked
     variant = Variant(build(owner, cls, merged), get_randomiser(law))
+    copied = isinstance(algorithm, Variant) and randomiser is None
+    if variant.randomiser.joint and (other := variant.algorithm.other_draw()) and not copied:
+        warn(
+            f"{_name(variant.randomiser)} shapes each row of a draw as one step, but in {owner} a "
+            f"row is {other}"
+        )
     _ = variant.width  # a wrong one is refused here
     return variant
 

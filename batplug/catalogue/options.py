@@ -19,15 +19,15 @@ T = TypeVar("T")
 
 def options_of(plugin: Any) -> dict[str, Any]:
     """The options of a dataclass instance, by name. Other objects have none."""
-    return {name: getattr(plugin, name) for name in _annotations(plugin.__class__)}
+    return {name: getattr(plugin, each.name) for name, each in _fields(plugin.__class__).items()}
 
 
 def settings_of(plugin: Any) -> dict[str, Any]:
     """The options that stored runs are known by: all but each `later_option` at its default."""
     options = options_of(plugin)
-    for each in dataclasses.fields(plugin) if options else ():
-        if each.metadata.get("later") and options[each.name] == each.default:
-            del options[each.name]
+    for name, each in _fields(plugin.__class__).items():
+        if each.metadata.get("later") and options[name] == each.default:
+            del options[name]
     return options
 
 
@@ -64,10 +64,18 @@ def spell(owner: str, cls: type, options: Mapping[str, Any]) -> dict[str, Any]:
 def build(owner: str, cls: type[T], options: Mapping[str, Any]) -> T:
     """An instance of `cls` with these options. An error names `owner`."""
     spelled = spell(owner, cls, options)
+    fields = _fields(typing.cast(Any, cls))
     try:
-        return cls(**spelled)
+        return cls(**{fields[name].name: value for name, value in spelled.items()})
     except (ValueError, TypeError) as error:
         raise InputError(f"{owner}: {error}") from None
+
+
+@functools.lru_cache(maxsize=256)
+def _fields(cls: type) -> dict[str, dataclasses.Field[Any]]:
+    """The field of each option. One has another name than its option if a method has that."""
+    fields = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
+    return {each.metadata.get("option", each.name): each for each in fields if each.init}
 
 
 @functools.lru_cache(maxsize=256)
@@ -78,7 +86,7 @@ def _annotations(cls: type) -> dict[str, Any]:
         hints = typing.get_type_hints(cls)
     except NameError:  # a name that exists only for type checkers: leave the types unchecked
         hints = {}
-    return {each.name: hints.get(each.name) for each in dataclasses.fields(cls) if each.init}
+    return {name: hints.get(each.name) for name, each in _fields(cls).items()}
 
 
 def _convert(name: str, value: Any, annotation: Any) -> Any:

@@ -81,6 +81,8 @@ class Algorithm(ABC):
         median_step: If given, the randomiser is scaled so that its median step has this size.
         width: How many points to keep in flight, so that many workers stay busy. Their values are
             told in the order asked. By default, the algorithm waits for each batch.
+        start_law: The randomiser of the first population, which is uniform by default. As an
+            option it is named `start`.
     """
 
     name: ClassVar[str]
@@ -109,6 +111,7 @@ class Algorithm(ABC):
     horizon: int | None = None
     median_step: float | None = None
     width: int | None = field(default=None, metadata={"later": True, "in flight": True})
+    start_law: Any = field(default=None, metadata={"later": True, "option": "start"})
 
     def __post_init__(self) -> None:
         if self.pop_size is not None and self.pop_size < self.min_pop_size:
@@ -121,6 +124,10 @@ class Algorithm(ABC):
     def revision(self) -> int:
         """A number that rises whenever the seeded results change. Stored runs record it."""
         return 1
+
+    def other_draw(self) -> str | None:
+        """What a row of its draws is, if that is not a step with a column for each coordinate."""
+        return None
 
     def default_pop_size(self, dim: int) -> int:
         """The size of the population when `pop_size` is None."""

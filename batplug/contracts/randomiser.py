@@ -26,11 +26,15 @@ class Randomiser(ABC):
     support: ClassVar[str] = "real"
     """Where the draws lie: `"real"`, `"positive"`, or `"unit"` for [0, 1]."""
 
+    joint: ClassVar[bool] = False
+    """Whether it shapes whole rows, and so relies on a row being one member's step."""
+
     @abstractmethod
     def draw(self, rng: np.random.Generator, shape: Shape) -> Array:
         """Return finite floats of this shape, taking all randomness from `rng`.
 
-        Algorithms ask for a generation at once: a row per member and a column per coordinate.
+        Algorithms ask for a generation at once: a row per member and a column per coordinate. One
+        whose draw is something else says so in `Algorithm.other_draw`.
         """
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
 from typing import Any
 
@@ -11,7 +12,9 @@ from batplug.contracts.errors import InputError
 from batplug.contracts.randomiser import Randomiser
 from batplug.contracts.types import Array, Members, Shape, Values
 
-_PILOT = (2048, 16)  # enough draws to place a median within a few per cent
+_PILOT = 2**15  # enough draws to place a median within a few per cent
+_USUAL_COLUMNS = 16
+_CHANCE = 0.016  # by which two pilots of one law may put different shares below a size
 
 
 class Steps:
@@ -31,7 +34,7 @@ class Steps:
         self.median = median
         self.learns = randomiser.learns
         """Whether the randomiser takes feedback. If not, payoffs need not be worked out."""
-        self._factors: dict[str, float] = {}
+        self._factors: dict[tuple[str, int], float] = {}
         self._payoff = np.empty(0)
 
     def drawn(self, shape: Shape) -> Array:
@@ -82,12 +85,24 @@ class Steps:
     def _scaled(self, form: str, steps: Array) -> Array:
         if self.median is None:
             return steps
-        if form not in self._factors:
-            # A copy and a fixed seed: the factor belongs to the law, and the run's draws stay put.
-            pilot = Steps(copy.deepcopy(self.randomiser), np.random.default_rng(0))
-            size = float(np.median(np.abs(getattr(pilot, form)(_PILOT))))
-            if not size > 0:
-                name = type(self.randomiser).__name__
-                raise InputError(f"median_step cannot scale {name}: its median step is {size}")
-            self._factors[form] = self.median / size
-        return steps * self._factors[form]
+        key = form, steps.shape[-1] if steps.ndim > 1 else 1
+        if key not in self._factors:
+            self._factors[key] = self.median / self._median_size(*key)
+        return steps * self._factors[key]
+
+    def _median_size(self, form: str, columns: int) -> float:
+        """A law has one factor for any number of columns, unless its steps depend on that."""
+        own, size = self._pilot(form, columns), 0.0
+        with contextlib.suppress(Exception):  # the law may be made for these columns alone
+            size = float(np.median(self._pilot(form, _USUAL_COLUMNS)))
+        if not abs(np.mean(own < size) + np.mean(own == size) / 2 - 0.5) < _CHANCE:
+            size = float(np.median(own))
+        if not size > 0:
+            name = type(self.randomiser).__name__
+            raise InputError(f"median_step cannot scale {name}: its median step is {size}")
+        return size
+
+    def _pilot(self, form: str, columns: int) -> Array:
+        """A copy and a fixed seed: the factor belongs to the law, and the run's draws stay put."""
+        pilot = Steps(copy.deepcopy(self.randomiser), np.random.default_rng(0))
+        return np.abs(getattr(pilot, form)((max(_PILOT // max(columns, 1), 16), columns)))

@@ -74,6 +74,7 @@ class Driver:
             unordered=space.choices,
         )
         self._x0 = space.start
+        self._start = None if (law := variant.start) is None else Steps(law, rng)
         self._one_point = space.low.shape
         # So that a swarm does not meet a seam. An algorithm that travels finds its own way round.
         self._follows_best = bool(space.periodic.any()) and not algorithm.travels
@@ -105,7 +106,7 @@ class Driver:
             proposed = self.space.confine(proposed, self.algorithm.boundary, rng)
         else:
             given, self._x0 = self._x0, self._x0[:0]
-            drawn = self.search.uniform(max(self.pop_size - len(self._first) - len(given), 0))
+            drawn = self._draw(max(self.pop_size - len(self._first) - len(given), 0))
             members, proposed = None, self.space.confine(np.vstack([given, drawn]), "clip", rng)
         return self._leave_room(members, proposed) if finish else (members, proposed)
 
@@ -174,6 +175,12 @@ class Driver:
 
     def _decoded(self, point: Array) -> Array:
         return self.space.decode(self.space.confine(point, "clip", self.search.rng))
+
+    def _draw(self, count: int) -> Array:
+        search = self.search
+        if self._start is None or not count * search.dim:
+            return search.uniform(count)
+        return search.low + (search.high - search.low) * self._start.unit((count, search.dim))
 
     def _room(self) -> int:
         return self._search_budget - max(self._asked, self.search.nfev)

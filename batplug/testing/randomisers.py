@@ -19,6 +19,7 @@ from batplug.testing.common import (
 
 Make = Callable[[], Randomiser]
 _SOURCE = "the `rng` that draw is given"
+_LONG, _WINDOW = 10_000, 100  # draws in a long run, and at its end
 
 
 def _draws(law: Randomiser, seed: int, count: int = 3) -> Array:
@@ -64,6 +65,28 @@ def support(make: Make) -> None:
     )
 
 
+def long_run(make: Make) -> None:
+    """In floating point, a chaotic map's orbit can end on a fixed point or in a cycle."""
+    for count, wanted in [(_LONG, (1, 1)), (_LONG // 10, (4, 3)), (1, (_LONG, 1)), (1, (1, _LONG))]:
+        law, rng = make(), np.random.default_rng(0)
+        draws = np.array([np.array(law.draw(rng, wanted)).ravel() for _ in range(count)])
+        for series in draws.T if count > 1 else draws:
+            period = _period(series) if len(set(series[:30].tolist())) > 15 else 0
+            fate = f"repeat every {period}" if period > 1 else f"stay at {series[-1]:g} for good"
+            require(
+                not period,
+                f"its draws begin varied, but within {len(series):,} they {fate}. Rounding ends "
+                "many orbits so; start one afresh from `rng` when it stalls, or add a little noise",
+            )
+
+
+def _period(series: Array) -> int:
+    """The least period with which the end of the series repeats, or 0."""
+    end = len(series) - _WINDOW
+    earlier = np.flatnonzero(series[:end] == series[end])[::-1].tolist()
+    return next((end - i for i in earlier if same(series[i : i + _WINDOW], series[end:])), 0)
+
+
 def seeding(make: Make) -> None:
     require_seeded(lambda seed: _draws(make(), seed), _SOURCE)
 
@@ -93,4 +116,14 @@ def feedback(make: Make) -> None:
         )
 
 
-CHECKS = [options, shape, finiteness, support, seeding, no_global_state, pickling, feedback]
+CHECKS = [
+    options,
+    shape,
+    finiteness,
+    support,
+    long_run,
+    seeding,
+    no_global_state,
+    pickling,
+    feedback,
+]

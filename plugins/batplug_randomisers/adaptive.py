@@ -40,6 +40,7 @@ class Adaptive(Randomiser):
         if not self.of:
             raise InputError("of must name at least one randomiser")
         self.members = [get_randomiser(each) for each in self.of]
+        vars(self)["joint"] = any(each.joint for each in self.members)
         self.of = tuple(  # objects as randomisers, whose repr is the same in every process
             given if isinstance(given, str) else get_randomiser(given) for given in self.of
         )

@@ -1,4 +1,4 @@
-"""Low-discrepancy sequences. A row of a draw is one point, and each draw goes on from the last."""
+"""Evenly spread points. A row of a draw is one point, and a sequence goes on from the last draw."""
 
 from __future__ import annotations
 
@@ -10,13 +10,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from batplug import Array, Randomiser, Shape
+from batplug_randomisers.shapes import rows_and_columns
 
 _BLOCK = 256  # points per call to scipy; Sobol's balance needs a power of two
-
-
-def _rows_and_columns(shape: Shape) -> tuple[int, int]:
-    sizes = np.atleast_1d(shape).tolist()
-    return (math.prod(sizes[:-1]), sizes[-1]) if len(sizes) > 1 else (math.prod(sizes), 1)
 
 
 @functools.lru_cache(maxsize=16)
@@ -41,7 +37,7 @@ class Torus(Randomiser):
     k: int | None = field(default=None, init=False)
 
     def draw(self, rng: np.random.Generator, shape: Shape) -> Array:
-        rows, columns = _rows_and_columns(shape)
+        rows, columns = rows_and_columns(shape)
         first = int(rng.integers(1, 2**24)) if self.k is None else self.k
         self.k = first + rows
         turns = np.outer(np.arange(first, self.k), _prime_roots(columns))
@@ -59,7 +55,7 @@ class ScipySequence(Randomiser):
         self.streams: dict[int, tuple[Any, Array]] = {}
 
     def draw(self, rng: np.random.Generator, shape: Shape) -> Array:
-        rows, columns = _rows_and_columns(shape)
+        rows, columns = rows_and_columns(shape)
         if columns not in self.streams:
             from scipy.stats import qmc
 
@@ -86,3 +82,16 @@ class Halton(ScipySequence):
 
     name = "halton"
     engine = "Halton"
+
+
+@dataclass
+class LatinHypercube(Randomiser):
+    """Each column of a draw of n rows has one point in each n-th of [0, 1] (McKay et al. 1979)."""
+
+    name = "latin-hypercube"
+    support = "unit"
+
+    def draw(self, rng: np.random.Generator, shape: Shape) -> Array:
+        rows, columns = rows_and_columns(shape)
+        strata = rng.permuted(np.tile(np.arange(rows), (columns, 1)), axis=1).T
+        return ((strata + rng.random((rows, columns))) / max(rows, 1)).reshape(shape)

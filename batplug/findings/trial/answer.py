@@ -17,6 +17,7 @@ from batplug.study.storage.files import Mark
 _COLUMNS = (
     *("algorithm", "against", "verdict", "law", "p", "ratio", "ratio_low", "ratio_high"),
     *("wins", "ties", "losses", "step", "against_step", "best_p", "sweep_ratio", "sweep_p"),
+    "note",
 )
 
 
@@ -73,7 +74,17 @@ def cautions(outcome: Outcome) -> Iterator[str]:
             f"Most steps of {label} are zero, so it cannot be given a median step. It ran as it "
             "is, and a difference may be one of scale."
         )
+    if ends := [f"{e.algorithm} ({names(e.at_an_end)})" for e in outcome.findings if e.at_an_end]:
+        yield (
+            f"The best step size is at the end of the sweep in {_all(ends)}, so a size beyond it "
+            "might do better. Give such an algorithm another median_step to move its sweep."
+        )
     for duel in design.duels:
+        if duel.other_draw:
+            yield (
+                f"A joint law shapes each row of a draw as one step, but in {duel.algorithm} a row "
+                f"is {duel.other_draw}."
+            )
         if failed := outcome.failures(duel):
             yield (
                 f"In {duel.algorithm}, {plural(failed, 'run')} failed, and each counts as the "
@@ -98,7 +109,7 @@ def verdicts(findings: Sequence[Finding]) -> Table:
         (
             *(each.algorithm, each.against, each.verdict, _ratio(each.best.ratio)),
             *(_interval(each.best), Mark(f"{each.best.wins}/{each.best.ties}/{each.best.losses}")),
-            *(_ratio(each.sweep.ratio), each.p),
+            *(_ratio(each.sweep.ratio), each.p, _note(each)),
         )
         for each in findings
     ]
@@ -108,18 +119,33 @@ def verdicts(findings: Sequence[Finding]) -> Table:
             *(each.best.ratio, each.best.low, each.best.high),
             *(each.best.wins, each.best.ties, each.best.losses),
             *(each.steps[place] for place in each.best_steps),
-            *(each.best.p, each.sweep.ratio, each.sweep.p),
+            *(each.best.p, each.sweep.ratio, each.sweep.p, _note(each)),
         )
         for each in findings
     ]
     return Table(
         "Verdicts",
-        ["Algorithm", "Against", "Verdict", "Ratio", "95% interval", "W/T/L", "Over sweep", "p"],
+        [
+            "Algorithm",
+            "Against",
+            "Verdict",
+            "Ratio",
+            "95% interval",
+            "W/T/L",
+            "Over sweep",
+            "p",
+            "Note",
+        ],
         rows,
         f"The ratio is the error with {findings[0].law} over its rival's, with each at its best "
         "step size, so below 1 is better. W/T/L counts the problems won, tied and lost. Over sweep "
         "is the ratio at equal step sizes, averaged over all of them. p is corrected for "
-        f"{plural(len(findings), 'algorithm')}.",
+        f"{plural(len(findings), 'algorithm')}, and the interval is not. Where a test taken alone "
+        "shows a difference but there is no verdict, the note says which."
+        if not math.isnan(findings[0].steps[0])
+        else f"The ratio is the error with {findings[0].law} as the start over its rival's, so "
+        "below 1 is better. W/T/L counts the problems won, tied and lost. p is corrected for "
+        f"{plural(len(findings), 'algorithm')}, and the interval is not.",
         {"p": ".2g"},
         frozenset((i, 2) for i, each in enumerate(findings) if each.verdict != NO_DIFFERENCE),
         keys=1,
@@ -175,6 +201,10 @@ def _across(
     algorithms = [each.algorithm for each in outcome.findings]
     formats = dict.fromkeys(algorithms, ".2g")
     return Table(title, [*keys, *algorithms], rows, note, formats, keys=len(keys))
+
+
+def _note(found: Finding) -> str:
+    return "; ".join(filter(None, [found.leaning, "end of sweep" * bool(found.at_an_end)]))
 
 
 def _all(items: Sequence[str]) -> str:

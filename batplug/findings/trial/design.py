@@ -51,6 +51,7 @@ _QUICK_APPLICATIONS = (  # those of the tuning group that are cheap and have no 
     *("crane", "yagi", "digital-filter", "square-packing"),
 )
 _SOLVED = 1e-8
+_UNSWEPT = 2  # times the runs where there is no sweep, which is some of what one would have cost
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,7 @@ class Duel:
         blocks: One for each suite. Its contenders are the law at each step, and then the rival.
         rescaled: The labels of the laws whose `median_step` had to be corrected.
         unscaled: The labels of the laws that run as they are, since their median step is zero.
+        other_draw: What a row of the algorithm's draws is, if that defeats a joint law.
     """
 
     algorithm: str
@@ -95,17 +97,22 @@ class Duel:
     blocks: tuple[Block, ...]
     rescaled: frozenset[str]
     unscaled: frozenset[str]
+    other_draw: str | None = None
 
 
 @dataclass(frozen=True)
 class Design:
-    """A checked trial. `checks` are those of `batplug check`, and `flags` repeat it."""
+    """A checked trial. `checks` are those of `batplug check`, and `flags` repeat it.
+
+    With `as_start`, the laws draw the first population and not the steps.
+    """
 
     law: Law
     duels: tuple[Duel, ...]
     checks: tuple[Verdict, ...]
     seed: int
     flags: tuple[str, ...]
+    as_start: bool = False
 
     @property
     def laws(self) -> list[Law]:
@@ -125,7 +132,8 @@ class Design:
     def plan(self) -> Plan:
         """The study behind the trial."""
         blocks = [block for duel in self.duels for block in duel.blocks]
-        return Plan(blocks, seed=self.seed, title=f"A trial of {self.law.label}")
+        role = " as the start" * self.as_start
+        return Plan(blocks, seed=self.seed, title=f"A trial of {self.law.label}{role}")
 
 
 def design(
@@ -138,6 +146,7 @@ def design(
     budget: int | str | None = None,
     dim: int | None = None,
     seed: int = 1,
+    start: bool = False,
 ) -> Design:
     """Check a trial and lay it out. The arguments are those of `trial`.
 
@@ -163,9 +172,16 @@ def design(
             statistics.median_low(suite.dimension(each) or dim for each in functions),
         ),
     ]
-    duels = tuple(_duel(*each, tried, rival, problems, full) for each in variants.items())
+    if start:
+        duels = tuple(_start_duel(*each, tried, rival, problems) for each in variants.items())
+    else:
+        with warnings.catch_warnings():  # the report says it once for each algorithm
+            warnings.filterwarnings("ignore", ".* shapes each row of a draw")
+            duels = tuple(_duel(*each, tried, rival, problems, full) for each in variants.items())
     checks = tuple(check(tried.randomiser))
-    laid_out = Design(tried, duels, checks, seed, (*["--full"] * full, *flags))
+    laid_out = Design(
+        tried, duels, checks, seed, (*["--full"] * full, *["--start"] * start, *flags), start
+    )
     for text in laid_out.breaches:
         warnings.warn(text, stacklevel=3)
     return laid_out
@@ -217,10 +233,37 @@ def _duel(
                 (rescaled if excess else unscaled).add(each.label)
             medians = [_rounded(step / excess) if excess else None for step in steps]
             contenders += [_contender(label, variant, each, median) for median in medians]
-        runs = block.runs * (2 if len(steps) == 1 else 1)  # some of what a sweep would have cost
+        runs = block.runs * (_UNSWEPT if len(steps) == 1 else 1)
         name = f"{label} on {block.suite}"
         blocks.append(dataclasses.replace(block, contenders=contenders, runs=runs, name=name))
-    return Duel(label, *laws, steps, usual, tuple(blocks), frozenset(rescaled), frozenset(unscaled))
+    other = variant.algorithm.other_draw() if any(e.randomiser.joint for e in laws) else None
+    scaled = frozenset(rescaled), frozenset(unscaled)
+    return Duel(label, *laws, steps, usual, tuple(blocks), *scaled, other)
+
+
+def _start_duel(
+    label: str, variant: Variant, law: Law, rival: Law | None, problems: list[tuple[Block, int]]
+) -> Duel:
+    """The laws as the algorithm's first population. There is no step size to sweep."""
+    laws = law, _told_apart(rival or Law.of(variant.start or "uniform"), law)
+    spec = parse_spec(label)
+    contenders = [
+        dataclasses.replace(
+            get_contender(get_variant(variant, options={"start": each.randomiser})),
+            label=str(Spec(spec.name, spec.options | {"start": each.label}, spec.randomiser)),
+        )
+        for each in laws
+    ]
+    blocks = [
+        dataclasses.replace(
+            block,
+            contenders=contenders,
+            runs=_UNSWEPT * block.runs,
+            name=f"{label} on {block.suite}",
+        )
+        for block, _ in problems
+    ]
+    return Duel(label, *laws, (math.nan,), math.nan, tuple(blocks), frozenset(), frozenset())
 
 
 def _told_apart(rival: Law, law: Law) -> Law:

@@ -77,6 +77,28 @@ class Finding:
     sweep: Contrast
 
     @property
+    def leaning(self) -> str:
+        """Without a verdict, which of the two tests show a difference when each is taken alone."""
+        best, sweep = (
+            "" if each.p > ALPHA else BETTER if each.sign > 0 else WORSE
+            for each in (self.best, self.sweep)
+        )
+        if self.verdict != NO_DIFFERENCE or not (best or sweep):
+            return ""
+        if best == sweep:
+            return f"{best} before correction"
+        if best and sweep:
+            return f"{best} at best steps, {sweep} over sweep"
+        return f"{best} at best steps only" if best else f"{sweep} over sweep only"
+
+    @property
+    def at_an_end(self) -> list[str]:
+        """The laws whose best step size is the least or the greatest that was tried."""
+        ends = (0, len(self.steps) - 1) if len(self.steps) > 1 else ()
+        pairs = zip((self.law, self.against), self.best_steps, strict=True)
+        return list(dict.fromkeys(law for law, place in pairs if place in ends))
+
+    @property
     def best_scores(self) -> Array:
         """The scores at each law's best step, by [law then rival, problem]."""
         return self.scores[[0, 1], list(self.best_steps)]

@@ -33,6 +33,7 @@ from batplug.testing.portrait import plot_tail, plot_walk
 
 _MARKS = {BETTER: (COLOURS[0], "<"), WORSE: (COLOURS[1], ">"), NO_DIFFERENCE: (MUTED, "o")}
 _SAMPLE, _WALK = (2**14, 8), (200, 2)
+_CLOUD, _GENERATION, _POPULATION = (300, 2), (4, 2), (32, 2)
 _WIDEST = 1e12  # a ratio beyond this is drawn at the edge
 
 
@@ -48,7 +49,7 @@ def ratios(findings: Sequence[Finding]) -> Picture:
     )
 
 
-def laws(shown: Sequence[Law]) -> Gallery:
+def laws(shown: Sequence[Law], as_start: bool = False) -> Gallery:
     """The laws on shared axes, each scaled to a median step of 1."""
 
     @functools.cache
@@ -58,16 +59,32 @@ def laws(shown: Sequence[Law]) -> Gallery:
         with np.errstate(over="ignore"):
             return [np.clip(s / (np.median(np.abs(s)) or 1), -1e100, 1e100) for s in samples]
 
+    labels = [each.label for each in shown]
+    if as_start:
+        sources = (Steps(copy.deepcopy(e.randomiser), np.random.default_rng(1)) for e in shown)
+        points = [each.unit(_POPULATION) for each in sources]
+        note = f"A first population of {_POPULATION[0]} in two variables."
+        return Gallery("Laws", [Picture("Starts", lambda: _cloud(points, (0, 1)))], note, labels)
     return Gallery(
         "Laws",
         [
             Picture("Shapes", lambda: _shapes(drawn(_SAMPLE)), "How often each step is drawn."),
             Picture("Tails", lambda: _tails(drawn(_SAMPLE)), "How often a long step is drawn."),
             Picture("Walks", lambda: _walks(drawn(_WALK)), f"{_WALK[0]} steps from one start."),
+            Picture(
+                "Pairs",
+                lambda: _cloud(drawn(_CLOUD), (-6, 6)),
+                "How the coordinates of one step go together.",
+            ),
+            Picture(
+                "Generations",
+                lambda: _generation(drawn(_GENERATION)),
+                f"How the {_GENERATION[0]} steps of one draw go together.",
+            ),
         ],
         "The law beside its rivals, as steps of either sign. Each is scaled so that half of its "
         "steps are shorter than 1.",
-        [each.label for each in shown],
+        labels,
     )
 
 
@@ -170,6 +187,29 @@ def _walks(samples: Sequence[Array]) -> Figure:
     for i, steps in enumerate(samples):
         plot_walk(axes, steps, **line(i, linewidth=0.8), gid=f"line-{i}", zorder=2 + (i == 0))
     axes.set(xlabel="First variable", ylabel="Second variable")
+    return figure
+
+
+@styled()
+def _cloud(samples: Sequence[Array], limits: tuple[float, float]) -> Figure:
+    figure, axes = canvas(*SMALL)
+    for i, points in enumerate(samples):
+        style = line(i, linewidth=0, dashes=(), markevery=None, markersize=3, alpha=0.7)
+        axes.plot(*points.T, **style, gid=f"line-{i}", zorder=2 + (i == 0))
+    axes.set(xlabel="First variable", ylabel="Second variable", xlim=limits, ylim=limits)
+    axes.set_aspect("equal")
+    return figure
+
+
+@styled()
+def _generation(samples: Sequence[Array]) -> Figure:
+    figure, axes = canvas(*SMALL)
+    for i, steps in enumerate(samples):
+        spokes = np.stack([0 * steps, steps], axis=1).reshape(-1, 2)
+        style = line(i, markevery=slice(1, None, 2))
+        axes.plot(*spokes.T, **style, gid=f"line-{i}", zorder=2 + (i == 0))
+    axes.set(xlabel="First variable", ylabel="Second variable")
+    axes.set_aspect("equal", adjustable="datalim")
     return figure
 
 

@@ -26,9 +26,10 @@ def write_report(outcome: Outcome) -> Path:
     sweeps = pictures.sweeps(design.duels, findings)
     opening: list[Part] = [Answer(answer.headline(findings), answer.details(findings))]
     opening += [*map(Caution, answer.cautions(outcome)), pictures.ratios(findings), verdicts]
-    opening += [pictures.laws(design.laws), *([sweeps] if sweeps else [])]
+    opening += [pictures.laws(design.laws, design.as_start), *([sweeps] if sweeps else [])]
     opening += [answer.by_group(outcome)]
-    opening += [Folded(answer.by_step(outcome)), Folded(answer.by_problem(outcome))]
+    opening += [] if design.as_start else [Folded(answer.by_step(outcome))]
+    opening += [Folded(answer.by_problem(outcome))]
     for stale in folder.glob("export/step-sizes/*.pdf"):  # an earlier trial's other algorithms
         stale.unlink()
     export_parts(opening, folder / "export")
@@ -58,12 +59,18 @@ def _method(outcome: Outcome) -> Iterator[Part]:
         f"The problems are the {len(functions.tasks)} BBOB functions in {functions.tasks[0].dim} "
         f"variables, each with its optimum shifted, and {len(dims)} applications in {min(dims)} to "
         f"{max(dims)} variables. Each law makes {plural(runs, 'run')} of {least:,}"
-        f"{f' to {most:,}' * (most > least)} evaluations on each problem at each step size."
+        f"{f' to {most:,}' * (most > least)} evaluations on each problem"
+        + ("." if design.as_start else " at each step size.")
         + (f" In {names(doubled)}, which has one size, it makes twice as many." if doubled else "")
     )
     yield (
-        "In each algorithm, both laws are scaled to the same median step, at every size of a sweep."
-        " Errors below 1e-8 tie. An application has no known optimum, so its errors are measured "
+        "Each law draws the first population, and the algorithm is otherwise as it was."
+        if design.as_start
+        else "In each algorithm, both laws are scaled to the same median step, at every size of a "
+        "sweep."
+    )
+    yield (
+        "Errors below 1e-8 tie. An application has no known optimum, so its errors are measured "
         "from the best value that any run in the trial found."
     )
     for label in dict.fromkeys(label for duel in design.duels for label in sorted(duel.rescaled)):
@@ -72,11 +79,14 @@ def _method(outcome: Outcome) -> Iterator[Part]:
             f"In {', '.join(where)}, the median step of {label} over a run is not the one that the "
             "option median_step asks for, so the option was set to make up for that."
         )
+    twice = (
+        " twice: with each at its best step size, and at equal sizes averaged over the sweep. A "
+        "verdict needs both tests to agree, so the larger p is taken"
+    )
     yield (
         "Each problem counts once, by the mean logarithm of its runs' errors. Wilcoxon's "
-        "signed-rank test compares the laws twice: with each at its best step size, and at equal "
-        "sizes averaged over the sweep. A verdict needs both tests to agree, so the larger p is "
-        "taken, and Holm's method corrects it for the number of algorithms. If the laws are alike, "
+        f"signed-rank test compares the laws{'' if design.as_start else twice}. "
+        "Holm's method corrects p for the number of algorithms. If the laws are alike, "
         f"the chance of any verdict of better or worse is at most {ALPHA:.0%}. No difference means "
         "that none was shown; the interval says how large one could still be."
     )

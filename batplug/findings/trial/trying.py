@@ -23,6 +23,7 @@ def trial(
     budget: int | str | None = None,
     dim: int | None = None,
     seed: int = 1,
+    start: bool = False,
     **running: Any,
 ) -> list[Finding]:
     """Race a law against a rival in many algorithms, and return a finding for each.
@@ -39,9 +40,17 @@ def trial(
         budget: Evaluations per run, or a formula. The default is 2,000, or 10,000 if `full`.
         dim: The number of variables of the BBOB functions. The default is 5, or 10 if `full`.
         seed: Mixed into every run's seed.
+        start: Try the laws as the first population and not as the steps. The rival is then
+            `uniform` by default.
         running: Passed to `batplug.study.run`, such as `workers` or `scheduler`.
     """
-    size: dict[str, Any] = {"full": full, "runs": runs, "budget": budget, "dim": dim}
+    size: dict[str, Any] = {
+        "full": full,
+        "runs": runs,
+        "budget": budget,
+        "dim": dim,
+        "start": start,
+    }
     laid_out = design(law, against=against, algorithms=algorithms, seed=seed, **size)
     outcome = Outcome(laid_out, run(laid_out.plan, out, **running))
     write_report(outcome)

@@ -19,6 +19,7 @@ from batplug.catalogue.options import options_of
 from batplug.catalogue.registry import table
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.errors import InputError, choose, normalise
+from batplug.contracts.randomiser import Randomiser
 from batplug.evaluation.fingerprint import fingerprint, is_built_in
 from batplug.search.contenders.contender import Contender, get_contender
 from batplug.study.planning.checks import listed, one_line
@@ -163,14 +164,22 @@ def _free_label(label: Any, taken: set[str]) -> str:
     return free
 
 
+def _with_inner(law: Any) -> Iterator[Randomiser]:
+    """A law, and those that a built-in one wraps."""
+    if isinstance(law, Randomiser):
+        yield law
+        yield from _with_inner(getattr(law, "inner", None) if is_built_in(law) else None)
+
+
 def _describe(label: str, contender: Contender) -> ContenderInfo:
     recipe = contender.recipe
     if not isinstance(recipe, Variant):
         return ContenderInfo(label, contender.settings, revision=contender.revision)
-    law = recipe.randomiser
-    foreign: list[Any] = [each for each in (recipe.algorithm, law) if not is_built_in(each)]
-    if isinstance(law, Distribution):  # its name may not say all, as with a histogram's
-        foreign.append(law.draw(np.random.default_rng(0), 16))
+    laws = [*_with_inner(recipe.randomiser), *_with_inner(recipe.start)]
+    foreign: list[Any] = [each for each in (recipe.algorithm, *laws) if not is_built_in(each)]
+    for law in laws:
+        if isinstance(law, Distribution):  # its name may not say all, as with a histogram's
+            foreign.append(law.draw(np.random.default_rng(0), 16))
     code = fingerprint(*foreign) if foreign else ""
     settings = re.sub(r" at 0x\w+", "", contender.settings)  # an option may hold a function
     info = ContenderInfo(label, settings, code, revision=contender.revision)

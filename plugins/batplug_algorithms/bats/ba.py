@@ -29,6 +29,9 @@ class BA(FlyingBats):
         super().__post_init__()
         check_count("elite", self.elite)
 
+    def other_draw(self) -> str | None:
+        return "one number for all of a bat's coordinates" if self.per == "bat" else None
+
     def draw(self) -> None:
         super().draw()  # who walks, and the flight of (2) to (4)
         self.leader = self.swarm.elite(self.rng, self.elite)

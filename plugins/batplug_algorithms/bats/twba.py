@@ -27,6 +27,9 @@ class TWBA(FlyingBats):
     centred: bool = False
     per: Literal["bat", "coordinate"] = "bat"
 
+    def other_draw(self) -> str | None:
+        return "one number for all of a bat's coordinates" if self.per == "bat" else None
+
     def inertia(self) -> Array:
         m, r = self.rng.random((2, self.swarm.size, 1))
         return 0.5 * r + 0.5 * 3.58 * m * (1 - m)  # (7), and section 4.1

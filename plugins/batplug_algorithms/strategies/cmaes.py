@@ -18,7 +18,8 @@ class LawEvolution(Evolution):
     """A run whose samples take their directions from the randomiser.
 
     Each sample is given the length of a normal one, because the control of the step size compares
-    the lengths of its steps with those. The Gaussian law thus gives the usual CMA-ES.
+    the lengths of its steps with those. The Gaussian law thus gives the usual CMA-ES. Selection
+    takes no account of mirrored pairs: keeping only the better of each was measured to do worse.
     """
 
     _drawn = 0
@@ -27,7 +28,11 @@ class LawEvolution(Evolution):
         box, self._drawn = self.box, count
         steps = np.clip(box.search.steps.signed((count, box.dim)), -1e150, 1e150)
         squares = np.maximum(np.vecdot(steps, steps), 1e-300)
-        return steps * np.sqrt(box.rng.chisquare(box.dim, count) / squares)[:, None]
+        lengths = box.rng.chisquare(box.dim, count)
+        if box.search.steps.randomiser.joint:  # so that a mirrored pair stays one
+            mirrors = np.flatnonzero((steps[1:] == -steps[:-1]).all(axis=1))
+            lengths[mirrors + 1] = lengths[mirrors]
+        return steps * np.sqrt(lengths / squares)[:, None]
 
     def tell(self, samples: Array, values: Array, table: Array | None) -> None:
         if self.medians and not self.out and len(values) == self._drawn:

@@ -170,6 +170,9 @@ class SHADE(Runner):
         check_number("elite", self.elite, above=0, at_most=1)
         check_number("archive", self.archive, at_least=0)
 
+    def other_draw(self) -> str | None:
+        return "four tries at a member's scale factor"
+
     def default_pop_size(self, dim: int) -> int:
         return min(18 * dim, 2000)
 

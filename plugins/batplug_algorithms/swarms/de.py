@@ -32,6 +32,9 @@ class DE(Swarm):
         check_number("f", self.f, above=0, at_most=2)
         check_number("cr", self.cr, at_least=0, at_most=1)
 
+    def other_draw(self) -> str | None:
+        return "a chance for each coordinate, which decides whether it is crossed"
+
     def ask(self) -> tuple[Members, Array]:
         x, everyone = self.swarm.x, self.swarm.everyone
         r1, r2, r3 = x[self.swarm.others(self.rng, 3)]

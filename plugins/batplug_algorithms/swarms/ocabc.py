@@ -35,6 +35,9 @@ class OCABC(Swarm):
         if self.limit is not None:
             check_count("limit", self.limit)
 
+    def other_draw(self) -> str | None:
+        return "one factor, for the one coordinate that a bee moves"
+
     def start(self, search: Search, points: Array, values: Array) -> None:
         super().start(search, points, values)
         self.failures = np.zeros(self.swarm.size, dtype=int)

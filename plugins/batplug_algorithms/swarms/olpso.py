@@ -44,6 +44,9 @@ class OLPSO(Swarm):
         check_count("gap", self.gap)
         check_number("v_max", self.v_max, above=0)
 
+    def other_draw(self) -> str | None:
+        return "a weight for each coordinate, taken without its sign"
+
     def start(self, search: Search, points: Array, values: Array) -> None:
         super().start(search, points, values)  # `swarm` holds each particle's best point
         count = self.swarm.size

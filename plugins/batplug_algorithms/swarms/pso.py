@@ -43,6 +43,9 @@ class PSO(Swarm):
         check_number("damping", self.damping, above=0, at_most=1)
         check_number("v_max", self.v_max, above=0)
 
+    def other_draw(self) -> str | None:
+        return "two weights for each coordinate, taken without their signs"
+
     def start(self, search: Search, points: Array, values: Array) -> None:
         super().start(search, points, values)  # `swarm` holds each particle's best point
         self.x, self.v = points.copy(), np.zeros(self.shape)

@@ -31,16 +31,16 @@ def test_both_laws_get_the_same_steps_whatever_their_scale():
 
 
 @dataclass
-class PerVariable(batplug.Randomiser):
+class PerMember(batplug.Randomiser):
     def draw(self, rng, shape):
-        return rng.normal(size=shape) / shape[-1]
+        return rng.normal(size=shape) / shape[0] ** 0.5
 
 
-def test_a_law_whose_size_depends_on_the_dimension_is_measured_as_it_is_used():
-    (duel,) = design(PerVariable, algorithms="cs", dim=4, budget=400).duels
-    law, rival = median_steps(duel)  # median_step is set from 16 variables, and here there are 4
-    assert np.divide(rival, law) == pytest.approx(4, rel=0.1)
-    assert duel.rescaled == {"PerVariable"}
+def test_a_law_whose_median_step_in_a_run_is_not_its_pilots_is_rescaled():
+    (duel,) = design(PerMember, algorithms="cs(pop_size=32)", dim=4, budget=400).duels
+    law, rival = median_steps(duel)  # median_step is set from 8,192 rows, and here there are 32
+    assert np.divide(rival, law) == pytest.approx(16, rel=0.1)
+    assert duel.rescaled == {"PerMember"}
 
 
 def test_two_objects_of_one_name_are_told_apart():

@@ -24,7 +24,7 @@ def test_a_law_against_itself_at_another_scale_is_no_different(tmp_path, capsys)
     assert float(row["ratio_low"]) < 1 < float(row["ratio_high"])
     page = (tmp_path / "report.html").read_text("utf-8")
     assert page.index("makes no difference") < page.index("<svg")
-    for figure in ("error-ratios", "laws/tails", "step-sizes/cs"):
+    for figure in ("error-ratios", "laws/tails", "laws/generations", "step-sizes/cs"):
         assert (tmp_path / "export" / f"{figure}.pdf").read_bytes().startswith(b"%PDF")
     assert "no difference" in (tmp_path / "export" / "verdicts.tex").read_text("utf-8")
     assert not stale.exists()
@@ -49,3 +49,12 @@ def test_a_broken_law_is_worse(tmp_path):
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "Most steps of &lt;b&gt;$still_1 are zero" in page
     assert Still.name not in page
+
+
+def test_a_start_in_one_corner_is_worse_and_its_picture_is_a_population(tmp_path):
+    command = ["trial", "gaussian(loc=-99)", "--start", "--algorithms", "fpa", "--runs", "1"]
+    assert main([*command, "--budget", "60", "--out", str(tmp_path)]) == 0
+    with open(tmp_path / "trial.csv", encoding="utf-8-sig") as file:
+        (row,) = csv.DictReader(file)
+    assert (row["against"], row["verdict"], row["step"]) == ("uniform", "worse", "")
+    assert (tmp_path / "export" / "laws" / "starts.pdf").exists()

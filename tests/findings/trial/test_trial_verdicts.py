@@ -72,3 +72,16 @@ def test_the_answer_counts_and_sizes_the_verdicts():
         "problems.",
         "No difference was shown in a2.",
     ]
+
+
+def test_the_row_says_which_test_holds_when_they_disagree():
+    (found,) = findings(shifted([9, -1, 9], [1, 0, 1]))
+    assert (found.verdict, found.best.high < 1) == ("no difference", True)
+    assert answer.verdicts([found]).rows[0][-1] == "better at best steps, worse over sweep"
+    (found,) = findings(shifted([2, -1, 2], [1, 0, 2]))
+    assert answer.verdicts([found]).data.rows[0][-1] == "better at best steps only"
+
+
+def test_a_best_step_at_the_end_of_the_sweep_is_flagged():
+    (found,) = findings(shifted([3, 2, 1], [3, 1, 2]))
+    assert (found.at_an_end, answer.verdicts([found]).rows[0][-1]) == (["law"], "end of sweep")
