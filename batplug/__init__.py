@@ -14,7 +14,14 @@ from batplug.catalogue.registry import Entry, entries
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.algorithm import Algorithm, Preset, Search, later_option
 from batplug.contracts.baseline import Baseline
-from batplug.contracts.errors import InputError, PluginWarning, check_count, check_number, choose
+from batplug.contracts.errors import (
+    InputError,
+    PluginWarning,
+    check_count,
+    check_number,
+    choose,
+    import_extra,
+)
 from batplug.contracts.evaluation import INFEASIBLE, Evaluation
 from batplug.contracts.hooks import hookimpl
 from batplug.contracts.measurements import Measurements
@@ -76,6 +83,7 @@ __all__ = [
     "get_suite",
     "get_variant",
     "hookimpl",
+    "import_extra",
     "later_option",
     "load",
     "maximize",

@@ -122,6 +122,7 @@ class _Box:
         self.unit = np.where(integer, 1.0, half / _HALF_WIDTH)
         self.low = np.where(integer, meter.low - _MARGIN, -_HALF_WIDTH)
         self.high = np.where(integer, meter.high + _MARGIN, _HALF_WIDTH)
+        self.limits = meter.problem.limits
 
     def decode(self, points: Array) -> Array:
         return self.centre + points * self.unit
@@ -137,7 +138,9 @@ class _Box:
                 "integer_variables": np.flatnonzero(self.integer).tolist(),
                 "CMA_stds": (self.high - self.low) / (2 * _HALF_WIDTH),
             }
-        if self.unbounded:
+        if self.limits is not None:
+            options["bounds"] = ((self.limits.T - self.centre) / self.unit).tolist()
+        elif self.unbounded:
             del options["bounds"]
         return options
 

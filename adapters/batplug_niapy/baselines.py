@@ -1,9 +1,12 @@
-"""`niapy:ABC`, `FA`, `FPA`, `HS`, `CLPSO`, `BA` and `CS`, with NiaPy's defaults and names."""
+"""Each of NiaPy's algorithms under its class's name, and seven under short names as well."""
 
 from __future__ import annotations
 
 import dataclasses
+import functools
+import inspect
 import math
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
@@ -16,7 +19,7 @@ _PATIENCE = 100  # generations without an evaluation: CLPSO skips particles outs
 
 @dataclasses.dataclass(kw_only=True)
 class NiaPyPeer(batplug.Peer):
-    """One of `niapy.algorithms.basic`. An option that is left as None keeps NiaPy's default."""
+    """One of NiaPy's algorithms. An option that is left as None keeps NiaPy's default."""
 
     library = "niapy"
     class_name: ClassVar[str]
@@ -28,12 +31,10 @@ class NiaPyPeer(batplug.Peer):
 
     def build(self, seed: int) -> Any:
         """The NiaPy algorithm."""
-        from niapy.algorithms import basic
-
         options = dataclasses.asdict(self)
         options["population_size"] = options.pop("pop_size")
         given = {name: value for name, value in options.items() if value is not None}
-        return getattr(basic, self.class_name)(seed=seed, **given)
+        return _classes()[self.class_name](seed=seed, **given)
 
     def attempt(self, meter: Meter, seed: int) -> None:
         from niapy.problems import Problem
@@ -44,9 +45,16 @@ class NiaPyPeer(batplug.Peer):
                 return meter(x)
 
         algorithm = self.build(seed)
-        generations = math.ceil((meter.budget - meter.nfev) / algorithm.population_size)
-        task = Task(Metered(meter.dim, meter.low, meter.high), max_iters=generations)
-        task.eval = meter  # the meter keeps the budget; `max_iters` only sets CLPSO's schedule
+        size = algorithm.population_size or meter.dim  # Nelder and Mead's follows the dimension
+        generations = math.ceil((meter.budget - meter.nfev) / size)
+        problem = Metered(meter.dim, meter.low, meter.high)
+        task = Task(problem, max_iters=generations, max_evals=meter.budget - meter.nfev)
+
+        def evaluate(x: Array) -> float:
+            task.evals += 1
+            return meter(x)
+
+        task.eval = evaluate  # the meter keeps the budget, and the task's limits set schedules
 
         # This is `algorithm.run`, which would swallow exceptions outside the main thread.
         points, values, state = algorithm.init_population(task)
@@ -84,12 +92,52 @@ def source_probabilities(values: Array) -> Array:
     return weights / total if total > 0 else np.full(len(values), 1 / len(values))
 
 
-def _baseline(name: str, class_name: str, description: str, options: str) -> batplug.Baseline:
-    fields = [(option, float | None, None) for option in options.split()]
-    peer: Any = dataclasses.make_dataclass(
+def _peer(name: str, class_name: str, kinds: Mapping[str, Any]) -> Any:
+    fields = [(option, kind | None, None) for option, kind in kinds.items()]
+    return dataclasses.make_dataclass(
         name, fields, bases=(NiaPyPeer,), namespace={"class_name": class_name}, kw_only=True
     )
+
+
+def _baseline(name: str, class_name: str, description: str, options: str) -> batplug.Baseline:
+    peer = _peer(name, class_name, dict.fromkeys(options.split(), float))
     return peer.baseline(f"niapy:{name}", f"NiaPy's {description}")
+
+
+@functools.cache
+def _classes() -> dict[str, Any]:
+    from niapy.algorithms import basic, modified, other
+
+    modules = basic, modified, other
+    return {
+        name: cls for each in modules for name, cls in inspect.getmembers(each, inspect.isclass)
+    }
+
+
+def _configure(class_name: str, options: Mapping[str, Any]) -> Any:
+    """The peer of any class. Its options are the numbers and flags that its constructors take."""
+    defaults = {
+        name: parameter.default
+        for owner in reversed(_classes()[class_name].__mro__[:-1])
+        for name, parameter in inspect.signature(owner.__init__).parameters.items()
+        if isinstance(parameter.default, int | float) and name != "population_size"
+    }
+    kinds = {name: bool if isinstance(e, bool) else int | float for name, e in defaults.items()}
+    peer: Any = ABC if class_name == ABC.class_name else _peer(class_name, class_name, kinds)
+    made = peer.baseline(f"niapy:{class_name}", "").configure(options)
+    try:
+        for name, value in options.items():
+            if not isinstance(value, int | float | None):
+                raise TypeError(f"{name} must be a number, not {value!r}")
+        made.build(1)
+    except (TypeError, ValueError, AssertionError) as error:
+        raise batplug.InputError(f"niapy:{class_name}: {error}") from None
+    return made
+
+
+def _by_class_name(name: str) -> batplug.Baseline:
+    configure = functools.partial(_configure, name)
+    return batplug.Baseline(f"niapy:{name}", f"NiaPy's {name}", configure, listed=False)
 
 
 @batplug.hookimpl
@@ -112,4 +160,5 @@ def batplug_baselines() -> list[batplug.Baseline]:
             "loudness pulse_rate alpha gamma min_frequency max_frequency",
         ),
         _baseline("CS", "CuckooSearch", "cuckoo search", "pa"),
+        *map(_by_class_name, _classes()),
     ]

@@ -1,4 +1,4 @@
-"""`scipy:DE`, `scipy:dual_annealing`, and restarts of `scipy:SLSQP` and `scipy:COBYQA`."""
+"""`scipy:DE`, `scipy:dual_annealing`, and restarts of scipy's local searches."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 import batplug
 from batplug import Array, Meter, check_number
-from batplug_scipy.local import COBYQA, SLSQP
+from batplug_scipy.local import COBYQA, LBFGSB, SLSQP, NelderMead
 
 _POLISH_SHARE = 0.1  # of the budget; without a reserve the budget would end before the polish
 
@@ -123,4 +123,6 @@ def batplug_baselines() -> list[batplug.Baseline]:
         DualAnnealing.baseline("scipy:dual_annealing", "scipy's annealing with local searches"),
         SLSQP.baseline("scipy:SLSQP", "scipy's sequential quadratic programming, restarted"),
         COBYQA.baseline("scipy:COBYQA", "scipy's derivative-free quadratic models, restarted"),
+        LBFGSB.baseline("scipy:L-BFGS-B", "scipy's quasi-Newton search, restarted"),
+        NelderMead.baseline("scipy:Nelder-Mead", "scipy's simplex search, restarted"),
     ]

@@ -1,11 +1,12 @@
-"""scipy's local searches under constraints, started again from a random point whenever they end."""
+"""scipy's local searches, started again from a random point whenever they end."""
 
 from __future__ import annotations
 
 import itertools
 from abc import abstractmethod
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,11 +18,12 @@ _ROUNDING = 1e-15  # in sides of the box
 
 
 class LocalSearch(batplug.Peer):
-    """The method of `scipy.optimize.minimize` that the class is named after, in a unit box."""
+    """A method of `scipy.optimize.minimize`, in a unit box."""
 
     library = "scipy"
     needs_finite_values = True
-    supports = ("constraints", "x0")
+    supports: ClassVar[Collection[str]] = ("constraints", "x0")
+    method: ClassVar[str]
 
     @abstractmethod
     def options(self, meter: Meter, size: float) -> dict[str, Any]:
@@ -50,15 +52,15 @@ class LocalSearch(batplug.Peer):
             same = recent[gaps.argmin()] if gaps.min() < _ROUNDING else u
             return parts.limits(meter.low + same * side)
 
-        limits = []
+        limits, reach = [], (meter.problem.reach - meter.low[:, None]) / side[:, None]
         if meter.problem.constrained:
             inside = -_MARGIN * np.abs(constraints(start))
             limits = [NonlinearConstraint(constraints, -np.inf, inside)]
         minimize(
             objective,
             start,
-            method=type(self).__name__,
-            bounds=None if meter.problem.unbounded else [(0, 1)] * meter.dim,
+            method=self.method,
+            bounds=None if np.isinf(reach).all() else reach,
             constraints=limits,
             options=self.options(meter, size),
         )
@@ -73,6 +75,7 @@ class SLSQP(LocalSearch):
         maxiter: The most iterations of one search.
     """
 
+    method = "SLSQP"
     ftol: float = 1e-12
     maxiter: int = 500
 
@@ -88,6 +91,7 @@ class SLSQP(LocalSearch):
 class COBYQA(LocalSearch):
     """A trust-region search on quadratic models. Its radii are shares of the box's side."""
 
+    method = "COBYQA"
     initial_tr_radius: float = 0.2
     final_tr_radius: float = 1e-9
 
@@ -101,3 +105,48 @@ class COBYQA(LocalSearch):
             "final_tr_radius": self.final_tr_radius,
             "maxfev": meter.budget,
         }
+
+
+@dataclass(kw_only=True)
+class LBFGSB(LocalSearch):
+    """A quasi-Newton search, with gradients by forward differences.
+
+    Attributes:
+        ftol: The relative gain at which a search ends. scipy's own stops short of most targets.
+        eps: The length of a difference, as a share of the box's side.
+    """
+
+    method = "L-BFGS-B"
+    supports = ("x0",)
+    ftol: float = 1e-15
+    eps: float = 1e-9
+
+    def __post_init__(self) -> None:
+        check_number("ftol", self.ftol, above=0)
+        check_number("eps", self.eps, above=0, below=0.5)
+
+    def options(self, meter: Meter, size: float) -> dict[str, Any]:
+        limits = {"maxfun": meter.budget, "maxiter": meter.budget}
+        return {"ftol": self.ftol / max(size, 1.0), "gtol": 0.0, "eps": self.eps, **limits}
+
+
+@dataclass(kw_only=True)
+class NelderMead(LocalSearch):
+    """The simplex search of Nelder and Mead (1965).
+
+    Attributes:
+        xatol: The size of simplex at which a search ends, as a share of the box's side.
+        adaptive: Whether its coefficients follow the dimension, as in Gao and Han (2012).
+    """
+
+    method = "Nelder-Mead"
+    supports = ("x0",)
+    xatol: float = 1e-10
+    adaptive: bool = True
+
+    def __post_init__(self) -> None:
+        check_number("xatol", self.xatol, above=0)
+
+    def options(self, meter: Meter, size: float) -> dict[str, Any]:
+        adaptive = self.adaptive and meter.dim > 1  # in one variable it would shrink to a point
+        return {"xatol": self.xatol, "fatol": np.inf, "adaptive": adaptive, "maxfev": meter.budget}

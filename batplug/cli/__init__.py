@@ -20,6 +20,7 @@ _MODULES = {
     "trial": "trial",
     "compare": "compare",
     "run": "run",
+    "tune": "tune",
     "report": "report",
     "reproduce": "reproduce",
     "audit": "audit",

@@ -71,6 +71,9 @@ _OBJECTIVE_FLAGS = ("bounds", "constraint", "integer", "log", "maximize", "optim
 @click.option(
     "--precision", type=float, metavar="ERROR", help="Smaller errors tie.  [default: 1e-8]"
 )
+@click.option("--digits", type=int, metavar="N", help="Show contenders only this many digits.")
+@click.option("--roughness", type=float, metavar="SIZE", help="Show them a relative error too.")
+@click.option("--paired", is_flag=True, help="Give all the same seeds, and test runs in pairs.")
 @click.option("--out", type=FOLDER, default="batplug-results", help="The study's folder.")
 @runner_options
 @dry_run_option
@@ -114,6 +117,7 @@ def command(
         rotate=rotate,
         reference=reference,
         precision=precision,
+        **{key: others.pop(key) for key in ("digits", "roughness", "paired")},
     )
     return conduct(Plan(block, seed=seed), out, **others)
 

@@ -9,7 +9,7 @@ import click
 from batplug.cli.studying import FOLDER, conclude, split_commas
 from batplug.contracts.errors import InputError
 
-_FINDINGS = ("audit.csv", "claims.csv", "trial.csv")
+_FINDINGS = ("audit.csv", "claims.csv", "trial.csv", "tuned.txt")
 
 
 @click.command("report")
@@ -25,12 +25,16 @@ _FINDINGS = ("audit.csv", "claims.csv", "trial.csv")
 @click.option(
     "--contenders", multiple=True, metavar="LABELS", help="Export only these, such as lba,csw."
 )
+@click.option(
+    "--digits", type=click.IntRange(1, 17), default=3, metavar="N", help="Of a mean.  [default: 3]"
+)
 @click.option("--plan", type=int, metavar="N", help="Report the Nth plan that ran, not the last.")
 @click.option("--out", type=FOLDER, metavar="DIR", help="Write here, and leave the study alone.")
 def command(
     folder: Path,
     formats: tuple[str, ...],
     contenders: tuple[str, ...],
+    digits: int,
     plan: int | None,
     out: Path | None,
 ) -> None:
@@ -41,7 +45,7 @@ def command(
     if contenders and not formats:
         raise InputError("--contenders limits what --export writes, so give --export too")
     results, home = load(folder, plan=plan), out or folder
-    # The report of `audit`, `reproduce` or `trial` says more than this one, and stays.
+    # The report of a command such as `audit` or `tune` says more than this one, and stays.
     name = "rankings.html" if any((home / each).exists() for each in _FINDINGS) else "report.html"
     try:
         if formats:
@@ -52,11 +56,15 @@ def command(
                 for label in ([value] if value in known else split_commas([value]))
             ]
             found = export(
-                results, split_commas(formats), contenders=chosen if contenders else None, out=out
+                results,
+                split_commas(formats),
+                contenders=chosen if contenders else None,
+                out=out,
+                digits=digits,
             )
             click.echo(f"Exported: {found}")
         results.write_csv(out)
-        conclude(results, name, out)
+        conclude(results, name, out, digits)
     except BrokenPipeError:
         raise  # the reader of our output has gone, which click knows how to take
     except OSError as error:

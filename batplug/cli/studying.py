@@ -78,7 +78,9 @@ def resumable() -> Iterator[None]:
         raise
 
 
-def conclude(results: Results, name: str = "report.html", out: Path | None = None) -> int:
+def conclude(
+    results: Results, name: str = "report.html", out: Path | None = None, digits: int = 3
+) -> int:
     """Print each block's standings and write the report. The status is 1 if every run failed."""
     from batplug.study.analysis import best, tables
     from batplug.study.analysis.verdict import caveats, verdict
@@ -92,7 +94,7 @@ def conclude(results: Results, name: str = "report.html", out: Path | None = Non
         click.echo("\n".join(verdict(standings) + caveats(standings) + best.in_brief(block)))
         for label, count, _, cause in tables.failures(block).rows[:_MOST_CAUSES]:
             click.echo(f"  {label}, {count} failed: {cause}")
-    page = write_report(results, name if out is None else str(out.resolve() / name))
+    page = write_report(results, name if out is None else str(out.resolve() / name), digits)
     click.echo(f"\nReport: {page}")
     failed = sum(block.standings.failures.sum() for block in results.blocks)
     return int(0 < failed == sum(block.standings.finished for block in results.blocks))

@@ -169,6 +169,10 @@ class Algorithm(ABC):
         """Under noise, where the pooled evidence puts the minimum. Optional."""
         return None
 
+    def current_population(self) -> Array | None:
+        """Its members' points, a row each, for those who study its diversity. Optional."""
+        return None
+
     def exhausted(self) -> bool:
         """Whether it has evaluated every point that there is, which ends the run. Optional."""
         return False

@@ -1,12 +1,15 @@
 """The errors and warnings that batplug raises, and the checks that word them."""
 
 import difflib
+import importlib
 import math
 import sys
 import warnings
 from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
+
+import numpy as np
 
 
 class InputError(ValueError):
@@ -90,3 +93,15 @@ def check_count(name: str, value: Any, *, at_least: int | None = 1) -> int:
     if at_least is not None and value < at_least:
         raise InputError(f"{name} must be at least {at_least}, not {value!r}")
     return int(value)
+
+
+def import_extra(module: str, extra: str) -> Any:
+    """An optional library, or an `InputError` that says which extra installs it."""
+    try:
+        with np.printoptions():  # importing fcmaes changes them
+            return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"{module.partition('.')[0]} cannot be imported ({error}); "
+            f"install it with: pip install 'batplug[{extra}]'"
+        ) from None

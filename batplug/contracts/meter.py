@@ -33,7 +33,7 @@ class Meter:
 
     Contenders always minimise. They get the error (how far the value is from the optimum) where the
     optimum is known and the value where it is not, negated if it is to be maximised, with +inf for
-    NaN. A point is first clipped to the box, unless the problem is unbounded, and its integers are
+    NaN. A point is first clipped to the problem's `reach`, and its integers are
     rounded. One evaluation pays for the objective and all the constraints at one point.
 
     The best point is the best feasible one, or else the least infeasible. If the problem has
@@ -52,6 +52,8 @@ class Meter:
         best: Its value, as the problem returned it.
         error: The same as contenders see it, or +inf while `x` is infeasible.
         violation: The sum of its excesses over the constraints' limits: 0 if it is feasible.
+        constraint_values: The values of its inequalities, and those of its equalities.
+        diversity: Rows of (evaluations, the population's spread), if the contender tells them.
         curve_nfev: The evaluation count at each feasible improvement.
         curve_error: The error after each of those.
         noisy: Whether the same point gives different values.
@@ -69,6 +71,8 @@ class Meter:
         self.x: Array | None = None
         self.best, self.error = self._sign * math.inf, math.inf
         self.violation = math.inf if self._constrained else 0.0
+        self.constraint_values = np.empty(0), np.empty(0)
+        self.diversity: list[tuple[int, float]] = []
         self.curve_nfev = array("q")
         self.curve_error = array("d")
         self._target = -math.inf if target is None else target
@@ -83,7 +87,9 @@ class Meter:
         self._ceiling = np.where(integer, np.floor(self.high), self.high)
         if problem.unbounded:
             free = self._floor < self._ceiling
-            self._floor[free], self._ceiling[free] = -sys.float_info.max, sys.float_info.max
+            least, most = np.clip(problem.reach.T, -sys.float_info.max, sys.float_info.max)
+            self._floor[free] = np.where(integer, np.ceil(least), least)[free]
+            self._ceiling[free] = np.where(integer, np.floor(most), most)[free]
 
     @property
     def done(self) -> bool:
@@ -129,6 +135,8 @@ class Meter:
             key = key_of(value, violation)
             if max(key, value) < math.inf and (key, value) < (self._key, self._least):
                 self._improve(allowed[i], value, violation, self.nfev + i + 1)
+                if self.problem.noiseless is None:
+                    self.constraint_values = measured.inequalities[i], measured.equalities[i]
         errors = self._charge(rows, values)
         return Measurements(errors, measured.inequalities, measured.equalities, measured.tolerance)
 
@@ -206,6 +214,7 @@ class Meter:
         """Make `x` the answer to a noisy problem, even if an earlier one was better."""
         measured = self._measure(self.problem.noiseless, x[None])
         value, violation = np.fmin([measured.objective, measured.violation], math.inf).ravel()
+        self.constraint_values = measured.inequalities[0], measured.equalities[0]
         del self.curve_nfev[:], self.curve_error[:]
         self._keep(x, float(value), float(violation), self.budget)
 

@@ -41,6 +41,8 @@ class Problem:
             this at the point that it returns.
         periodic: For each variable, or for all, whether its upper bound joins its lower one.
         unordered: For each variable, or for all, whether its whole numbers stand for options.
+        limits: With `unbounded`, a (low, high) row per variable that no point may pass. They hold
+            `bounds`, and may be infinite, as they all are by default.
     """
 
     name: str
@@ -60,6 +62,7 @@ class Problem:
     noiseless: Callable[[Array], Array] | None = None
     periodic: ArrayLike = False
     unordered: ArrayLike = False
+    limits: Array | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "bounds", np.array(self.bounds, dtype=float))
@@ -73,6 +76,8 @@ class Problem:
                 raise self._error(f"{field} must be true or false, not {given!r:.80}")
         check_number(f"{self.name}: constraint_tol", self.constraint_tol, at_least=0)
         self._check_scales()
+        if self.limits is not None:
+            object.__setattr__(self, "limits", self._read_limits())
         if self.x0 is not None:
             object.__setattr__(self, "x0", self._read_start())
 
@@ -80,6 +85,14 @@ class Problem:
     def dim(self) -> int:
         """The number of variables."""
         return len(self.bounds)
+
+    @property
+    def reach(self) -> Array:
+        """For each variable, the least and the greatest value that a point may have."""
+        if not self.unbounded:
+            return self.bounds
+        opened = np.array([-np.inf, np.inf]) if self.limits is None else self.limits
+        return np.where(self.bounds[:, :1] < self.bounds[:, 1:], opened, self.bounds)
 
     @property
     def constrained(self) -> bool:
@@ -129,6 +142,14 @@ class Problem:
                     f"not ({low}, {high})"
                 )
 
+    def _read_limits(self) -> Array:
+        limits = np.array(self.limits, dtype=float)
+        if not self.unbounded:
+            raise self._error("limits lie beyond the bounds, so set unbounded too")
+        if limits.shape != self.bounds.shape or not ((limits - self.bounds) * [-1, 1] >= 0).all():
+            raise self._error("limits must be a (low, high) row per variable that holds its bounds")
+        return limits
+
     def _read_start(self) -> Array:
         try:
             x0 = np.array(self.x0, dtype=float)
@@ -157,6 +178,12 @@ class Suite(ABC):
 
     groups: Mapping[str, Sequence[str]] = MappingProxyType({})
     """Named subsets of `functions`, if it has any."""
+
+    checked_in: int | None = None
+    """If large problems are slow to build, the most variables in which a plan is checked.
+
+    A larger problem must then exist, and have the same optimum and kinds of variable.
+    """
 
     def dimension(self, function: str) -> int | None:
         """The function's own number of variables, or None if the user chooses it."""

@@ -17,18 +17,20 @@ from typing import Any
 import numpy as np
 
 from batplug.catalogue.registry import entries
+from batplug.evaluation.reachable import reachable
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, np.generic, Path)
 
 
-def fingerprint(*things: Any) -> str:
+def fingerprint(*things: Any, whole: bool = True) -> str:
     """A digest of functions, objects and data that is the same in every process.
 
     Code in a module counts as that module's source, less its comments and layout. Code in a script
     or notebook counts alone with the globals that it names, since the plan is edited beside it.
+    Unless `whole`, a module counts without the definitions that the code cannot reach.
     """
     digest = hashlib.sha256()
-    for part in _parts(things, {}):
+    for part in _parts(things, {}, whole):
         digest.update(part.encode(errors="replace") + b"\0")
     return digest.hexdigest()[:16]
 
@@ -38,17 +40,23 @@ def is_built_in(thing: Any) -> bool:
     return type(thing).__module__.partition(".")[0] in _own_packages()
 
 
-def source_digest(module: types.ModuleType) -> str:
-    """A digest of the module's file as it is now, or nothing if it has no Python source."""
+def source_digest(module: types.ModuleType, root: str | None = None) -> str:
+    """A digest of the module's file as it is now, or nothing if it has no Python source.
+
+    With `root`, it leaves out what the definition of that name cannot reach.
+    """
     path = Path(getattr(module, "__file__", None) or "")
     if path.suffix != ".py" or not path.is_file():
         return ""
-    return _normalised(path.read_bytes())
+    return _normalised(path.read_bytes(), root)
 
 
 @functools.lru_cache(maxsize=64)
-def _normalised(source: bytes) -> str:
-    return hashlib.sha256(ast.unparse(ast.parse(source)).encode()).hexdigest()
+def _normalised(source: bytes, root: str | None) -> str:
+    tree = ast.parse(source)
+    if root:
+        tree.body = reachable(tree.body, root)
+    return hashlib.sha256(ast.unparse(tree).encode()).hexdigest()
 
 
 @functools.cache
@@ -58,16 +66,16 @@ def _own_packages() -> set[str]:
     return {"batplug", *(module.partition(".")[0] for module in own)}
 
 
-def _parts(thing: Any, seen: dict[int, Any]) -> Iterator[str]:
+def _parts(thing: Any, seen: dict[int, Any], whole: bool) -> Iterator[str]:
     if isinstance(thing, _PLAIN):
         yield repr(thing)
     elif id(thing) not in seen:
         seen[id(thing)] = thing  # held, so that its id is not used again
-        for each in _contents(thing):
-            yield from _parts(each, seen)
+        for each in _contents(thing, whole):
+            yield from _parts(each, seen, whole)
 
 
-def _contents(thing: Any) -> list[Any]:
+def _contents(thing: Any, whole: bool) -> list[Any]:
     """What stands for an object: plain values, and other objects to look into."""
     if isinstance(thing, np.ndarray):
         data = thing.tolist() if thing.dtype == object else hashlib.sha256(thing.tobytes()).digest()
@@ -83,9 +91,9 @@ def _contents(thing: Any) -> list[Any]:
     if isinstance(thing, types.CodeType):
         return [thing.co_code, thing.co_names, thing.co_consts]
     if isinstance(thing, types.FunctionType):
-        return _function(thing)
+        return _function(thing, whole)
     if isinstance(thing, type):
-        return _class(thing)
+        return _class(thing, whole)
     if isinstance(thing, property):
         return [thing.fget]
     if isinstance(thing, staticmethod | classmethod):
@@ -99,22 +107,22 @@ def _contents(thing: Any) -> list[Any]:
     return [list(each) if isinstance(each, Iterator) else each for each in recipe]
 
 
-def _function(function: types.FunctionType) -> list[Any]:
+def _function(function: types.FunctionType, whole: bool) -> list[Any]:
     own = [function.__qualname__, function.__defaults__, function.__kwdefaults__]
     held = [_held(cell) for cell in function.__closure__ or ()]
     if _is_versioned(function):
         return [*own, held]
-    source = _module_source(function)
+    source = _module_source(function, whole)
     if source and function.__name__ != "<lambda>":
         return [*own, held, source]
     names = sorted(_names(function.__code__) & function.__globals__.keys())
     return [*own, held, source, function.__code__, {n: function.__globals__[n] for n in names}]
 
 
-def _class(cls: type) -> list[Any]:
+def _class(cls: type, whole: bool) -> list[Any]:
     if _is_versioned(cls):
         return [cls.__qualname__]
-    if source := _module_source(cls):
+    if source := _module_source(cls, whole):
         return [cls.__qualname__, source, cls.__bases__]
     generated = {"__init__", "__repr__", "__eq__", "__hash__", "__setattr__", "__delattr__"}
     members = {
@@ -134,9 +142,10 @@ def _is_versioned(thing: Any) -> bool:
     return package in _own_packages() or package in sys.stdlib_module_names
 
 
-def _module_source(thing: Any) -> str:
+def _module_source(thing: Any, whole: bool) -> str:
     module = sys.modules.get(thing.__module__)
-    return source_digest(module) if module and thing.__module__ != "__main__" else ""
+    root = None if whole else thing.__qualname__.partition(".")[0]
+    return source_digest(module, root) if module and thing.__module__ != "__main__" else ""
 
 
 def _held(cell: types.CellType) -> Any:

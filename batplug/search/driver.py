@@ -164,6 +164,11 @@ class Driver:
         point = answer[0] if answer else self._recommended()
         return None if point is None else self._decoded(point)
 
+    def population(self) -> Array | None:
+        """The algorithm's members, as its own points, if it has started and has any."""
+        started = self._first is None and len(self.space.low)
+        return self.algorithm.current_population() if started else None
+
     def result(self, message: str) -> OptimizeResult:
         """The result so far. Nothing in it changes when the search goes on."""
         law = self.search.steps.randomiser

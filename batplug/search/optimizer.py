@@ -108,6 +108,17 @@ class Optimizer:
         return self._loop.driver.pop_size
 
     @property
+    def population(self) -> Any:
+        """The members' points, as `ask` would give them, or None while the algorithm has none.
+
+        Points that were told since the latest `ask` are not yet among them.
+        """
+        driver = self._loop.driver
+        if (points := driver.population()) is None:
+            return None
+        return self._archive.problem.variables.rows(driver.space.decode(points))
+
+    @property
     def nfev(self) -> int:
         """The number of points told."""
         return self._archive.nfev

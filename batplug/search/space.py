@@ -55,6 +55,7 @@ class Space:
         unbounded: Whether `bounds` is only the box to begin in.
         periodic: For each variable, whether it wraps round.
         unordered: For each variable, whether its whole numbers stand for options.
+        limits: With `unbounded`, a (low, high) row per variable that no point may pass.
         names: What errors call the variables.
 
     Attributes:
@@ -75,6 +76,7 @@ class Space:
         *,
         periodic: Any = None,
         unordered: Any = None,
+        limits: Array | None = None,
         names: list[str] | None = None,
     ) -> None:
         self.bounds = bounds_for(bounds, x0)
@@ -100,11 +102,15 @@ class Space:
         self.plain = bool(free.all() and not (self.integer | self.log | self.periodic).any())
         self.grain = (self.integer & ~self.log)[free].astype(float)
         self.choices = self.unordered[free] if self.unordered[free].any() else None
-        self._lay_out(self._scaled(starts), unbounded)
+        self._lay_out(self._scaled(starts))
         if unbounded:
             opened = free & ~(self.log | self.periodic | self.unordered)
-            self._least = np.where(opened, -np.inf, self._least)
-            self._most = np.where(opened, np.inf, self._most)
+            least, most = (-np.inf, np.inf) if limits is None else limits.T
+            self._least = np.where(
+                opened, np.where(self.integer, np.ceil(least), least), self._least
+            )
+            self._most = np.where(opened, np.where(self.integer, np.floor(most), most), self._most)
+        self._set_limits()
         self.floor, self.ceiling = self.low, self.high
         self._starts, self.start = starts, self.encode(starts)
 
@@ -243,11 +249,13 @@ class Space:
                 scaled[..., self._logs] = np.log(np.maximum(scaled[..., self._logs], 0.0))
         return scaled
 
-    def _lay_out(self, starts: Array, unbounded: bool) -> None:
-        """Set the box, and the limits if they differ from it."""
-        lower = self._scaled(self._least - self.integer / 2)
-        upper = self._scaled(self._most + self.integer / 2)
-        self.low, self.high = lower, upper
+    def _ends(self) -> tuple[Array, Array]:
+        margin = self.integer / 2
+        return self._scaled(self._least - margin), self._scaled(self._most + margin)
+
+    def _lay_out(self, starts: Array) -> None:
+        """Set the box."""
+        self.low, self.high = lower, upper = self._ends()
         opened = np.isinf(lower) | np.isinf(upper)
         if opened.any():
             reach = _REACH * np.maximum(np.abs(starts).max(axis=0), 1.0)
@@ -258,9 +266,9 @@ class Space:
             self.high = np.where(opened, np.minimum(upper, near[1]), upper)
             if not np.isfinite(self.high - self.low).all():
                 raise InputError("x0 is too large to search around; give bounds, or set log")
-        if unbounded:
-            linear = ~(self.log | self.periodic | self.unordered)[self._free]
-            lower, upper = np.where(linear, -np.inf, lower), np.where(linear, np.inf, upper)
+
+    def _set_limits(self) -> None:
+        lower, upper = self._ends()
         if self._wraps is not None:
             period = self._wraps * (self.high - self.low)
             lower, upper = lower - period, upper + period

@@ -7,6 +7,9 @@ from batplug_problems.bbob_forms import Constrained, MixedInteger, Noisy
 from batplug_problems.caputo import solve_caputo
 from batplug_problems.cec2005 import CEC2005
 from batplug_problems.cec2006 import CEC2006
+from batplug_problems.cec_recent import CEC2017, CEC2020, CEC2022
+from batplug_problems.cutest import CUTEst
+from batplug_problems.designs import Designs
 from batplug_problems.fits import Fits
 from batplug_problems.identification import (
     Identification,
@@ -23,4 +26,5 @@ __all__ = ["financial_system", "identification_problem", "solve_caputo"]
 def batplug_suites() -> list[batplug.Suite]:
     papers = [YILMAZ2014, BANGYAL2020, SHAN2016, WEI2019, Identification()]
     forms = [Constrained(), MixedInteger(), Noisy()]
-    return [BBOB(), CEC2005(), *papers, CEC2006(), Applications(), Fits(), YABBOB(), *forms]
+    cec = [CEC2005(), CEC2006(), CEC2017, CEC2020, CEC2022]
+    return [BBOB(), *forms, *cec, *papers, Designs(), CUTEst(), Applications(), Fits(), YABBOB()]

@@ -8,6 +8,8 @@ import numpy as np
 
 from batplug import Array, InputError, Problem, Suite
 
+_LAST_INSTANCE = 2**31 - 1  # ioh keeps the number in a C int
+
 
 class BBOB(Suite):
     """Each instance has its own shift, rotation and optimum, so run k of a study is instance k."""
@@ -15,6 +17,7 @@ class BBOB(Suite):
     name = "bbob"
     description = "The 24 noiseless BBOB functions; run k uses instance k"
     functions = tuple(f"f{number}" for number in range(1, 25))
+    checked_in = 10
     groups = MappingProxyType(
         {
             "separable": functions[:5],
@@ -30,6 +33,8 @@ class BBOB(Suite):
 
         if dim < 2:
             raise InputError(f"bbob needs at least 2 variables, not {dim}")
+        if instance > _LAST_INSTANCE:
+            raise InputError(f"bbob has instances up to {_LAST_INSTANCE:,}, not {instance:,}")
         native = ioh.problem.BBOB.create(int(function[1:]), instance, dim)
 
         def fun(points: Array) -> Array:

@@ -40,6 +40,7 @@ class Constrained(Suite):
 
     name = "constrained"
     description = "23 BBOB functions, each under 2, 8 and 24 constraints, of which half are active"
+    checked_in = BBOB.checked_in
     # f5's optimum is a corner of the box, where constraints could leave no other feasible point.
     groups = _groups([f"c{count}" for count in _COUNTS], without="f5")
     functions = tuple(name for members in groups.values() for name in members)
@@ -76,6 +77,7 @@ class MixedInteger(Suite):
 
     name = "mixed-integer"
     description = "The 24 BBOB functions, with four fifths of the variables made integers"
+    checked_in = BBOB.checked_in
     functions, groups = BBOB.functions, BBOB.groups
 
     def problem(self, function: str, dim: int, instance: int, rng: np.random.Generator) -> Problem:
@@ -99,6 +101,7 @@ class Noisy(Suite):
 
     name = "noisy"
     description = "The 24 BBOB functions with additive or relative noise, scored without it"
+    checked_in = BBOB.checked_in
     groups = _groups(_NOISES)
     functions = _named(BBOB.functions, _NOISES)
 

@@ -107,6 +107,7 @@ def test_a_broken_suite():
     assert set(problems(Careless())) == {"shape", "optimum", "seeding", "no global state"}
 
 
-@pytest.mark.parametrize("name", [*batplug.suites(), "random"])
+# CUTEst is too large for this, and half of it is kept unseen.
+@pytest.mark.parametrize("name", [*(e for e in batplug.suites() if e != "cutest"), "random"])
 def test_the_built_in_suites_and_a_baseline_pass(name):
     assert not problems(name)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import dataclasses
 import itertools
 from collections.abc import Callable, Collection
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from batplug.catalogue.lookup import Variant, find, find_contender, get_variant
-from batplug.catalogue.options import spell
+from batplug.catalogue.options import options_of, spell
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.baseline import FEATURES, Baseline
 from batplug.contracts.errors import InputError
@@ -30,6 +31,8 @@ from batplug.search.problem import SearchProblem
 from batplug.search.result import BUDGET_SPENT
 from batplug.search.settings import read_settings
 
+_LOOKS = 40  # at a population, in the course of a run
+
 
 @dataclass(frozen=True)
 class Contender:
@@ -41,6 +44,7 @@ class Contender:
         recipe: The variant, or the baseline's spec.
         revision: A number that rises whenever its seeded results change.
         supports: What it deals with itself, as in `Baseline`. Our own variants deal with all.
+        baseline: The baseline itself, if it was given as an object and not by its name.
     """
 
     label: str
@@ -48,6 +52,7 @@ class Contender:
     recipe: Variant | Spec
     revision: int = 1
     supports: Collection[str] = FEATURES
+    baseline: Baseline | None = None
 
     def fallbacks(self, problem: Problem) -> tuple[str, ...]:
         """What stands in on this problem for support that it lacks: "penalty", "rounding", both."""
@@ -63,13 +68,21 @@ class Contender:
             if isinstance(self.recipe, Variant):
                 _run_variant(get_variant(self.recipe), meter, seed)
             else:
-                _run_baseline(self.recipe, meter, seed)
+                baseline = self.baseline or find_contender(self.recipe.name).plugin
+                _run_baseline(baseline, self.recipe, meter, seed)
 
 
 def get_contender(spec: Any) -> Contender:
-    """The contender for a spec, an `Algorithm` or a `Variant`. Mistakes are raised here."""
+    """The contender for a spec, `Algorithm`, `Variant`, `Baseline` or `Peer`, checked."""
     if isinstance(spec, Contender):
         return spec
+    if isinstance(spec, Peer):
+        peer, named = spec, Spec(type(spec).__name__, options_of(spec))
+        given = Baseline(named.name, "", lambda _: copy.deepcopy(peer), True, peer.supports)
+        return Contender(str(named), str(named), named, peer.revision, peer.supports, given)
+    if isinstance(spec, Baseline):
+        _configure(spec, named := Spec(spec.name))
+        return Contender(spec.name, spec.name, named, spec.revision, spec.supports, spec)
     if not isinstance(spec, str | Spec):
         variant = get_variant(spec)
         return Contender(variant.short_name, str(variant), variant, variant.algorithm.revision())
@@ -126,14 +139,27 @@ def _run_variant(variant: Variant, meter: Meter, seed: int) -> None:
     settings = read_settings(problem, meter.budget, seed, None, variant.width)
     archive = Archive(problem, variant.pop_size(len(space.low)))
     loop = Loop(variant, archive, dataclasses.replace(settings, estimate=False))
+    due = 0.0
+
+    def note_diversity() -> None:
+        nonlocal due
+        if meter.nfev >= due:
+            due = meter.nfev + meter.budget / _LOOKS
+            if (points := loop.driver.population()) is not None:
+                meter.diversity.append((meter.nfev, _spread(points / (space.high - space.low))))
+
     with contextlib.suppress(BudgetSpentError):
-        loop.run(_Metered(meter, archive))
+        loop.run(_Metered(meter, archive), note_diversity)
     if meter.noisy and (point := loop.driver.recommendation()) is not None:
         meter.recommend(point)
 
 
-def _run_baseline(spec: Spec, meter: Meter, seed: int) -> None:
-    baseline = find_contender(spec.name).plugin
+def _spread(points: Array) -> float:
+    """The members' mean distance from their centre, as a share of a unit box's diagonal."""
+    return float(np.sqrt(np.square(points - points.mean(axis=0)).mean(axis=1)).mean())
+
+
+def _run_baseline(baseline: Baseline, spec: Spec, meter: Meter, seed: int) -> None:
     run = _configure(baseline, spec)
     seed = seed % (2**31 - 1) or 2**31 - 1  # some libraries take 0 to mean "no seed"
     call = meter._call

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import importlib
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Collection
@@ -14,7 +13,7 @@ import numpy as np
 
 from batplug.catalogue.options import build
 from batplug.contracts.baseline import Baseline
-from batplug.contracts.errors import InputError, check_count
+from batplug.contracts.errors import InputError, check_count, import_extra
 from batplug.contracts.meter import Meter
 from batplug.contracts.types import Array
 from batplug.search.contenders.view import View, space_of
@@ -57,14 +56,7 @@ class Peer(ABC):
 
     def require_module(self, module: str, extra: str) -> None:
         """Refuse to go on without an optional library, and say which extra installs it."""
-        try:
-            with np.printoptions():  # importing fcmaes changes them
-                importlib.import_module(module)
-        except ImportError as error:
-            raise InputError(
-                f"{module.partition('.')[0]} cannot be imported ({error}); "
-                f"install it with: pip install 'batplug[{extra}]'"
-            ) from None
+        import_extra(module, extra)
 
     def require_pop_size(self, pop_size: int | None, least: int) -> None:
         """Refuse a population that is too small for the optimiser."""

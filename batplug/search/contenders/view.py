@@ -18,7 +18,9 @@ _HUGE = 1e30
 def space_of(problem: Problem) -> Space:
     """The variables that a search of this problem works with."""
     given = problem.bounds, problem.integer, problem.logarithmic, problem.x0, problem.unbounded
-    return Space(*given, periodic=problem.periodic, unordered=problem.unordered)
+    return Space(
+        *given, periodic=problem.periodic, unordered=problem.unordered, limits=problem.limits
+    )
 
 
 class View(Meter):
@@ -46,6 +48,7 @@ class View(Meter):
             integrality=integer,
             x0=None if whole.x0 is None else np.clip(space.encode(whole.x0), low, high),
             unbounded=whole.unbounded,
+            limits=None if whole.limits is None else np.transpose(space.limits or (low, high)),
         )
         super().__init__(problem, outer.budget - outer.nfev)
         self.noisy = outer.noisy

@@ -127,8 +127,15 @@ class Finals:
     @functools.cached_property
     def scores(self) -> Array:
         """The medians in logarithms, so that a difference means the same on any problem."""
-        gaps = self.medians - self.origin + TARGETS[-1] * abs(self.origin)
-        violations = self.median_violations
+        return self._scored(self.medians, self.median_violations)
+
+    @property
+    def run_scores(self) -> Array:
+        """The same for each run."""
+        return self._scored(self.tied, self.violations)
+
+    def _scored(self, costs: Array, violations: Array) -> Array:
+        gaps = costs - self.origin + TARGETS[-1] * abs(self.origin)
         return np.select(
             [violations == 0, violations < np.inf],
             [np.log(np.maximum(gaps, _TINY)), _INFEASIBLE + np.log(np.maximum(violations, _TINY))],

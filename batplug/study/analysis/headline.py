@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from batplug.study.analysis.standings import Standings
-from batplug.study.analysis.statistics import ALPHA, columns_needed, runs_needed
+from batplug.study.analysis.statistics import ALPHA, columns_needed
 from batplug.study.analysis.wording import names, plural
 
 
@@ -18,7 +18,7 @@ def headline(standings: Standings) -> tuple[str, str]:
         return _problem_by_problem(standings)
     count = len(standings.labels)
     runs = max(each.errors.shape[1] for each in standings.finals)
-    remedy = plural(runs_needed(count, standings.reference), "run")
+    remedy = plural(standings.runs_needed, "run")
     if len(standings.tasks) > 1:
         remedy += f" on a problem, or {_functions_needed(standings)}"
     return (
@@ -33,7 +33,7 @@ def _overall(standings: Standings) -> tuple[str, str]:
     who, rivals = standings.labels[focus], len(standings.labels) - 1
     others = np.arange(rivals + 1) != focus
     signs = test.sign[focus]
-    kind = "rank-sum" if standings.unit == "run" else "signed-rank"
+    kind = standings.run_test if standings.unit == "run" else "signed-rank"
     method = f"Wilcoxon {kind} test over {plural(standings.units, standings.unit)}"
     method += ", with Holm's correction" if rivals > 1 else ""
     if focus == 0 and (signs[others] > 0).all():
@@ -73,7 +73,8 @@ def _problem_by_problem(standings: Standings) -> tuple[str, str]:
     signs = np.delete([test.sign[focus] for test in standings.by_problem], focus, axis=1)
     won, lost = (signs > 0).all(axis=1).sum(), (signs < 0).any(axis=1).sum()
     every = "both problems" if count == 2 else f"all {count} problems"
-    method = f"Wilcoxon rank-sum test with Holm's correction, at {ALPHA:.0%} for each problem"
+    method = f"Wilcoxon {standings.run_test} test with Holm's correction"
+    method += f", at {ALPHA:.0%} for each problem"
     limit = (
         f"That says nothing of other problems: an overall verdict on {len(standings.labels)} "
         f"contenders takes at least {_functions_needed(standings)}."

@@ -28,6 +28,7 @@ _BEST_COLUMNS = (
     *("block", "problem", "dim", "algorithm", "run"),
     *("best", "error", "feasible", "violation"),
 )
+_LIMITS = ("inequalities", "equalities")
 
 
 class BlockResults:
@@ -156,10 +157,21 @@ class Results:
         }.values()
         names = list(dict.fromkeys(name for t in tasks for name in t.named(np.zeros(t.dim))))
         own = [f"{each}_" if each in names else each for each in _BEST_COLUMNS]
-        write_csv(folder / "best.csv", [*own, *names], self._best_rows(names))
-        return write_csv(folder / "runs.csv", _COLUMNS, self._rows())
+        limited = [
+            found[1] for b in self.blocks for t in b.tasks if t.constrained and (found := b.best(t))
+        ]
+        counts = [max((len(getattr(run, kind)) for run in limited), default=0) for kind in _LIMITS]
+        limits = [
+            f"{e}{i + 1}" for e, count in zip("gh", counts, strict=True) for i in range(count)
+        ]
+        limits = [f"{each}_" if each in names else each for each in limits]
+        write_csv(folder / "best.csv", [*own, *names, *limits], self._best_rows(names, counts))
+        contenders = [each for race in self.outline.races for each in race.contenders]
+        options = list(dict.fromkeys(e for c in contenders for e in c.options if e != "name"))
+        columns = [*_COLUMNS, *(f"{each}_" if each in _COLUMNS else each for each in options)]
+        return write_csv(folder / "runs.csv", columns, self._rows(options))
 
-    def _best_rows(self, names: list[str]) -> Iterator[tuple[object, ...]]:
+    def _best_rows(self, names: list[str], counts: list[int]) -> Iterator[tuple[object, ...]]:
         for block in self.blocks:
             for task in block.tasks:
                 for label, run in block.best_runs(task):
@@ -167,13 +179,18 @@ class Results:
                         *(block.name, task.function, task.dim, label, run.number),
                         *(*_outcome(task, run), run.feasible, run.violation),
                         *map(task.named(run.x).get, names),
+                        *(
+                            value
+                            for kind, count in zip(_LIMITS, counts, strict=True)
+                            for value in [*getattr(run, kind).tolist(), *[None] * count][:count]
+                        ),
                     )
 
-    def _rows(self) -> Iterator[tuple[object, ...]]:
+    def _rows(self, options: list[str]) -> Iterator[tuple[object, ...]]:
         for race in self.outline.races:
             with reading(self.folder) as store:
                 for cell in race.cells():
-                    task = cell.task
+                    task, chosen = cell.task, list(map(cell.contender.options.get, options))
                     for run in store.runs(cell.key, race.runs):
                         yield (
                             *(cell.contender.label, task.function, task.dim),
@@ -183,6 +200,7 @@ class Results:
                             *(cell.contender.settings, cell.contender.revision),
                             *(task.instance(run.number), run.feasible),
                             run.violation if run.x.size else None,
+                            *chosen,
                         )
 
 

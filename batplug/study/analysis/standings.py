@@ -36,6 +36,7 @@ class Standings:
         finals: For each of those, how the runs ended.
         reference: The reference's place in `labels`, if it has one.
         failures: The number of failed runs of each contender.
+        paired: Whether the contenders had the same seeds.
         finished: The number of runs finished, out of `planned`.
     """
 
@@ -55,6 +56,7 @@ class Standings:
             violations = np.where(np.isposinf(errors), np.inf, 0.0)
         if values is None:
             values = errors * np.array([-1 if task.maximize else 1 for task in tasks])[:, None]
+        self.paired = any(task.paired for task in tasks)
         known = ~np.isnan(errors)
         started = np.asarray(known.any(axis=(1, 2)))
         self.waiting = [label for label, began in zip(labels, started, strict=True) if not began]
@@ -114,6 +116,14 @@ class Standings:
         return self.finals[0].mean_ranks if len(self.tasks) == 1 else self.friedman.ranks
 
     @property
+    def unit_ranks(self) -> Array:
+        """The ranks of which those are the means, by [contender, unit]."""
+        if len(self.tasks) == 1:
+            return 1 + (self.finals[0].ranks - (self.units + 1) / 2) / self.units
+        ranks = np.column_stack([each.median_ranks for each in self.finals])
+        return statistics.group_means(ranks, self._functions)
+
+    @property
     def friedman(self) -> statistics.Friedman:
         """Friedman's test over the functions or, on one problem, over the runs."""
         if len(self.tasks) == 1:
@@ -133,7 +143,20 @@ class Standings:
     @functools.cached_property
     def by_problem(self) -> list[statistics.Pairwise]:
         """Who beats whom on each problem."""
+        if self.paired:
+            return [statistics.signed_rank(e.run_scores, self.reference) for e in self.finals]
         return [statistics.rank_sum(each.ranks, self.reference) for each in self.finals]
+
+    @property
+    def run_test(self) -> str:
+        """The name of that test."""
+        return "signed-rank" if self.paired else "rank-sum"
+
+    @property
+    def runs_needed(self) -> int:
+        """The fewest runs at which it could show a win."""
+        needed = statistics.columns_needed if self.paired else statistics.runs_needed
+        return needed(len(self.labels), self.reference)
 
     @functools.cached_property
     def tally(self) -> Array:

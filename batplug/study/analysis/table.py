@@ -29,6 +29,7 @@ class Table:
         keys: How many of the first columns say what a row is about. Given that, a wide table can
             be split.
         data: The same for a program to read, if a cell here holds more than one thing.
+        footers: How many of the last rows sum up the others.
     """
 
     title: str
@@ -39,6 +40,7 @@ class Table:
     strong: frozenset[tuple[int, int]] = frozenset()
     keys: int = 0
     data: Table | None = None
+    footers: int = 0
 
     def text(self) -> list[list[str]]:
         """The rows with every number formatted."""

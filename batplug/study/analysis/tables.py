@@ -51,7 +51,10 @@ def ranking(standings: Standings) -> Table:
     if len(ranks) > 1 and standings.overall.decidable:
         tests = [_test(standings.overall, i, focus) for i in range(len(ranks))]
         columns |= zip([_against(standings), "p", "Effect"], zip(*tests, strict=True), strict=True)
-        notes += [_signs(standings), "The effect runs from −1 (always worse) to 1 (always better)."]
+        notes += [
+            sign_legend(standings),
+            "The effect runs from −1 (always worse) to 1 (always better).",
+        ]
     if len(ranks) > 1 and _has_tally(standings):
         columns[_TALLY] = [_tally(standings, i, focus) for i in range(len(ranks))]
         notes.append(
@@ -75,16 +78,17 @@ def pairs(standings: Standings) -> Table:
         tested = [(reference, j) for j in places if j != reference]
     columns = ["Contender", "Rival", "Overall", "p", "Effect"]
     rows = [(labels[i], labels[j], *_test(standings.overall, i, j)) for i, j in tested]
+    overall = standings.run_test if standings.unit == "run" else "signed-rank"
     note = (
         "+ means that the contender beats the rival, − that it loses, and = that the test cannot "
-        f"say. Overall is Wilcoxon's {'rank-sum' if standings.unit == 'run' else 'signed-rank'} "
+        f"say. Overall is Wilcoxon's {overall} "
         f"test, with Holm's correction for {plural(len(rows), 'pair')}. It is blank if there are "
         f"too few {standings.unit}s to decide."
     )
     if _has_tally(standings):
         columns.append(_TALLY)
         rows = [(*row, _tally(standings, *pair)) for row, pair in zip(rows, tested, strict=True)]
-        note += " The last column counts problems, by the rank-sum test on each."
+        note += f" The last column counts problems, by the {standings.run_test} test on each."
     return Table("Pairs", columns, rows, note, _TEST_FORMATS, keys=2)
 
 
@@ -108,10 +112,7 @@ def medians(standings: Standings) -> Table:
     if floors := {number(each.floor) for each in standings.finals if each.by_error}:
         note += f" Errors below {floors.pop() if len(floors) == 1 else 'the precision'} tie."
     if len(labels) > 1 and any(test.decidable for test in standings.by_problem):
-        note += (
-            f" {_signs(standings)} The test is Wilcoxon's rank-sum test with Holm's correction, "
-            f"at {ALPHA:.0%} for each problem."
-        )
+        note += f" {sign_legend(standings)} {problem_test(standings)}"
     marked = [f"{label} against {labels[focus]}" for label in labels if label != labels[focus]]
     return Table(
         *("Medians", [*keys, *labels], shown, note),
@@ -156,7 +157,7 @@ def summaries(block: BlockResults, standings: Standings) -> Table:
         rows,
         "The figures are final errors, or values where the optimum is unknown. They leave out the "
         "runs that failed or ended infeasible. The test counts those as the worst: it is "
-        "Wilcoxon's rank-sum test with Holm's correction.",
+        f"Wilcoxon's {standings.run_test} test with Holm's correction.",
         _TEST_FORMATS,
         keys=2,
     )
@@ -208,7 +209,16 @@ def _against(standings: Standings) -> str:
     )
 
 
-def _signs(standings: Standings) -> str:
+def problem_test(standings: Standings) -> str:
+    """A sentence that names the test on each problem."""
+    return (
+        f"The test is Wilcoxon's {standings.run_test} test with Holm's correction, "
+        f"at {ALPHA:.0%} for each problem."
+    )
+
+
+def sign_legend(standings: Standings) -> str:
+    """A sentence that says how to read +, = and −."""
     who = standings.labels[standings.focus]
     return f"Against {who}, + is better, − is worse and = is not shown to differ."
 

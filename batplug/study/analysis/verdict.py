@@ -9,7 +9,6 @@ import numpy as np
 
 from batplug.study.analysis.headline import headline
 from batplug.study.analysis.standings import Standings
-from batplug.study.analysis.statistics import runs_needed
 from batplug.study.analysis.wording import names, number, plural, tell_apart, two_figures
 
 
@@ -155,7 +154,7 @@ def _few_runs(standings: Standings) -> Iterator[str]:
     if not any(test.decidable for test in standings.by_problem):
         yield (
             "The overall test stands, but no single problem can be judged: that takes "
-            f"{runs_needed(count, standings.reference)} runs for {count} contenders."
+            f"{standings.runs_needed} runs for {count} contenders."
         )
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from batplug.catalogue.distribution import Distribution
 from batplug.catalogue.lookup import Variant, find_contender, get_randomiser, get_variant
-from batplug.catalogue.options import options_of
+from batplug.catalogue.options import build, options_of, spell
 from batplug.catalogue.registry import table
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.errors import InputError, choose, normalise
@@ -30,6 +30,8 @@ MAX_CONTENDERS = 1000
 MAX_COORDINATES = 10**8
 """The most numbers in a population. That is 800 MB, and an algorithm keeps several such arrays."""
 
+_LAW = "randomiser"
+
 
 def contenders_of(block: Block) -> dict[ContenderInfo, Contender]:
     """The block's contenders in order, each under a label of its own."""
@@ -41,7 +43,7 @@ def contenders_of(block: Block) -> dict[ContenderInfo, Contender]:
         for pair in (item.items() if isinstance(item, Mapping) else [(None, item)])
     ]
     algorithms, laws = listed(block.algorithms), listed(block.randomisers)
-    options = {name: listed(values) for name, values in block.options.items()}
+    options = {name: listed(values) for name, values in flattened(block.options).items()}
     for name in (name for name, values in options.items() if not values):
         raise InputError(f"options.{name} has no values")
     if (laws or options) and not algorithms:
@@ -122,6 +124,20 @@ def _refuse_randomiser(spec: Any) -> None:
         ) from None
 
 
+def flattened(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, with a law's own as `randomiser.alpha`, which TOML reads as a table."""
+    flat = dict(options)
+    if isinstance(own := flat.get(_LAW), Mapping) and "choices" not in own:
+        flat |= {f"{_LAW}.{name}": value for name, value in flat.pop(_LAW).items()}
+    return flat
+
+
+def with_options(algorithm: Any, options: Mapping[str, Any]) -> Contender:
+    """An algorithm with these options in place of its own. One of them may be `randomiser`."""
+    rest = dict(options)
+    return _cross(algorithm, rest, rest.pop(_LAW, None))
+
+
 def _grid(algorithms: list[Any], laws: list[Any], options: dict[str, Any]) -> Iterator[Contender]:
     ours = [isinstance(get_contender(each).recipe, Variant) for each in algorithms]
     if laws and not any(ours):
@@ -129,11 +145,18 @@ def _grid(algorithms: list[Any], laws: list[Any], options: dict[str, Any]) -> It
     for algorithm, takes_law in zip(algorithms, ours, strict=True):
         for values in itertools.product(*options.values()):
             for law in laws if laws and takes_law else [None]:
-                yield _cross(algorithm, dict(zip(options, values, strict=True)), law)
+                yield with_options(algorithm, {_LAW: law} | dict(zip(options, values, strict=True)))
 
 
 def _cross(algorithm: Any, options: dict[str, Any], law: Any) -> Contender:
     """One point of the grid. Its options and randomiser replace those in the algorithm's spec."""
+    if own_options := [name for name in options if str(name).startswith(f"{_LAW}.")]:
+        base = get_variant(algorithm, law).randomiser
+        changes = {name.partition(".")[2]: options[name] for name in own_options}
+        options = {name: value for name, value in options.items() if name not in own_options}
+        named = Spec(base.name, options_of(base) | spell(base.name, type(base), changes))
+        installed = getattr(table("randomiser").get(normalise(base.name)), "plugin", None)
+        law = str(named) if installed is type(base) else build(base.name, type(base), named.options)
     step = parse_spec(law) if isinstance(law, str) else None
     if law is not None:
         randomiser = get_randomiser(law)
@@ -173,16 +196,16 @@ def _with_inner(law: Any) -> Iterator[Randomiser]:
 
 def _describe(label: str, contender: Contender) -> ContenderInfo:
     recipe = contender.recipe
-    if not isinstance(recipe, Variant):
-        return ContenderInfo(label, contender.settings, revision=contender.revision)
-    laws = [*_with_inner(recipe.randomiser), *_with_inner(recipe.start)]
-    foreign: list[Any] = [each for each in (recipe.algorithm, *laws) if not is_built_in(each)]
-    for law in laws:
-        if isinstance(law, Distribution):  # its name may not say all, as with a histogram's
-            foreign.append(law.draw(np.random.default_rng(0), 16))
-    code = fingerprint(*foreign) if foreign else ""
+    foreign: list[Any] = [contender.baseline] if contender.baseline else []
+    if isinstance(recipe, Variant):
+        laws = [*_with_inner(recipe.randomiser), *_with_inner(recipe.start)]
+        foreign = [each for each in (recipe.algorithm, *laws) if not is_built_in(each)]
+        for law in laws:
+            if isinstance(law, Distribution):  # its name may not say all, as with a histogram's
+                foreign.append(law.draw(np.random.default_rng(0), 16))
+    code, own = (fingerprint(*foreign, whole=each) if foreign else "" for each in (True, False))
     settings = re.sub(r" at 0x\w+", "", contender.settings)  # an option may hold a function
-    info = ContenderInfo(label, settings, code, revision=contender.revision)
+    info = ContenderInfo(label, settings, code, revision=contender.revision, own_code=own)
     try:
         spec = parse_spec(contender.label)
     except InputError:  # a Python object's name need not be a spec

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from batplug.catalogue.spec import parse_spec
+from batplug.contracts.errors import InputError
 from batplug.contracts.types import Array
 from batplug.search.variables import Variables
 
@@ -24,6 +26,8 @@ class ContenderInfo:
         revision: Its algorithm's or baseline's. Runs of different revisions are never mixed.
         penalised: Whether it met the block's constraints as a penalty, for want of its own way.
         rounded: Whether, likewise, it took the block's integers for reals, which were then rounded.
+        own_code: A digest of only the source that it uses. While that stays the same, a study
+            keeps the `code` that its stored runs have.
     """
 
     label: str
@@ -34,6 +38,20 @@ class ContenderInfo:
     revision: int = 1
     penalised: bool = False
     rounded: bool = False
+    own_code: str = ""
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Its `name`, its options, its `randomiser`, and that law's own as `randomiser.alpha`."""
+        try:
+            spec = parse_spec(self.settings)
+        except InputError:  # a Python object's settings need not be a spec
+            return {}
+        options = spec.options | {"name": spec.name}
+        if law := spec.randomiser:
+            options["randomiser"] = law.name
+            options |= {f"randomiser.{name}": value for name, value in law.options.items()}
+        return options
 
 
 @dataclass(frozen=True)
@@ -52,6 +70,8 @@ class Task:
         group: The first of its suite's groups that holds the function, if any does.
         first_instance: The instance that run 1 meets. Each later run meets the next.
         variables: Their definitions as JSON, unless they are bare bounds.
+        digits: With `roughness` and `paired`, as in `Block`.
+        function_id: The function's number in its suite, or 0 in a store that did not keep it.
     """
 
     suite: str
@@ -70,6 +90,10 @@ class Task:
     group: str = ""
     first_instance: int = 1
     variables: str = ""
+    digits: int | None = None
+    roughness: float | None = None
+    paired: bool = False
+    function_id: int = 0
 
     @property
     def label(self) -> str:
@@ -110,11 +134,13 @@ class Cell:
 
     def seed(self, run: int) -> int:
         """The seed of a run, below 2⁴⁸ so that a spreadsheet shows every digit."""
-        text = json.dumps({**self._settings(), "run": run}, sort_keys=True)
+        shared = {"contender": ""} if self.task.paired else {}
+        text = json.dumps({**self._settings(), **shared, "run": run}, sort_keys=True)
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:6])
 
     def _settings(self) -> dict[str, Any]:
         task = self.task
+        later = {"digits": task.digits, "roughness": task.roughness, "paired": task.paired}
         return {
             "contender": self.contender.settings,
             "suite": task.suite,
@@ -126,6 +152,7 @@ class Cell:
             "target": task.target,
             "seed": self.study_seed,
             **_unless_first(first_instance=task.first_instance),
+            **{name: value for name, value in later.items() if value},
         }
 
 

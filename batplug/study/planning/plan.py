@@ -15,11 +15,12 @@ class Block:
     """Contenders that race each other on the same problems. A list of one may be written bare.
 
     Attributes:
-        contenders: Specs, `Algorithm`s or `Variant`s. A mapping gives them labels.
+        contenders: Specs, `Algorithm`s, `Variant`s, `Baseline`s or `Peer`s. A mapping gives them
+            labels.
         algorithms: More contenders, each crossed with `randomisers` and `options`. A baseline
             takes no randomiser, and is crossed with the options alone.
         randomisers: Specs, `Randomiser`s or frozen scipy distributions.
-        options: For each option, the values to try.
+        options: For each option, the values to try. A law's own is named as `randomiser.alpha`.
         suite: A suite's name, or a `Suite`. The default is `bbob`.
         functions: Those of the suite's functions, or groups of them, to run. The default is all.
         objective: Your own function, in place of a suite.
@@ -33,6 +34,9 @@ class Block:
         reference: The label of the contender that the others are tested against.
         precision: The error below which runs tie. The default is 1e-8.
         first_instance: The instance that run 1 meets. Each later run meets the next.
+        digits: Round the values that contenders see to this many significant digits.
+        roughness: Give those values a repeatable relative error of up to this size.
+        paired: Give all contenders the same seeds, and test their runs in pairs.
     """
 
     contenders: Sequence[Any] | Mapping[str, Any] = ()
@@ -53,6 +57,9 @@ class Block:
     reference: str = ""
     precision: float | None = None
     first_instance: int = 1
+    digits: int | None = None
+    roughness: float | None = None
+    paired: bool = False
 
 
 @dataclass(frozen=True)

@@ -25,19 +25,38 @@ MAX_BYTES = 4 * 2**20
 _BLOCK_KEYS = [each.name for each in dataclasses.fields(Block)]
 _PLAN_KEYS = ["format", "title", "seed", "block", *_BLOCK_KEYS]
 _OBJECTIVE_KEYS = [each.name for each in dataclasses.fields(Objective) if each.name != "folder"]
+_TUNE_KEYS = ["algorithm", "options", "runs"]
 _SYNONYMS = {"dim": "dims", "dimensions": "dims", "specs": "contenders", "blocks": "block"}
 _SYNONYMS |= {"maximise": "maximize", "constraint": "constraints"}
 
 
 def read_plan(path: str | Path) -> Plan:
     """The plan in a TOML file. Keys outside any `[[block]]` apply to every block."""
-    path = Path(path)
+    return _read(Path(path), tuning=False)[0]
+
+
+def read_tuning(path: str | Path) -> tuple[Plan, dict[str, Any]]:
+    """The problems in a TOML file, and the keys of its table `[tune]`."""
+    return _read(Path(path), tuning=True)
+
+
+def _read(path: Path, *, tuning: bool) -> tuple[Plan, dict[str, Any]]:
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)
         if len(raw) > MAX_BYTES:
             raise InputError(f"a plan file may have {MAX_BYTES // 2**20} MB, and this has more")
-        return _plan(read_toml(raw), path.resolve().parent)
+        document = read_toml(raw)
+        if tuning != ("tune" in document):
+            raise InputError(
+                "it needs a table [tune], with the keys algorithm and options"
+                if tuning
+                else "it has a table [tune], so give it to batplug tune"
+            )
+        table = _spelled("tune key", document.pop("tune", {}), _TUNE_KEYS)
+        for key in (each for each in _TUNE_KEYS[:2] if tuning and each not in table):
+            raise InputError(f"[tune] needs the key {key}")
+        return _plan(document, path.resolve().parent), table
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except RecursionError:
@@ -113,6 +132,7 @@ def write_plan(title: str, blocks: list[tuple[Block, Race, list[str]]]) -> str:
         fields |= {"runs": race.runs, "shift": first.shift, "rotate": first.rotate}
         fields |= {"target": target, "precision": first.precision}
         fields["first_instance"] = first.first_instance if first.first_instance > 1 else None
+        fields |= {"digits": first.digits, "roughness": first.roughness, "paired": first.paired}
         fields["reference"] = race.reference
         lines += ["", "[[block]]"] if len(blocks) > 1 else []
         lines += _assignments(fields)

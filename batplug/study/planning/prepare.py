@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from batplug.contracts.errors import InputError, check_count
@@ -45,6 +45,28 @@ class Prepared:
         """All that a worker needs for one run."""
         suite = self.suites[cell.task.suite, cell.task.code]
         return Job(self.contenders[cell.contender], suite, cell.task, run, cell.seed(run))
+
+    def continuing(self, earlier: Iterable[Outline]) -> Prepared:
+        """The same plan, with the `code` of earlier plans wherever the source in use is unchanged.
+
+        A plugin's module can thus gain another law, and the runs of the first are kept.
+        """
+        if not any(info.own_code for info in self.contenders):
+            return self
+        known = {
+            (info.settings, info.own_code): info.code
+            for outline in earlier
+            for race in outline.races
+            for info in race.contenders
+        }
+
+        def kept(info: ContenderInfo) -> ContenderInfo:
+            code = known.get((info.settings, info.own_code), info.code)
+            return replace(info, code=code) if info.own_code else info
+
+        races = [replace(e, contenders=tuple(map(kept, e.contenders))) for e in self.outline.races]
+        packed = {kept(info): each for info, each in self.contenders.items()}
+        return Prepared(replace(self.outline, races=tuple(races)), packed, self.suites)
 
 
 def prepare(plan: Plan | Block) -> Prepared:

@@ -52,6 +52,7 @@ def displace(problem: Problem, rng: np.random.Generator, *, shift: bool, rotate:
     """
     obstacles = {
         "has no known x_opt": problem.x_opt is None,
+        "has limits beyond its bounds": problem.limits is not None,
         "has integer variables": problem.integer.any(),
         "has variables on a log scale": problem.logarithmic.any(),
     }

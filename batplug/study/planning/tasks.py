@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import json
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from batplug.catalogue.lookup import get_suite
@@ -21,6 +22,8 @@ from batplug.study.planning.problems import make_problem
 DEFAULT_DIM = 10
 MAX_SUITE_DIM = 1000
 MAX_OWN_DIM = 100_000
+
+_ALL_DIGITS = 17  # that a float has
 
 
 def suite_of(block: Block) -> Suite:
@@ -99,10 +102,16 @@ def _choose_function(name: Any, suite: Suite) -> str:
     raise unknown(kind, spellings[0], known)
 
 
+def function_ids(functions: Sequence[str]) -> dict[str, int]:
+    """Each function's number: that in its name if all are named as `f8`, or else its place."""
+    numbered = all(re.fullmatch(r"f[1-9]\d*", name) for name in functions)
+    return {name: int(name[1:]) if numbered else i for i, name in enumerate(functions, 1)}
+
+
 def make_tasks(block: Block, suite: Suite) -> Iterator[tuple[Task, Problem]]:
     """The block's tasks, each with its first problem, so that a mistake shows before any run."""
     moves = {"shift": block.shift, "rotate": block.rotate}
-    for name, flag in moves.items():
+    for name, flag in (moves | {"paired": block.paired}).items():
         if not isinstance(flag, bool):
             raise InputError(f"{name} must be true or false, not {flag!r:.80}")
     target = None if block.target is None else check_number("target", block.target)
@@ -110,7 +119,11 @@ def make_tasks(block: Block, suite: Suite) -> Iterator[tuple[Task, Problem]]:
     if precision is not None:
         precision = check_number("precision", precision, at_least=0)
     first = check_count("first_instance", block.first_instance)
-    variables = ""
+    digits = None if block.digits is None else check_count("digits", block.digits)
+    roughness = block.roughness
+    if roughness is not None:
+        roughness = check_number("roughness", roughness, at_least=0, below=1)
+    variables, ids = "", function_ids(suite.functions)
     if isinstance(suite, OwnSuite):
         code = suite.code
         variables = json.dumps(suite.variables.tables) if suite.variables.axes else ""
@@ -122,7 +135,8 @@ def make_tasks(block: Block, suite: Suite) -> Iterator[tuple[Task, Problem]]:
         pairs.sort(key=lambda pair: places[pair[1]])
     for function, dim in pairs:
         budget = read_budget(block.budget, dim)
-        problem = make_problem(suite, function, dim, instance=first, seed=0, **moves)
+        checked = min(dim, suite.checked_in or dim)
+        problem = make_problem(suite, function, checked, instance=first, seed=0, **moves)
         optimum = None if problem.optimum is None else float(problem.optimum)
         # With no optimum a target is a value to reach, and an error is that value negated.
         turned = problem.maximize and optimum is None
@@ -142,5 +156,9 @@ def make_tasks(block: Block, suite: Suite) -> Iterator[tuple[Task, Problem]]:
             group=next((name for name, held in suite.groups.items() if function in held), ""),
             first_instance=first,
             variables=variables,
+            digits=digits and min(digits, _ALL_DIGITS),
+            roughness=roughness,
+            paired=block.paired,
+            function_id=ids[function],
         )
         yield task, problem

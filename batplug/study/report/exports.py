@@ -9,8 +9,9 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from batplug.contracts.errors import InputError, choose
+from batplug.contracts.errors import InputError, check_count, choose
 from batplug.evaluation.files import naming
+from batplug.study.analysis.paper import DIGITS
 from batplug.study.analysis.results import BlockResults, Results
 from batplug.study.analysis.table import Table
 from batplug.study.report.iohanalyzer import write_iohanalyzer
@@ -29,6 +30,7 @@ def export(
     *,
     contenders: str | Iterable[str] | None = None,
     out: str | Path | None = None,
+    digits: int = DIGITS,
 ) -> Path:
     """Write tables, figures and data in a folder named `export`, and return that folder.
 
@@ -37,15 +39,16 @@ def export(
         formats: Any of `"csv"`, `"latex"`, `"markdown"`, `"pdf"` and `"ioh"`, or `"all"`.
         contenders: The labels of those to keep. Ranks and tests are then worked out among them.
         out: Where to make the folder, if not in the study's own.
+        digits: The significant digits of each mean in the table of means.
     """
-    wanted = _formats(formats)
+    wanted, digits = _formats(formats), check_count("digits", digits)
     root = (results.folder if out is None else Path(out)) / "export"
     blocks = dict(enumerate(results.blocks, 1))
     if contenders is not None:
         blocks = _limited(results, [contenders] if isinstance(contenders, str) else [*contenders])
     for place, block in blocks.items():
         folder = root / f"{place}-{file_name(block.name)}" if len(results.blocks) > 1 else root
-        export_parts(block_parts(block), folder, wanted)
+        export_parts(block_parts(block, digits), folder, wanted)
         if "ioh" in wanted:
             write_iohanalyzer(block, folder / "iohanalyzer")
     return root

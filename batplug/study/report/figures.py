@@ -7,11 +7,21 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, PercentFormatter
 
 from batplug.contracts.types import Array
-from batplug.study.report.style import INK, MUTED, canvas, line, plain_log_ticks, short, styled
+from batplug.study.report.style import (
+    COLOURS,
+    INK,
+    MUTED,
+    canvas,
+    line,
+    plain_log_ticks,
+    short,
+    styled,
+)
 
 SMALL, WIDE, NARROW = (2.5, 1.8), (8.6, 3.3), (3.0, 2.5)
 """The size in inches of a gallery's panel, of a figure across the page, and of one on a phone."""
@@ -143,6 +153,29 @@ def spread(
     for row, (values, colour) in enumerate(zip(finals, colours, strict=True)):
         axes.plot(values, row + lanes, "o", color=colour, markersize=4, alpha=0.7, mew=0)
     axes.plot(medians, range(count), "|", color=INK, markersize=17, mew=1.6)
+    _label_rows(axes, labels, finals, xlabel, log, inches)
+    return figure
+
+
+@styled()
+def boxes(title: str, labels: Sequence[str], finals: Array, xlabel: str, *, log: bool) -> Figure:
+    """A row for each contender, with the quartiles and the extremes of its finite runs."""
+    figure, axes = canvas(1.8, _ROW * (len(labels) + 0.5))
+    rows = np.flatnonzero(np.isfinite(finals).any(axis=1))
+    fives = [np.quantile(e[np.isfinite(e)], np.linspace(0, 1, 5)) for e in finals[rows]]
+    least, low, median, high, most = np.transpose(fives)
+    axes.hlines(rows, least, most, color=MUTED, linewidth=0.8)
+    axes.hlines(rows, low, high, color=COLOURS[5], linewidth=8)
+    axes.plot(median, rows, "|", color=INK, markersize=10, mew=1.6)
+    axes.set_title(short(title))
+    _label_rows(axes, list(map(short, labels)), finals, xlabel, log, 1.8)
+    return figure
+
+
+def _label_rows(
+    axes: Axes, labels: Sequence[str], finals: Array, xlabel: str, log: bool, inches: float
+) -> None:
+    count = len(labels)
     axes.set(xlabel=xlabel, ylim=(count - 0.4, -0.6))
     finite = finals[np.isfinite(finals)]
     if log:
@@ -157,7 +190,6 @@ def spread(
     axes.tick_params(axis="y", length=0)
     axes.spines["left"].set_visible(False)
     axes.grid(axis="x")
-    return figure
 
 
 def _depth(index: int) -> float:

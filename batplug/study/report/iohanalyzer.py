@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 import shutil
 import sys
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 from batplug.contracts.meter import PENALTY
 from batplug.study.analysis.results import BlockResults
 from batplug.study.planning.outline import ContenderInfo, Task
+from batplug.study.planning.tasks import function_ids
 from batplug.study.storage.files import file_name, replacing
 from batplug.study.storage.run import Run
 
@@ -21,13 +21,12 @@ _LOGGER_VERSION = "0.3.5"  # a version of IOHexperimenter that writes this layou
 def write_iohanalyzer(block: BlockResults, folder: Path) -> None:
     """Write a folder per contender. A failed run appears as far as it got, if it got anywhere.
 
-    The format has no place for a violation, so an infeasible run has the meter's penalty.
+    The format has no place for a violation, so a run has the meter's penalty until it is feasible.
     """
     functions = list(dict.fromkeys(task.function for task in block.tasks))
-    if all(re.fullmatch(r"f[1-9]\d*", name) for name in functions):
-        ids = {name: int(name[1:]) for name in functions}
-    else:
-        ids = {name: number for number, name in enumerate(functions, 1)}
+    ids = {task.function: task.function_id for task in block.tasks}
+    if not all(ids.values()):  # a store of an earlier format
+        ids = function_ids(functions)
     for earlier in {path.parent for path in folder.glob("[0-9]*-*/IOHprofiler_f*.json")}:
         shutil.rmtree(earlier)  # or an upload of the folder would hold other contenders' runs too
     for place, contender in enumerate(block.race.contenders, 1):
@@ -51,7 +50,9 @@ def _write_function(
         path = f"data_{stem}/IOHprofiler_f{number}_DIM{task.dim}.dat"
         with replacing(home / path) as file:
             for run in its_runs:
-                rows = dict(run.curve.tolist()) | {run.nfev: _final(run)}
+                start = max(PENALTY, _final(run))  # ioh's logger always writes the first
+                rows = {1: start} if task.constrained else {}
+                rows |= dict(run.curve.tolist()) | {run.nfev: _final(run)}
                 file.write("evaluations raw_y\n")
                 file.writelines(f"{nfev:.0f} {_sign(task) * y!r}\n" for nfev, y in rows.items())
         summaries = [_summary(task, run) for run in its_runs]

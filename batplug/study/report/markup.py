@@ -21,6 +21,8 @@ _LATEX = str.maketrans(
         "−": "$-$",
         "–": "--",
         "×": r"$\times$",
+        "±": r"$\pm$",
+        "²": "$^2$",
         "≤": r"$\le$",
         "≥": r"$\ge$",
     }
@@ -80,12 +82,15 @@ def _tabular(table: Table, kind: str) -> str:
         "r" if numeric else "p{5cm}" if long else "l"
         for numeric, long in zip(table.numeric(), wraps, strict=True)
     )
+    body = [rf"{' & '.join(row)} \\" for row in rows]
+    if table.footers:
+        body.insert(-table.footers, r"\midrule")
     lines = [
         rf"\begin{{{kind}}}{{{alignment}}}",
         r"\toprule",
         rf"{' & '.join(header)} \\",
         r"\midrule\endhead" if kind == "longtable" else r"\midrule",
-        *(rf"{' & '.join(row)} \\" for row in rows),
+        *body,
         r"\bottomrule",
         rf"\end{{{kind}}}",
     ]

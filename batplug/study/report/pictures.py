@@ -107,19 +107,23 @@ def wide_convergence(block: BlockResults) -> list[Gallery]:
     return found
 
 
+def final_values(finals: Finals) -> tuple[Array, Array, str, bool]:
+    """The runs and the medians as an axis shows them, its label, and whether it is logarithmic."""
+    if _needs_log(finals):
+        xlabel = "Error" if finals.by_error else _GAP
+        return _gaps(finals, finals.tied), _gaps(finals, finals.medians), xlabel, True
+    xlabel = f"Value ({'greater' if finals.task.maximize else 'less'} is better)"
+    return finals.sign * finals.costs, np.array(finals.shown_medians()), xlabel, False
+
+
 def spread(standings: Standings) -> Picture | None:
     """Where each run on a block's one problem ended."""
     (finals,) = standings.finals
     if finals.violations.all():
         return None
-    log, note = _needs_log(finals), "A dot is a run, and a bar is the median."
-    if log:
-        runs, medians = _gaps(finals, finals.tied), _gaps(finals, finals.medians)
-        xlabel = "Error" if finals.by_error else _GAP
-        note += f" Further left is better. {_least_note(finals)}"
-    else:
-        runs, medians = finals.sign * finals.costs, np.array(finals.shown_medians())
-        xlabel = f"Value ({'greater' if finals.task.maximize else 'less'} is better)"
+    runs, medians, xlabel, log = final_values(finals)
+    note = "A dot is a run, and a bar is the median."
+    note += f" Further left is better. {_least_note(finals)}" if log else ""
     labels = []
     for place, label in enumerate(standings.labels):
         failed = int(np.isposinf(finals.violations[place]).sum())

@@ -6,14 +6,14 @@ import json
 from collections import Counter
 from pathlib import Path
 
-from batplug.study.analysis import best, tables
+from batplug.study.analysis import best, paper, tables
 from batplug.study.analysis.results import BlockResults, Results
 from batplug.study.analysis.runtimes import running_times
 from batplug.study.analysis.table import Table
 from batplug.study.analysis.verdict import caveats, verdict
 from batplug.study.analysis.wording import names, plural
 from batplug.study.planning.outline import Race
-from batplug.study.report import pictures
+from batplug.study.report import insights, pictures
 from batplug.study.report.page import (
     Answer,
     Caution,
@@ -27,9 +27,9 @@ from batplug.study.report.page import (
 _MOST_VARIABLES = 12  # a longer point is folded away
 
 
-def write_report(results: Results, name: str = "report.html") -> Path:
+def write_report(results: Results, name: str = "report.html", digits: int = paper.DIGITS) -> Path:
     """Write the report in the study's folder, unless `name` is an absolute path."""
-    blocks = [Section(block.name, block_parts(block)) for block in results.blocks]
+    blocks = [Section(block.name, block_parts(block, digits)) for block in results.blocks]
     if len(blocks) > 1:
         answers = [Answer(f"{b.name}: {verdict(b.standings)[0]}") for b in results.blocks]
         blocks.insert(0, Section("", answers))
@@ -37,8 +37,8 @@ def write_report(results: Results, name: str = "report.html") -> Path:
     return write_page(results.folder / name, title, [*blocks, provenance(results)])
 
 
-def block_parts(block: BlockResults) -> list[Part]:
-    """One block's answer, figures and tables."""
+def block_parts(block: BlockResults, digits: int = paper.DIGITS) -> list[Part]:
+    """One block's answer, figures and tables. `digits` are those of the table of means."""
     standings = block.standings
     headline, *details = verdict(standings)
     parts: list[Part | None] = [Answer(headline, details)]
@@ -48,9 +48,11 @@ def block_parts(block: BlockResults) -> list[Part]:
         parts += [tables.failures(block), _traceback(block)]
     if standings.tasks:
         parts += _one_problem(block) if len(block.tasks) == 1 else _many_problems(block)
+        parts += [*insights.sweeps(block), insights.diversity(block)]
+        parts += [Folded(paper.means(standings, digits)), *map(Folded, best.best_designs(block))]
     parts.append(Folded(tables.summaries(block, standings)))
     if standings.tasks and len(standings.labels) > 1:
-        parts.append(Folded(tables.pairs(standings)))
+        parts += [Folded(tables.pairs(standings)), Folded(paper.friedman(standings))]
     return [part for part in parts if part is not None]
 
 
@@ -58,7 +60,7 @@ def _one_problem(block: BlockResults) -> list[Part | None]:
     """An engineer's page: the point to use, and how reliably each contender got there."""
     (task,) = block.tasks
     found = block.best(task)
-    point = found and best.best_point(task, *found)
+    point = found and best.best_point(task, *found, by_error=best.optima_differ(block, task))
     return [
         Folded(point) if point and len(point.rows) > _MOST_VARIABLES else point,
         *pictures.wide_convergence(block),
@@ -79,6 +81,7 @@ def _many_problems(block: BlockResults) -> list[Part | None]:
         pictures.targets(block),
         pictures.targets_by_group(block),
         pictures.convergence(block),
+        insights.box_plots(standings),
         pictures.heat_map(block),
         tables.medians(standings),
         times and Folded(times),
@@ -106,12 +109,16 @@ def conditions(race: Race) -> str:
         least, most = (each(budget for _, budget in budgets) for each in (min, max))
         effort = f"{least:,}" + (f" to {most:,}" if most > least else "")
         effort += f" evaluations, at D = {budgets[0][0]} to {budgets[-1][0]}"
+    blurs = [f"with a relative error of up to {first.roughness:g}"] if first.roughness else []
+    blurs += [f"rounded to {plural(first.digits, 'digit')}"] if first.digits else []
     end = "an error of " if first.has_optimum else ""
     return (
         f"{plural(len(race.contenders), 'contender')} on {what}"
         f"{f', {names(moves)},' if moves else ''} with {plural(race.runs, 'run')} each of "
         f"{effort}."
         f"{'' if first.target is None else f' A run ends early at {end}{first.target:g}.'}"
+        f"{f' Contenders see values {names(blurs)}, and are scored on true ones.' if blurs else ''}"
+        f"{' All contenders have the same seeds.' * first.paired}"
     )
 
 

@@ -15,6 +15,8 @@ from batplug.study.running.job import failure, versions
 from batplug.study.running.workers import Processes
 from batplug.study.storage.run import Run
 
+WORKERS_DIED = "every Dask worker that took it died"
+
 _CONNECT_SECONDS = 10
 
 _lock = threading.Lock()
@@ -61,7 +63,7 @@ class ClusterPool:
             try:
                 outcome.set_result(remote.result())
             except KilledWorker:
-                outcome.set_result(failure(job, "every Dask worker that took it died"))
+                outcome.set_result(failure(job, WORKERS_DIED))
             except BaseException as error:
                 outcome.set_exception(
                     ConnectionError(f"the cluster failed: {type(error).__name__}: {error}")

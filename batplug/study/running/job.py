@@ -21,6 +21,7 @@ from batplug.search.contenders.contender import Contender, get_contender
 from batplug.study.planning.prepare import Job
 from batplug.study.planning.problems import make_problem
 from batplug.study.planning.sources import describe
+from batplug.study.running.blurred import BlurredMeter
 from batplug.study.storage.curves import compact
 from batplug.study.storage.run import Run
 
@@ -76,6 +77,9 @@ def execute(job: Job) -> Run:
         cause=cause,
         versions=versions(),
         violation=meter.violation,
+        inequalities=meter.constraint_values[0],
+        equalities=meter.constraint_values[1],
+        diversity=np.reshape(meter.diversity, (-1, 2)),
     )
 
 
@@ -96,6 +100,8 @@ def versions() -> str:
         "cma",
         "fcmaes",
         "minionpy",
+        "nlopt",
+        "optiprofiler",
     ]
     for name in dict.fromkeys(names + sorted(each.dist.name for each in plugins if each.dist)):
         try:
@@ -107,7 +113,7 @@ def versions() -> str:
 
 def _unpack(job: Job) -> tuple[Contender, Meter]:
     contender, task = pickle.loads(job.contender), job.task
-    if not isinstance(contender.recipe, Variant):
+    if not (isinstance(contender.recipe, Variant) or contender.baseline):
         get_contender(contender.recipe)  # imports its library before the clock starts
     problem = make_problem(
         pickle.loads(job.suite),
@@ -118,6 +124,8 @@ def _unpack(job: Job) -> tuple[Contender, Meter]:
         shift=task.shift,
         rotate=task.rotate,
     )
+    if task.digits or task.roughness:
+        return contender, BlurredMeter(problem, task)
     return contender, Meter(problem, task.budget, task.target)
 
 

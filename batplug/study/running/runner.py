@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from batplug.study.planning.outline import Cell, Outline
 from batplug.study.planning.plan import Block, Plan
 from batplug.study.planning.prepare import Prepared, prepare
 from batplug.study.running.cautions import warn_of
-from batplug.study.running.cluster import ClusterPool
+from batplug.study.running.cluster import WORKERS_DIED, ClusterPool
 from batplug.study.running.workers import LocalPool
 from batplug.study.storage.run import Run
 from batplug.study.storage.store import FILE_NAME, Store, reading, writing
@@ -74,25 +75,61 @@ def run(
         retry: Make failed runs again. Those that passed a shorter timeout are made again anyway.
         progress: Show the size of the study and a progress bar on standard error.
     """
-    workers = _read_workers(workers)
-    if scheduler is not None and workers != 1:
-        raise InputError("give workers or a scheduler, not both")
-    if timeout is not None:
-        timeout = check_number("timeout", timeout, above=0, at_most=MAX_TIMEOUT)
-    prepared, folder = prepare(plan), Path(out)
-    pool = LocalPool(workers) if scheduler is None else ClusterPool(scheduler)
-    with contextlib.closing(pool), writing(folder) as store:
-        backlog = _Backlog(prepared.outline, store, timeout, retry)
-        warn_of(prepared.outline, store)
-        store.begin(prepared.outline)
-        size = backlog.size()
-        with _progress_bar(size, progress) as advance:
-            for finished in _work(pool, prepared, iter(backlog), timeout):
+    runner, prepared = Runner(out, workers, scheduler, timeout, retry), prepare(plan)
+    with runner:
+        return runner.run(prepared, progress=progress)
+
+
+class Runner:
+    """A folder's store and a pool of workers, held open for one plan after another.
+
+    It takes the arguments of `run`, and is used in a `with` statement.
+    """
+
+    def __init__(
+        self,
+        out: str | Path,
+        workers: int = 1,
+        scheduler: str | None = None,
+        timeout: float | None = None,
+        retry: bool = False,
+    ) -> None:
+        self._workers = _read_workers(workers)
+        if scheduler is not None and self._workers != 1:
+            raise InputError("give workers or a scheduler, not both")
+        if timeout is not None:
+            timeout = check_number("timeout", timeout, above=0, at_most=MAX_TIMEOUT)
+        self._folder, self._scheduler = Path(out), scheduler
+        self._timeout, self._retry = timeout, retry
+
+    def __enter__(self) -> Runner:
+        address = self._scheduler
+        self._pool = LocalPool(self._workers) if address is None else ClusterPool(address)
+        with contextlib.ExitStack() as stack:
+            stack.callback(self._pool.close)
+            self._store = stack.enter_context(writing(self._folder))
+            self._held = stack.pop_all()
+        return self
+
+    def __exit__(self, *raised: Any) -> None:
+        self._held.__exit__(*raised)
+
+    def run(self, prepared: Prepared, *, progress: bool = False, reported: bool = True) -> Results:
+        """Make the missing runs. Unless `reported`, reports and the CSV files ignore this plan."""
+        store = self._store
+        prepared = prepared.continuing(store.outlines())
+        backlog = _Backlog(prepared.outline, store, self._timeout, self._retry)
+        if reported:
+            warn_of(prepared.outline, store)
+        store.begin(prepared.outline, reported=reported)
+        with _progress_bar(backlog.size(), progress) as advance:
+            for finished in _work_fairly(self._pool, prepared, iter(backlog), self._timeout):
                 store.add(finished)
                 advance(len(finished))
-        results = Results(folder, prepared.outline)
-        results.write_csv()
-    return results
+        results = Results(self._folder, prepared.outline)
+        if reported:
+            results.write_csv()
+        return results
 
 
 def dry_run(
@@ -103,9 +140,10 @@ def dry_run(
     retry: bool = False,
 ) -> Size:
     """Check a plan and count what `run` would do, without running or writing anything."""
-    outline = prepare(plan).outline
+    prepared = prepare(plan)
     folder = Path(out) if out is not None and Path(out, FILE_NAME).exists() else None
     with reading(folder) if folder else contextlib.nullcontext() as store:
+        outline = prepared.continuing(store.outlines() if store else ()).outline
         warn_of(outline, store)
         return _Backlog(outline, store, timeout, retry).size()
 
@@ -143,6 +181,21 @@ class _Backlog:
             runs_left=sum(left for _, _, left in counts),
             evaluations_left=sum(budget * left for budget, _, left in counts),
         )
+
+
+def _work_fairly(
+    pool: LocalPool | ClusterPool,
+    prepared: Prepared,
+    backlog: Iterator[tuple[Cell, int]],
+    timeout: float | None,
+) -> Iterator[list[tuple[Cell, Run]]]:
+    """As `_work`. Dask blames a worker's death on all its runs, so each is tried again alone."""
+    suspects = []
+    for ended in _work(pool, prepared, backlog, timeout):
+        suspects += [(cell, run.number) for cell, run in ended if run.cause == WORKERS_DIED]
+        yield [(cell, run) for cell, run in ended if run.cause != WORKERS_DIED]
+    for suspect in suspects:
+        yield from _work(pool, prepared, iter([suspect]), timeout)
 
 
 def _work(

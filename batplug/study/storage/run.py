@@ -28,6 +28,9 @@ class Run:
         cause: Why it failed: one line, and then the traceback if there is one.
         timeout: The limit in seconds, if the run was stopped for passing it.
         versions: The packages on the machine that made it, as JSON.
+        inequalities: With `equalities`, each constraint's value at `x`.
+        diversity: Rows of (evaluations, the members' mean distance from their centre), with the
+            box's diagonal as the unit. It is empty if the contender shows no population.
     """
 
     number: int
@@ -43,6 +46,9 @@ class Run:
     x: Array = field(default_factory=lambda: np.empty(0))
     curve: Array = field(default_factory=lambda: np.empty((0, 2)))
     violation: float = 0.0
+    inequalities: Array = field(default_factory=lambda: np.empty(0))
+    equalities: Array = field(default_factory=lambda: np.empty(0))
+    diversity: Array = field(default_factory=lambda: np.empty((0, 2)))
 
     @property
     def feasible(self) -> bool:

@@ -6,10 +6,12 @@ import contextlib
 import sqlite3
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from batplug.contracts.errors import InputError
+from batplug.contracts.types import Array
 from batplug.evaluation.files import cause_of, lacks_locks, require_whole
 from batplug.study.planning.outline import Cell, Outline
 from batplug.study.storage.run import Run
@@ -19,6 +21,7 @@ FORMAT = 3
 
 _APPLICATION_ID = int.from_bytes(b"BatS")
 _FLOATS = "<f8"
+_LATER = ("inequalities", "equalities", "diversity")  # the arrays that format 3 adds
 _SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {_APPLICATION_ID};
@@ -41,13 +44,16 @@ CREATE TABLE runs (
     x BLOB NOT NULL,      -- little-endian doubles
     curve BLOB NOT NULL,  -- the same, in (evaluations, error) pairs
     violation REAL NOT NULL DEFAULT 0,
+    inequalities BLOB NOT NULL DEFAULT x'',
+    equalities BLOB NOT NULL DEFAULT x'',
+    diversity BLOB NOT NULL DEFAULT x'',  -- in (evaluations, spread) pairs
     PRIMARY KEY (cell, run)
 );
 COMMIT;
 """
 _UPGRADES = {  # from each format to the next
     1: "ALTER TABLE runs ADD COLUMN violation REAL NOT NULL DEFAULT 0;",
-    2: "",  # an outline's tasks may now define their variables
+    2: "".join(f"ALTER TABLE runs ADD COLUMN {name} BLOB NOT NULL DEFAULT x'';" for name in _LATER),
 }
 
 
@@ -57,6 +63,7 @@ class Store:
     def __init__(self, connection: sqlite3.Connection, version: int = FORMAT) -> None:
         self._db = connection
         self._violation = "violation" if version > 1 else "0.0"
+        self._later = ", ".join(_LATER if version > 2 else ["x''"] * len(_LATER))
 
     def plans(self) -> int:
         """How many plans have run here."""
@@ -70,15 +77,21 @@ class Store:
         ).fetchone()
         return Outline.from_json(row[0]) if row else None
 
-    def begin(self, outline: Outline) -> None:
-        """Make this the plan that reports describe."""
+    def outlines(self) -> Iterator[Outline]:
+        """Every plan that has run here, from the first on."""
+        for (text,) in self._db.execute("SELECT outline FROM plans ORDER BY id").fetchall():
+            yield Outline.from_json(text)
+
+    def begin(self, outline: Outline, *, reported: bool = True) -> None:
+        """Make room for a plan's runs and, if `reported`, make it the one that reports describe."""
         if outline == self.outline():
             return
         cells = ((key, cell.identity) for key, (cell, _) in outline.cells().items())
         with self._db:
-            self._db.execute(
-                "INSERT INTO plans VALUES (NULL, datetime('now'), ?)", [outline.to_json()]
-            )
+            if reported:
+                self._db.execute(
+                    "INSERT INTO plans VALUES (NULL, datetime('now'), ?)", [outline.to_json()]
+                )
             self._db.executemany("INSERT OR IGNORE INTO cells VALUES (?, ?)", cells)
 
     def add(self, runs: Iterable[tuple[Cell, Run]]) -> None:
@@ -94,13 +107,13 @@ class Store:
                 )
                 self._db.execute(
                     """INSERT OR IGNORE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?,
-                    (SELECT id FROM environments WHERE versions = ?), ?, ?, ?)""",
+                    (SELECT id FROM environments WHERE versions = ?), ?, ?, ?, ?, ?, ?)""",
                     [
                         *place,
                         *(run.seed, run.status, run.nfev, run.best, run.error, run.seconds),
                         *(run.cause, run.timeout, run.versions),
-                        *(np.asarray(each, _FLOATS).tobytes() for each in (run.x, run.curve)),
-                        run.violation,
+                        *(_blob(run.x), _blob(run.curve), run.violation),
+                        *(_blob(getattr(run, name)) for name in _LATER),
                     ],
                 )
 
@@ -108,13 +121,17 @@ class Store:
         """The finished runs of a cell, in order, up to the one numbered `most`."""
         rows = self._db.execute(
             f"""SELECT run, seed, status, nfev, best, error, seconds, cause, timeout, versions,
-            x, curve, {self._violation} FROM runs JOIN environments ON environment = id
+            x, curve, {self._violation}, {self._later}
+            FROM runs JOIN environments ON environment = id
             WHERE cell = ? AND run <= ? ORDER BY run""",
             [key, most],
         )
-        for *fields, x, curve, violation in rows:
-            fields += np.frombuffer(x, _FLOATS), np.frombuffer(curve, _FLOATS).reshape(-1, 2)
-            fields.append(violation)
+        for row in rows:
+            fields: list[Any] = [
+                np.frombuffer(e, _FLOATS) if isinstance(e, bytes) else e for e in row
+            ]
+            for pairs in (-5, -1):  # the curve and the diversity
+                fields[pairs] = fields[pairs].reshape(-1, 2)
             yield Run(*fields)
 
     def statuses(self, key: str, most: int) -> Iterator[tuple[int, str, float | None]]:
@@ -122,6 +139,10 @@ class Store:
         return self._db.execute(
             "SELECT run, status, timeout FROM runs WHERE cell = ? AND run <= ?", [key, most]
         )
+
+
+def _blob(numbers: Array) -> bytes:
+    return np.asarray(numbers, _FLOATS).tobytes()
 
 
 @contextlib.contextmanager

@@ -67,6 +67,9 @@ class Swarm(Algorithm):
         self.swarm = Population(points, values)
         self.shape = points.shape
 
+    def current_population(self) -> Array:
+        return self.swarm.x
+
     def adopt(self, point: Array, value: float) -> None:
         self.swarm.merge(point[None], np.array([value]))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from batplug import Array, check_number
+from batplug import Array, Members, check_number
 from batplug_algorithms.strategies.evolution import Evolution, default_size
 from batplug_algorithms.strategies.gaussian import Gaussian
 from batplug_algorithms.strategies.runs import Run, Runner
@@ -65,6 +65,14 @@ class CMAES(Runner):
 
     def begin(self, points: Array, values: Array, table: Array | None) -> None:
         self._run = self._start(self.box.best, len(points))
+        self._generation = self.box.decode(points.copy())
+
+    def ask(self) -> tuple[Members, Array]:
+        members, self._generation = super().ask()
+        return members, self._generation
+
+    def current_population(self) -> Array:
+        return self._generation
 
     def choose(self) -> Run:
         if not self._run.proceed():

@@ -181,6 +181,9 @@ class SHADE(Runner):
         self._run = self._start(points)
         self._run.admit(points, values, table)
 
+    def current_population(self) -> Array:
+        return self.box.decode(self._run.x[: self._run.size].copy())
+
     def adopt(self, point: Array, value: float) -> None:
         super().adopt(point, value)
         self._run.admit(self.box.encode(point)[None], np.array([value]), None)

@@ -1,15 +1,18 @@
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
+import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 
-from batplug import InputError
-from batplug.study import read_plan, run
+from batplug import Baseline, InputError
+from batplug.study import Block, read_plan, run
 
 pytest.importorskip("distributed")
 
@@ -70,3 +73,22 @@ def test_a_scheduler_that_is_not_there_is_one_line(stalling_plan, monkeypatch):
         with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
             run(read_plan(stalling_plan), stalling_plan.parent / "out", scheduler=address)
     assert not (stalling_plan.parent / "out").exists()
+
+
+def test_a_run_that_kills_its_worker_fails_alone(dask, tmp_path, wait_for):
+    """With no failures allowed, Dask blames every run that the worker held."""
+
+    def kill_the_dask_worker(meter, seed):
+        os.kill(os.getppid(), signal.SIGKILL)
+
+    card = tmp_path / "scheduler.json"
+    strict = {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0"}
+    dask("scheduler", "--port", "0", "--scheduler-file", card, **strict)
+    dask("worker", "--scheduler-file", card, "--nthreads", "2")
+    wait_for(lambda: card.exists() and card.read_text().rstrip().endswith("}"))
+    slow = Baseline("slow", "", lambda _: lambda meter, seed: (time.sleep(2), meter(meter.low)))
+    guilty = Baseline("guilty", "", lambda _: kill_the_dask_worker)
+    block = Block([slow, guilty], functions="f1", dims=2, budget=1, runs=1)
+    with warnings.catch_warnings(action="ignore"):  # it may start before its worker
+        found = run(block, tmp_path / "out", scheduler=json.loads(card.read_text())["address"])
+    assert [runs[0].status for _, _, runs in found.blocks[0]] == ["ok", "failed"]

@@ -1,0 +1,1 @@
+"""NLopt's optimisers, as baselines."""

@@ -1,0 +1,93 @@
+"""Settings to try: spread over the options' ranges at first, and then near those that did well."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from batplug.contracts.errors import InputError
+from batplug.contracts.types import Array
+from batplug.search.contenders.contender import Contender
+from batplug.search.variables import Variables
+from batplug.study.planning.contenders import flattened, with_options
+
+_TRIES = 200  # draws in a row that the algorithm may refuse, or that may be repeats
+_DIGITS = 3  # of a real option, so that a spec can be read and typed
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """One setting of the options. `place` is its point in the unit box; the defaults have none."""
+
+    options: Mapping[str, Any]
+    contender: Contender
+    place: Array | None = None
+
+
+class Candidates:
+    """Draws settings of an algorithm that have not been drawn before.
+
+    Attributes:
+        names: The options.
+        defaults: The algorithm as it was given.
+    """
+
+    def __init__(self, algorithm: Any, options: Any, rng: np.random.Generator) -> None:
+        if not isinstance(options, Mapping) or not options:
+            raise InputError(f"options must be a table of ranges to tune, not {options!r:.80}")
+        self._algorithm, self._rng = algorithm, rng
+        self._variables = Variables(flattened(options))
+        self._space = self._variables.space(None, None, None)
+        self.names = self._variables.names or []
+        self.defaults = self.make({})
+        self._seen: set[str] = set()
+        self.draw(1)  # so that an unknown option shows before any run
+        self._seen = {self.defaults.contender.settings}
+
+    def make(self, options: Mapping[str, Any], place: Array | None = None) -> Candidate:
+        """The candidate with these options, and the defaults of the rest."""
+        return Candidate(options, with_options(self._algorithm, options), place)
+
+    def draw(
+        self, count: int, elites: Sequence[Candidate] = (), spread: float = 1.0
+    ) -> list[Candidate]:
+        """Up to `count` new candidates, each within about `spread` of one of the ranked elites."""
+        weights = np.arange(len(elites), 0, -1.0)
+        found: list[Candidate] = []
+        failures, refusal = 0, None
+        while len(found) < count and failures < _TRIES:
+            parent = self._rng.choice(len(elites), p=weights / weights.sum()) if elites else None
+            place = self._near(None if parent is None else elites[parent].place, spread)
+            failures += 1
+            try:
+                candidate = self.make(self._options(place), place)
+            except InputError as error:  # as when one option must exceed another
+                refusal = error
+                continue
+            if candidate.contender.settings not in self._seen:
+                self._seen.add(candidate.contender.settings)
+                found.append(candidate)
+                failures = 0
+        if refusal and not self._seen:
+            raise refusal
+        return found
+
+    def _near(self, parent: Array | None, spread: float) -> Array:
+        anywhere = self._rng.random(len(self._space.low))
+        if parent is None:
+            return anywhere
+        moved = np.abs(parent + spread / 2 * self._rng.standard_normal(len(parent))) % 2
+        moved = np.minimum(moved, 2 - moved)
+        if self._space.choices is None:
+            return moved
+        chosen = np.where(self._rng.random(len(parent)) < spread, anywhere, parent)
+        return np.where(self._space.choices, chosen, moved)
+
+    def _options(self, place: Array) -> dict[str, Any]:
+        space = self._space
+        point = space.decode((space.low + place * (space.high - space.low))[None])[0]
+        rounded = np.clip([float(f"{each:.{_DIGITS}g}") for each in point], *space.bounds.T)
+        return self._variables.rows(np.where(space.integer, point, rounded)[None])[0]

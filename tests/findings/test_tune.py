@@ -1,0 +1,142 @@
+"""Tuning, on an optimiser whose best options are known, and racing, on invented scores."""
+
+import sqlite3
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+import batplug
+from batplug.cli import main
+from batplug.findings.tune import tune
+from batplug.findings.tune.candidates import Candidates
+from batplug.findings.tune.problems import Problems
+from batplug.findings.tune.racing import Racing, _survivors
+from batplug.study import Block, Plan, load
+
+PLAN = """
+functions = ["f1", "f2", "f8"]
+dims = 2
+budget = 150
+[tune]
+algorithm = "de(pop_size=150)"
+runs = 320
+[tune.options]
+pop_size = { low = 8, high = 150, integer = true, log = true }
+horizon = { low = 10, high = 1000, integer = true }
+"""
+
+
+def stored(folder):
+    with sqlite3.connect(folder / "results.sqlite") as store:
+        return store.execute("SELECT cell, run, seconds FROM runs").fetchall()
+
+
+def test_the_command_finds_what_matters_keeps_to_its_runs_and_resumes(tmp_path, capsys):
+    (tmp_path / "plan.toml").write_text(PLAN)
+    command = ["tune", str(tmp_path / "plan.toml"), "--out", str(tmp_path)]
+    assert main(command) == 0
+    said, runs = capsys.readouterr().out, stored(tmp_path)
+    spec = (tmp_path / "tuned.txt").read_text().strip()
+    assert batplug.get_variant(spec).algorithm.pop_size < 40
+    assert f"{spec} beats the defaults." in said
+    matters = {
+        e.split()[0]: e.split()[-1] for e in said.splitlines() if e.startswith(("pop", "hor"))
+    }
+    assert matters == {"pop_size": "yes", "horizon": "no"}
+    assert "Which options mattered" in (tmp_path / "report.html").read_text()
+    assert 250 < len(runs) <= 320
+    assert len(load(tmp_path).blocks[0].tasks) == 1
+
+    assert main(command) == 0
+    assert (capsys.readouterr().out, stored(tmp_path)) == (said, runs)
+
+
+def test_an_option_without_effect_gives_no_gain(tmp_path):
+    block = Block(functions="f1", dims=2, budget=60)
+    tuned = tune(block, tmp_path, "de", {"horizon": batplug.Integer(10, 1000)}, runs=60)
+    assert tuned.verdict()[0].startswith("No gain")
+    assert (tuned.gain.wins, (tmp_path / "tuned.txt").read_text()) == (0.5, "de\n")
+
+
+def test_the_race_never_meets_what_is_held_out():
+    defaults = batplug.get_contender("de")
+    for functions in (["f1", "f2"], None):
+        plan = Plan(Block(functions=functions, dims=[2, 3], first_instance=5))
+        problems = Problems(plan, defaults, np.random.default_rng(1))
+        steps = [problems.step(k, [defaults]) for k in range(70)]
+        (final,) = problems.final([defaults], 70, 4)
+        assert max(each.first_instance for each in steps) < final.first_instance
+        raced = {each.functions[0] for each in steps}
+        if functions is None:
+            assert (len(raced), len(final.functions), raced & set(final.functions)) == (
+                16,
+                8,
+                set(),
+            )
+
+
+def test_conovers_test_drops_only_those_shown_to_be_behind():
+    ranks = np.array([[1, 2, 1, 2, 1], [2, 1, 2, 1, 3], [3, 3, 3, 3, 2]], dtype=float)
+    assert _survivors(ranks) == [0, 1, 2]  # Friedman's statistic is 5.2, below 5.99
+    ranks[1:, -1] = 2, 3
+    # Now it is 7.6. The sums are 7, 8 and 15, and 2.306·√(2·(5·70 − 338)/8) is 3.99.
+    assert _survivors(ranks) == [0, 1]
+
+
+def test_racing_finds_a_known_optimum_through_noise():
+    options = {
+        "pa": {"low": 0, "high": 1},
+        "randomiser": {"choices": ["cauchy", "weibull", "levy", "uniform"]},
+    }
+    rng, spent = np.random.default_rng(1), []
+
+    def error(candidate):
+        chosen = {"pa": 0.25, "randomiser": ""} | dict(candidate.options)
+        spent.append(chosen)
+        return (
+            abs(chosen["pa"] - 0.8) + 0.2 * (chosen["randomiser"] != "levy") + rng.normal(0, 0.05)
+        )
+
+    def score(wanted):
+        return [[(0.0, error(each)) for each in group] for _, group in wanted]
+
+    rounds = Racing(Candidates("cs", options, rng), score, 1000).rounds()
+    assert rounds[-1].survivors[0].options == {
+        "pa": pytest.approx(0.8, abs=0.04),
+        "randomiser": "levy",
+    }
+    assert 900 < len(spent) <= 1000
+    assert len(rounds[0].survivors) < rounds[0].began / 4
+
+
+def test_an_algorithm_of_ones_own_and_a_laws_option_can_be_tuned():
+    @dataclass
+    class Wide(batplug.Randomiser):
+        name = "wide"
+        scale: float = 1.0
+
+        def draw(self, rng, shape):
+            return rng.normal(0, self.scale, shape)
+
+    options = {"randomiser.scale": batplug.Real(2, 3)}
+    drawn = Candidates(batplug.get_variant("cs", Wide()), options, np.random.default_rng(1)).draw(5)
+    assert len({each.contender.recipe.randomiser.scale for each in drawn} - {1.0}) == 5
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("horizon =", "horizn =", "horizon"),
+        ("runs = 320", "runs = 10", "runs must be from"),
+        ("low = 8", "low = 800", "pop_size"),
+        ('algorithm = "de(pop_size=150)"', "", "needs the key algorithm"),
+        ("dims = 2", 'contenders = ["cs"]', "no contenders"),
+        (PLAN[PLAN.index("[tune]") :], "", "needs a table [tune]"),
+    ],
+)
+def test_a_mistake_is_named_before_any_run(tmp_path, capsys, old, new, cause):
+    (tmp_path / "plan.toml").write_text(PLAN.replace(old, new))
+    assert main(["tune", str(tmp_path / "plan.toml"), "--out", str(tmp_path / "out")]) == 2
+    assert cause in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
