@@ -33,6 +33,8 @@ nav:
       - Trying a randomiser: trials.md
       - Studies: studies.md
       - Plan files: plans.md
+      - From a variant to a paper: paper.md
+      - Tuning: tuning.md
       - Clusters: clusters.md
       - Statistics: statistics.md
       - System identification: identification.md
