@@ -67,7 +67,8 @@ def support(make: Make) -> None:
 
 def long_run(make: Make) -> None:
     """In floating point, a chaotic map's orbit can end on a fixed point or in a cycle."""
-    for count, wanted in [(_LONG, (1, 1)), (_LONG // 10, (4, 3)), (1, (_LONG, 1)), (1, (1, _LONG))]:
+    part = _LONG // 10  # where a draw may cost much more than its count of numbers
+    for count, wanted in [(_LONG, (1, 1)), (part, (4, 3)), (1, (_LONG, 1)), (1, (1, part))]:
         law, rng = make(), np.random.default_rng(0)
         draws = np.array([np.array(law.draw(rng, wanted)).ravel() for _ in range(count)])
         for series in draws.T if count > 1 else draws:

@@ -41,7 +41,8 @@ def latex(table: Table) -> str:
 
     A wide table is set smaller, and split into several if it would still not fit a page.
     """
-    kind = "longtable" if len(table.rows) > _MOST_ROWS else "tabular"
+    height = sum(1 + max(map(len, row)) // (LONG + 1) for row in table.text())  # long text wraps
+    kind = "longtable" if height > _MOST_ROWS else "tabular"
     body = "\n\\par\\medskip\\noindent\n".join(
         _tabular(each, kind) for each in table.panels(_SMALL)
     )

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 
+from batplug.contracts.errors import warn
 from batplug.study.planning.outline import ContenderInfo, Outline
 from batplug.study.storage.store import Store
 
@@ -15,7 +15,7 @@ def warn_of(outline: Outline, store: Store | None) -> None:
     if store and (last := store.outline()) and last != outline:
         texts += [*_edits(last, outline), *_revisions(store, outline)]
     for text in dict.fromkeys(texts):
-        warnings.warn(text, stacklevel=3)
+        warn(text)
 
 
 def _edits(before: Outline, now: Outline) -> Iterator[str]:
@@ -34,10 +34,9 @@ def _edits(before: Outline, now: Outline) -> Iterator[str]:
 
 def _revisions(store: Store, now: Outline) -> Iterator[str]:
     latest: dict[str, tuple[int, int]] = {}  # by label and by settings: the plan, and its revision
-    for number in range(1, store.plans() + 1):
-        if outline := store.outline(number):
-            for each in _contenders(outline):
-                latest[each.label] = latest[each.settings] = number, each.revision
+    for number, outline in enumerate(store.outlines(), 1):
+        for each in _contenders(outline):
+            latest[each.label] = latest[each.settings] = number, each.revision
     for each in _contenders(now):
         number, was = latest.get(each.settings) or latest.get(each.label) or (0, each.revision)
         if was != each.revision:

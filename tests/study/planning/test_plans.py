@@ -2,11 +2,14 @@ import codecs
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from batplug import InputError
+from batplug.findings.tune.candidates import Candidates
 from batplug.study import Block, Objective, Plan, dry_run, read_plan
 from batplug.study.planning.budget import read_budget
+from batplug.study.planning.planfile import read_tuning
 from batplug.study.planning.prepare import prepare
 
 ROOT = Path(__file__).parents[3]
@@ -250,4 +253,8 @@ def test_an_objective_that_cannot_travel_is_refused():
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
 def test_the_example_plans_are_sound(path):
-    assert dry_run(read_plan(path)).runs > 0
+    if path.name == "tune.toml":
+        table = read_tuning(path)[1]
+        assert Candidates(table["algorithm"], table["options"], np.random.default_rng(1)).draw(1)
+    else:
+        assert dry_run(read_plan(path)).runs > 0

@@ -83,7 +83,9 @@ def test_a_box_holds_the_quartiles(invented):
 def test_the_tables_of_a_large_study_compile_and_fit_the_page(invented):
     names = ["auto", "de", "pso", "csw", "niapy:GreyWolfOptimizer", "cs+levy(alpha=1.5)", "ba"]
     rng = np.random.default_rng(1)
-    folder = export(invented(Block(names, dims=2, runs=8), lambda *_: rng.lognormal(0, 9)), "latex")
+    folder = export(
+        invented(Block(names, dims=30, runs=8), lambda *_: rng.lognormal(0, 9)), "latex"
+    )
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
     log = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
     assert "means.tex" in log

@@ -194,7 +194,7 @@ def test_the_table_of_running_times(invented):
 
 def test_figures_of_many_contenders_bring_out_the_leaders_and_the_reference(invented):
     parts = block_parts(crowd(invented).blocks[0])
-    galleries = [part for part in parts if isinstance(part, Gallery)]
+    galleries = [part for part in parts if isinstance(part, Gallery) and part.featured]
     assert len(galleries) == 2
     for gallery in galleries:
         on = [label for i, label in enumerate(gallery.series) if gallery.is_on(i)]
