@@ -28,7 +28,7 @@ def main() -> None:
     for spec, budget in [("auto", 30_000), ("cs", 30_000), ("nba(updating=deferred)", 30_000)]:
         ratios = []
         for _ in range(PAIRS):
-            with mock.patch.object(Log, "add_values", lambda *_: None):
+            with mock.patch.object(Log, "add_all", lambda *_: None):
                 without = seconds(spec, budget)
             ratios.append(seconds(spec, budget) / without)
         print(f"Recording adds {np.median(ratios) - 1:.1%} to {spec}", flush=True)

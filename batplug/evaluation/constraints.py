@@ -128,9 +128,9 @@ class Constraint:
         return self._layouts[count]
 
 
-def measure(constraints: Sequence[Constraint], point: Array) -> Evaluation:
-    """A record with these constraints' values, and with no value of the objective yet."""
-    evaluation = Evaluation(math.nan, [], [], [])
+def measure(constraints: Sequence[Constraint], point: Array, value: float = math.nan) -> Evaluation:
+    """A record with these constraints' values, and with the objective's if that is known yet."""
+    evaluation = Evaluation(value, [], [], [])
     for each in constraints:
         each.measure(point, evaluation)
     return evaluation

@@ -69,9 +69,17 @@ class Evaluator:
 
     def evaluate(self, points: Array, lag: int = 0) -> tuple[Values, Evaluations]:
         """See `Source.evaluate`."""
-        if points.ndim == 1:
-            evaluations: list[Evaluation] = []
-            return self._one(points, evaluations), evaluations
+        if points.ndim == 1 and self._lined:
+            (key,), evaluations = self._in_line(points[None], 0)
+            return key, evaluations
+        if points.ndim == 1:  # cheap runs spend much of their time here
+            archive, evaluation = self.archive, self.problem.evaluate(points)
+            if evaluation.failure:
+                self._note_failure(evaluation)
+            key = archive.add(points, evaluation)
+            if archive.best_key <= self._target or archive.nfev >= self.budget or self._deadline:
+                self.review()
+            return key, [evaluation]
         if self._in_turn and self._uninterrupted:
             return self._all(points[: self.budget - self.archive.nfev])
         if self._in_turn or not self._bare:
@@ -115,20 +123,6 @@ class Evaluator:
         elif self._deadline is not None and time.monotonic() >= self._deadline:
             self.reason = OUT_OF_TIME
 
-    def _one(self, point: Array, evaluations: list[Evaluation]) -> float:
-        """The key of one point, whose record joins the list. Cheap runs spend much time here."""
-        if self._lined:
-            (key,), (evaluation,) = self._in_line(point[None], 0)
-        else:
-            archive, evaluation = self.archive, self.problem.evaluate(point)
-            if evaluation.failure:
-                self._note_failure(evaluation)
-            key = archive.add(point, evaluation)
-            if archive.best_key <= self._target or archive.nfev >= self.budget or self._deadline:
-                self.review()
-        evaluations.append(evaluation)
-        return key
-
     def _all(self, points: Array) -> tuple[Array, list[Evaluation]]:
         """As `_each`, where no point can end the run, so that all are archived together."""
         evaluate, evaluations = self.problem.evaluate, []
@@ -146,7 +140,9 @@ class Evaluator:
         keys: list[float] = []
         evaluations: list[Evaluation] = []
         for point in points:
-            keys.append(self._one(point, evaluations))
+            key, own = self.evaluate(point)
+            keys.append(key)
+            evaluations += own or ()
             if self.reason:
                 break
         return keys, evaluations

@@ -43,18 +43,24 @@ class CallableProblem(SearchProblem):
     def evaluate(self, point: Array) -> Evaluation:
         """Evaluate one point: the guards, then the objective, and then the other constraints."""
         try:
-            limits = measure(self._guards, point) if self.constraints else None
+            limits = self._guards and measure(self._guards, point)
             if limits and limits.barred:
                 return limits
             if self.batch:
                 (evaluation,) = self._records(self.call(point[None]))
             else:
                 value = self.fun(self.variables.present(point), *self.args)
-                plain = isinstance(value, float)
-                evaluation = (
-                    Evaluation(float(value)) if plain else read_evaluation(value, self.tolerance)
-                )
-            return self._complete(point, evaluation, limits) if limits else evaluation
+                if not isinstance(value, float):
+                    evaluation = read_evaluation(value, self.tolerance)
+                elif not self.constraints:
+                    return Evaluation(float(value))
+                elif not limits:
+                    return measure(self.constraints, point, float(value))
+                else:
+                    evaluation = Evaluation(float(value))
+            if not self.constraints:
+                return evaluation
+            return self._complete(point, evaluation, limits or measure((), point))
         except Exception as error:
             return self._failed(error)
 

@@ -17,7 +17,7 @@ from batplug.search.paid import PaidPoints
 from batplug.search.problem import SearchProblem
 
 _HISTORY_LIMIT = 2048
-_FEW = 4  # points, for which numpy is slower than a loop
+_FEW = 5  # points, below which numpy is slower than a loop
 _LEAST_SAMPLE = 6  # points that show the units of the equalities
 
 
@@ -71,18 +71,17 @@ class Archive:
 
     def add(self, point: Array, evaluation: Evaluation) -> float:
         """Count an evaluation, and return its key."""
-        limited = (
-            evaluation.inequalities or evaluation.equalities or evaluation.violation is not None
-        )
-        self.log.add(self.nfev, point, evaluation, bare=not (limited or evaluation.failure))
+        limits = evaluation.inequalities or evaluation.equalities
+        bare = not (limits or evaluation.failure) and evaluation.violation is None
+        self.log.add(self.nfev, point, evaluation, bare)
         self.nfev += 1
-        if evaluation.failure:
-            self.nfail += 1
-            self.first_failure = self.first_failure or evaluation.failure
-        if limited or self._sample:
+        if not bare or self._sample:
             self.nbarred += evaluation.barred
+            self.nfail += bool(evaluation.failure)
+            self.first_failure = self.first_failure or evaluation.failure
             return self._rank(point, evaluation, self.nfev)
-        key = key_of(self.sign * evaluation.value, None)
+        key = self.sign * evaluation.value
+        key = key if key == key else math.inf  # as in `key_of`
         if key < self.best_key or self._unusable:
             self._keep(point, evaluation, key, self.nfev)
         return key
@@ -97,19 +96,24 @@ class Archive:
 
     def add_all(self, points: Array, evaluations: Sequence[Evaluation]) -> Array:
         """`add` for several points."""
-        values = [
-            each.value
-            for each in evaluations
-            if not (each.inequalities or each.equalities or each.failure) and each.violation is None
-        ]
-        if len(values) == len(evaluations) > _FEW and not self._sample:
-            return self.add_values(points, np.array(values))
-        return np.array(list(map(self.add, points, evaluations)), dtype=float)
+        simple = [each.value for each in evaluations if not (each.equalities or each.failure)]
+        if len(simple) < max(len(evaluations), _FEW) or self._sample:
+            return np.array(list(map(self.add, points, evaluations)), dtype=float)
+        if not [each for each in evaluations if each.inequalities or each.violation is not None]:
+            return self.add_values(points, np.array(simple))
+        self.log.add_all(self.nfev, points, np.array(simple), evaluations)
+        keys = list(map(self.key, evaluations))
+        for i, key in enumerate(keys):
+            self.nbarred += evaluations[i].barred
+            if key < self.best_key or self._unusable:
+                self._keep(points[i], evaluations[i], key, self.nfev + i + 1)
+        self.nfev += len(keys)
+        return np.array(keys)
 
     def add_values(self, points: Array, values: Array) -> Array:
         """`add` for many points without constraints. Only those that may be best need a record."""
         keys, before = np.fmin(self.sign * values, math.inf), self.nfev
-        self.log.add_values(before, points, values)
+        self.log.add_all(before, points, values)
         rows = range(len(keys)) if self._unusable else (keys < self.best_key).nonzero()[0].tolist()
         for i in rows:
             if keys[i] < self.best_key or self._unusable:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
 
 LIMIT = 64 * 2**20
-_RECORD_BYTES, _NUMBER_BYTES = 500, 40  # as Python holds a record, and each number in it
+_FIELD_BYTES = 40  # as Python holds a field of a record, with its share of the rest
 
 
 class Log:
@@ -30,10 +30,12 @@ class Log:
         self._expected, self._limit, self._row_bytes = expected, limit, 8 * (dim + 1)
         self._rows = rows
         self._points, self._values = np.empty((0, dim)), np.empty(0)
-        self._records: dict[int, Evaluation] = {}  # by row, for those that hold more than a value
+        self._records: dict[
+            int, tuple[Any, ...]
+        ] = {}  # by row, for those that hold more than a value
         self._record_bytes = self._room = 0  # `_room` is the size at which to make more
 
-    def add(self, before: int, point: Array, evaluation: Evaluation, *, bare: bool) -> None:
+    def add(self, before: int, point: Array, evaluation: Evaluation, bare: bool) -> None:
         """Take the evaluation that comes after `before` others. A `bare` one is only its value."""
         if before % self.stride == 0 and self.size >= self._room:
             self._make_room(1)
@@ -41,25 +43,26 @@ class Log:
             row, self.size = self.size, self.size + 1
             self._points[row], self._values[row] = point, evaluation.value
             if not bare:
-                self._records[row] = evaluation
-                self._record_bytes += _bytes(evaluation)
-                if self._record_bytes + self.size * self._row_bytes > self._limit:
-                    self._thin()
+                self._attach(row, [evaluation])
 
-    def add_values(self, before: int, points: Array, values: Array) -> None:
-        """`add` for many bare evaluations."""
+    def add_all(
+        self, before: int, points: Array, values: Array, records: Sequence[Evaluation] = ()
+    ) -> None:
+        """`add` for many evaluations, which are bare if they have no `records`."""
         while self.size + -(-len(values) // self.stride) > self._room:
             self._make_room(-(-len(values) // self.stride))
         if self.stride > 1:
             kept = slice(-before % self.stride, None, self.stride)
-            points, values = points[kept], values[kept]
+            points, values, records = points[kept], values[kept], records[kept]
         start, self.size = self.size, self.size + len(values)
         self._points[start : self.size] = points
         self._values[start : self.size] = values
+        if records:
+            self._attach(start, records)
 
     def __iter__(self) -> Iterator[tuple[Array, Evaluation]]:
         for row, value in enumerate(self._values[: self.size].tolist()):
-            yield self._points[row], self._records.get(row) or Evaluation(value)
+            yield self._points[row], _unpacked(value, self._records.get(row))
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy has no room to spare, so it moves to arrays of its own before it appends."""
@@ -68,6 +71,18 @@ class Log:
 
     def __deepcopy__(self, memo: Any) -> Log:
         return copy.copy(self)
+
+    def _attach(self, first: int, evaluations: Sequence[Evaluation]) -> None:
+        """Keep records as flat tuples, which Python's garbage collector need not look through."""
+        packed = [
+            (e.failure, e.violation, e.barred, *e.returned, len(e.inequalities), len(e.equalities),
+             *e.inequalities, *e.equalities, *e.tolerances)
+            for e in evaluations
+        ]  # fmt: skip
+        self._records.update(enumerate(packed, first))
+        self._record_bytes += _bytes(packed)
+        while self.size > 1 and self._record_bytes + self.size * self._row_bytes > self._limit:
+            self._thin()
 
     def _make_room(self, count: int) -> None:
         most = max(min((self._limit - self._record_bytes) / self._row_bytes, self._rows), 4)
@@ -88,12 +103,19 @@ class Log:
             for row, each in self._records.items()
             if row < self.size and row % every == 0
         }
-        self._record_bytes = sum(map(_bytes, self._records.values()))
+        self._record_bytes = _bytes(self._records.values())
         self.size, self._room = len(values), room
         self._points, self._values = np.empty((room, points.shape[1])), np.empty(room)
         self._points[: self.size], self._values[: self.size] = points, values
 
 
-def _bytes(evaluation: Evaluation) -> int:
-    numbers = len(evaluation.inequalities) + 2 * len(evaluation.equalities)
-    return _RECORD_BYTES + _NUMBER_BYTES * numbers + len(evaluation.failure or "")
+def _unpacked(value: float, record: tuple[Any, ...] | None) -> Evaluation:
+    if record is None:
+        return Evaluation(value)
+    failure, violation, barred, *returned, m, k = record[:7]
+    below, near, tolerances = record[7 : 7 + m], record[7 + m : 7 + m + k], record[7 + m + k :]
+    return Evaluation(value, below, near, tolerances, violation, barred, failure, tuple(returned))
+
+
+def _bytes(records: Collection[tuple[Any, ...]]) -> int:
+    return sum([_FIELD_BYTES * len(each) + len(each[0] or "") for each in records])

@@ -125,27 +125,35 @@ class Loop:
         with np.errstate(all="ignore"):
             quietly = contextvars.copy_context().run
         out: deque[tuple[Batch, int]] = deque()
-        ask, learn = self.ask, self.driver.learn
+        driver, plain = self.driver, self._space.plain
+        propose, learn, evaluate = driver.propose, driver.learn, source.evaluate
         source.reason = source.reason or self.reason
         while not source.reason:
-            batch = quietly(ask)
             if self._lag:
+                batch = quietly(self.ask)
                 points = np.atleast_2d(batch.points)
                 out.extend((batch, row) for row in range(len(points)))
-                self._tell_oldest(out, *source.evaluate(points, self._held_back()))
+                self._tell_oldest(out, *evaluate(points, self._held_back()))
                 quietly(self.catch_up)
-            else:  # nothing else is out, so no answer need wait
-                keys, evaluations = source.evaluate(batch.points, 0)
-                if type(keys) is float and not batch.names:
-                    quietly(learn, batch.members, batch.proposed, keys, evaluations)
+            elif self._remembers:  # nothing else is out, so no answer need wait
+                batch = quietly(self.ask)
+                quietly(self._teach_whole, batch, *evaluate(batch.points, 0))
+            else:  # and no point need be looked up
+                members, proposed = quietly(propose)
+                points = proposed if plain else quietly(self._space.decode, proposed)
+                keys, evaluations = evaluate(points, 0)
+                if type(keys) is float:
+                    quietly(learn, members, proposed, keys, evaluations)
                 else:
-                    quietly(self._teach_whole, batch, np.atleast_1d(keys), evaluations)
-            if not source.reason and (self._remembers or self.driver.reason):
+                    quietly(
+                        self._teach_whole, Batch(0, members, proposed, points), keys, evaluations
+                    )
+            if not source.reason and (self._remembers or driver.reason):
                 source.reason = self.reason
             if after_batch:
                 after_batch()
         if out:
-            self._tell_oldest(out, *source.evaluate(np.empty((0, self._space.dim)), 0))
+            self._tell_oldest(out, *evaluate(np.empty((0, self._space.dim)), 0))
         quietly(self.catch_up, wholly=True)
 
     def ask(self) -> Batch:
@@ -232,8 +240,10 @@ class Loop:
         for i, key in enumerate(keys.tolist()):
             self.tell(*out.popleft(), key, evaluations[i] if evaluations else None)
 
-    def _teach_whole(self, batch: Batch, keys: Array, evaluations: Evaluations) -> None:
-        if count := len(keys):  # it is short of the batch if the run has ended
+    def _teach_whole(self, batch: Batch, told: Values, evaluations: Evaluations) -> None:
+        if count := len(
+            keys := np.atleast_1d(told)
+        ):  # it is short of the batch if the run has ended
             proposed = batch.proposed[:count] if batch.proposed.ndim > 1 else batch.proposed[None]
             self._teach(batch, slice(count), proposed, keys, evaluations)
 

@@ -63,6 +63,8 @@ class Bats(Colony):
         """
         if self.search.steps.learns:
             self.search.steps.credit(i, origin, values, where=self.walks[i])
+        if type(i) is int and values > self.swarm.f[i]:  # the usual case, decided sooner
+            return None
         taken = accepts(values, self.swarm.f[i], self.luck[i], self.calls.loudness[i])
         return self.swarm.move(i, points, values, taken)
 

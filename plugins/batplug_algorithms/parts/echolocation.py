@@ -31,7 +31,10 @@ class Flight:
 
     def velocity(self, i: Members) -> Array:
         """This generation's velocity. A bat's turn must set `best[i]`, flying or not."""
-        return self.previous[i] + (self.x[i] - self.best[i]) * self.frequency[i]  # (3)
+        velocity = self.x[i] - self.best[i]
+        velocity *= self.frequency[i]
+        velocity += self.previous[i]  # (3)
+        return velocity
 
     def move(self, i: Members) -> Array:
         """Where the bats `i` fly to."""
