@@ -12,7 +12,7 @@ from batplug.findings.tune import tune
 from batplug.findings.tune.candidates import Candidates
 from batplug.findings.tune.problems import Problems
 from batplug.findings.tune.racing import Racing, _survivors
-from batplug.study import Block, Plan, load
+from batplug.study import Block, Objective, Plan, load
 
 PLAN = """
 functions = ["f1", "f2", "f8"]
@@ -57,6 +57,17 @@ def test_an_option_without_effect_gives_no_gain(tmp_path):
     tuned = tune(block, tmp_path, "de", {"horizon": batplug.Integer(10, 1000)}, runs=60)
     assert tuned.verdict()[0].startswith("No gain")
     assert (tuned.gain.wins, (tmp_path / "tuned.txt").read_text()) == (0.5, "de\n")
+
+
+def test_ones_own_objective_is_tuned_on_fresh_seeds_unless_it_always_fails(tmp_path):
+    def tuned(function):
+        block = Block(objective=Objective(function, [(-1, 2)] * 2), budget=100)
+        return tune(block, tmp_path, "de(pop_size=99)", {"pop_size": batplug.Integer(5, 20)}, 100)
+
+    found = tuned(lambda x: float(x @ x))
+    assert (found.split, found.gain.better) == (False, True)
+    with pytest.raises(batplug.InputError, match="runs failed: IndexError"):
+        tuned(lambda x: x[2])
 
 
 def test_the_race_never_meets_what_is_held_out():

@@ -18,10 +18,12 @@ from batplug.findings.tune.racing import FIRST_TEST, Key, Racing
 from batplug.findings.tune.report import write_report
 from batplug.study import Block, Plan
 from batplug.study.analysis.finals import floor
+from batplug.study.analysis.wording import plural
 from batplug.study.planning.prepare import MAX_RUNS
 from batplug.study.running.runner import Runner
 from batplug.study.storage.files import replacing
 
+_RUNS = 2000
 _HELD_OUT = 0.25  # of the runs
 _FEWEST_PAIRS = 6  # with fewer, the signed-rank test could show nothing
 
@@ -31,7 +33,7 @@ def tune(
     out: str | Path,
     algorithm: Any,
     options: Mapping[str, Any],
-    runs: int = 2000,
+    runs: int = _RUNS,
     *,
     progress: bool = False,
     **running: Any,
@@ -49,19 +51,11 @@ def tune(
         progress: Show the count of runs on standard error.
         running: `workers`, `scheduler`, `timeout` and `retry`, as for `batplug.study.run`.
     """
-    plan = Plan(plan) if isinstance(plan, Block) else plan
-    rng = np.random.default_rng(check_count("seed", plan.seed, at_least=0))
-    candidates = Candidates(algorithm, options, rng)
-    problems = Problems(plan, candidates.defaults.contender, rng)
-    each_instance = problems.held_count * (len(candidates.names) + 2)
-    fewest = -(-_FEWEST_PAIRS // problems.held_count)
-    instances = max(int(check_count("runs", runs) * _HELD_OUT) // each_instance, fewest)
-    if not (least := fewest * each_instance + 4 * FIRST_TEST) <= runs <= MAX_RUNS:
-        raise InputError(f"runs must be from {least:,} to {MAX_RUNS:,} here, not {runs:,}")
-
+    candidates, problems, instances, for_racing = _lay_out(plan, algorithm, options, runs)
     with Runner(out, **running) as runner:
-        score = functools.partial(_score, runner, problems, progress)
-        racing = Racing(candidates, score, runs - instances * each_instance)
+        racing = Racing(
+            candidates, functools.partial(_score, runner, problems, progress), for_racing
+        )
         rounds = racing.rounds()
         winner = rounds[-1].survivors[0] if rounds else candidates.defaults
         rivals = _rivals(candidates, winner)
@@ -82,6 +76,31 @@ def tune(
         file.write(f"{tuned.spec}\n")
     write_report(tuned)
     return tuned
+
+
+def rehearse(plan: Plan, algorithm: Any, options: Mapping[str, Any], runs: int = _RUNS) -> str:
+    """Check a tuning, and say in a sentence what it would run."""
+    _, problems, _, for_racing = _lay_out(plan, algorithm, options, runs)
+    return (
+        f"At most {runs:,} runs: {for_racing:,} to race on {plural(len(problems.racing), 'problem')}"
+        f", and {runs - for_racing:,} to judge on {problems.held_count}"
+    )
+
+
+def _lay_out(
+    plan: Plan | Block, algorithm: Any, options: Mapping[str, Any], runs: int
+) -> tuple[Candidates, Problems, int, int]:
+    """The checked parts, the instances of each problem held out, and the runs left for racing."""
+    plan = Plan(plan) if isinstance(plan, Block) else plan
+    rng = np.random.default_rng(check_count("seed", plan.seed, at_least=0))
+    candidates = Candidates(algorithm, options, rng)
+    problems = Problems(plan, candidates.defaults.contender, rng)
+    each_instance = problems.held_count * (len(candidates.names) + 2)
+    fewest = -(-_FEWEST_PAIRS // problems.held_count)
+    instances = max(int(check_count("runs", runs) * _HELD_OUT) // each_instance, fewest)
+    if not (least := fewest * each_instance + 4 * FIRST_TEST) <= runs <= MAX_RUNS:
+        raise InputError(f"runs must be from {least:,} to {MAX_RUNS:,} here, not {runs:,}")
+    return candidates, problems, instances, runs - instances * each_instance
 
 
 def _rivals(candidates: Candidates, winner: Candidate) -> dict[str, Candidate]:
@@ -107,7 +126,8 @@ def _score(
     if progress:
         step, group = wanted[-1]
         print(f"\rRacing: {len(group):3} settings on problem {step + 1} ", end="", file=sys.stderr)
-    return [
-        [(run.order[1], max(run.order[2], floor(task))) for _, task, (run,) in block]
-        for block in results.blocks
-    ]
+    ended = [[(task, run) for _, task, (run,) in block] for block in results.blocks]
+    causes = [run.cause.partition("\n")[0] for step in ended for _, run in step]
+    if wanted[0][0] == 0 and len(wanted) == FIRST_TEST and all(causes):
+        raise InputError(f"all of the first {len(causes)} runs failed: {causes[0]}")
+    return [[(run.order[1], max(run.order[2], floor(t))) for t, run in step] for step in ended]

@@ -67,8 +67,8 @@ class Swarm(Algorithm):
         self.swarm = Population(points, values)
         self.shape = points.shape
 
-    def current_population(self) -> Array:
-        return self.swarm.x
+    def current_population(self) -> Array | None:
+        return self.swarm.x if hasattr(self, "swarm") else None  # a subclass may start otherwise
 
     def adopt(self, point: Array, value: float) -> None:
         self.swarm.merge(point[None], np.array([value]))

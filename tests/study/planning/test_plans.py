@@ -2,11 +2,10 @@ import codecs
 import re
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from batplug import InputError
-from batplug.findings.tune.candidates import Candidates
+from batplug.findings.tune.tuning import rehearse
 from batplug.study import Block, Objective, Plan, dry_run, read_plan
 from batplug.study.planning.budget import read_budget
 from batplug.study.planning.planfile import read_tuning
@@ -254,7 +253,8 @@ def test_an_objective_that_cannot_travel_is_refused():
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
 def test_the_example_plans_are_sound(path):
     if path.name == "tune.toml":
-        table = read_tuning(path)[1]
-        assert Candidates(table["algorithm"], table["options"], np.random.default_rng(1)).draw(1)
+        plan, table = read_tuning(path)
+        said = "At most 2,000 runs: 1,520 to race on 16 problems, and 480 to judge on 8"
+        assert rehearse(plan, **table) == said
     else:
         assert dry_run(read_plan(path)).runs > 0
