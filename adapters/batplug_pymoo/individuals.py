@@ -13,7 +13,9 @@ from batplug import Array
 
 def column(individuals: Sequence[Individual], key: str) -> Array:
     """`"X"`, `"F"`, `"G"` or `"H"`, with a row for each individual."""
-    return np.array([np.ravel(each.get(key)) for each in individuals], dtype=float)
+    rows = [getattr(each, key) for each in individuals]
+    flat = [row if type(row) is np.ndarray and row.ndim == 1 else np.ravel(row) for row in rows]
+    return np.array(flat, dtype=float)
 
 
 def violations(individuals: Sequence[Individual]) -> Array:

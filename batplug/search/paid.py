@@ -70,8 +70,8 @@ class PaidPoints:
         self, names: Iterable[int], keys: Iterable[float], evaluations: Sequence[Evaluation] | None
     ) -> None:
         """File what was measured."""
-        count = max((len(e.inequalities) + len(e.equalities) for e in evaluations or ()), default=0)
-        if count:
+        limited = [each for each in evaluations or () if each.inequalities or each.equalities]
+        if count := max((len(e.inequalities) + len(e.equalities) for e in limited), default=0):
             self._capacity = _CAPACITY // (1 + count // 4)
         self.known.update(zip(names, evaluations if count and evaluations else keys, strict=True))
         if len(self.known) > 2 * self._capacity:

@@ -81,8 +81,9 @@ def tune(
 def rehearse(plan: Plan, algorithm: Any, options: Mapping[str, Any], runs: int = _RUNS) -> str:
     """Check a tuning, and say in a sentence what it would run."""
     _, problems, _, for_racing = _lay_out(plan, algorithm, options, runs)
+    raced = plural(len(problems.racing), "problem")
     return (
-        f"At most {runs:,} runs: {for_racing:,} to race on {plural(len(problems.racing), 'problem')}"
+        f"At most {runs:,} runs: {for_racing:,} to race on {raced}"
         f", and {runs - for_racing:,} to judge on {problems.held_count}"
     )
 
