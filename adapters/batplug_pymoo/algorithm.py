@@ -150,7 +150,7 @@ class BatplugAlgorithm(Algorithm):
         rows = asked[len(known) :].astype(self.problem.vtype if self._whole else float)
         fresh = Population([Individual(X=row) for row in rows])
         if self.repair is not None and len(fresh):
-            fresh = self.repair(self.problem, fresh, random_state=self.random_state)
+            fresh = self.repair(self.problem, fresh, algorithm=self, random_state=self.random_state)
         infills = Population([*known, *fresh]) if known else fresh
         for individual, point in zip(infills, asked, strict=True):
             individual.data[_ASKED] = point

@@ -18,7 +18,8 @@ class RandomiserMutation(Mutation):
     """A mutation whose steps come from a randomiser.
 
     A step that would cross a bound ends at a random place between the variable and that bound.
-    If the problem's `vtype` is `int` or `bool`, steps are rounded away from zero.
+    If the problem's `vtype` is `int`, steps are rounded away from zero. If it is `bool`, a variable
+    that is mutated flips.
 
     Args:
         law: A spec such as `"levy(alpha=1.2)"`, a `batplug.Randomiser` or its class, or a frozen
@@ -69,6 +70,8 @@ class RandomiserMutation(Mutation):
         chosen, share = random_state.random((2, *parents.shape))
         short = parents + share * (np.where(steps < 0, low, high) - parents)
         moved = np.where((low <= moved) & (moved <= high), moved, short)
+        if problem.vtype is bool:  # a bit has one other value, whichever way its step points
+            moved = low + high - parents
         return _as_variables(problem, np.where(chosen < chance, moved, parents), low, high)
 
 

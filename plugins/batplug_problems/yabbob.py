@@ -73,6 +73,8 @@ class YABBOB(Suite):
     def problem(self, function: str, dim: int, instance: int, rng: np.random.Generator) -> Problem:
         if dim < 2:
             raise InputError(f"yabbob needs at least 2 variables, not {dim}")
+        if instance >= 2**32:  # it is part of a seed for nevergrad
+            raise InputError(f"yabbob has instances up to {2**32 - 1:,}, not {instance:,}")
         name = function.removesuffix(_ROTATED)
         seed = [zlib.crc32(function.encode()), dim, instance]
         native = _seeded_class()(name, dim, name != function, seed)

@@ -13,13 +13,14 @@ MAX_BUDGET = 10**12
 _FACTOR = re.compile(r"(?P<number>\d[\d_]*+\.?\d*(e\d{1,2})?)?(?P<d>d(\^(?P<power>\d))?)?")
 _CALL = re.compile(r"(min|max) ?\((.*),([^,]*)\)")
 _CLAUSE = re.compile(r"(.*) at (most|least) (.*)")
+_BRACKETS = re.compile(r"(?<![\w.)^])\(([^()]*)\)(?![\w.(])")
 _LONGEST = 200
 
 
 def read_budget(budget: Any, dim: int) -> int:
     """The evaluations that a number or a formula stands for.
 
-    A formula is a sum of products, such as `100*D^2 + 50`. It may be capped, as in
+    A formula is a sum of products, such as `100*D^2 + 50` or `100*(D + 1)`. It may be capped, as in
     `min(1000*D, 15000)` or `1000*D, at most 15000`; `max` and `at least` give it a floor.
     """
     value = budget
@@ -47,6 +48,9 @@ def _formula(text: str, dim: int) -> float:
         return choose(_formula(clause[1].rstrip(", "), dim), _formula(clause[3], dim))
     if call := _CALL.fullmatch(text.strip()):
         return (min if call[1] == "min" else max)(_formula(call[2], dim), _formula(call[3], dim))
+    if inner := _BRACKETS.search(text):
+        value = f"{_formula(inner[1], dim):f}"
+        return _formula(text[: inner.start()] + value + text[inner.end() :], dim)
     return sum(math.prod(_factor(each, dim) for each in t.split("*")) for t in text.split("+"))
 
 

@@ -70,7 +70,8 @@ def choose_problems(block: Block, suite: Suite) -> dict[str, list[int]]:
             "so leave out dims"
         )
     most = MAX_OWN_DIM if isinstance(suite, OwnSuite) else MAX_SUITE_DIM
-    if (largest := max(map(max, chosen.values()))) > most:
+    own_sizes = not isinstance(suite, OwnSuite) and all(e is not usual for e in chosen.values())
+    if not own_sizes and (largest := max(map(max, chosen.values()))) > most:
         raise InputError(f"dims may be {most:,} at most, not {largest:,}")
     return chosen
 

@@ -17,6 +17,7 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.mixed import MixedVariableDuplicateElimination, MixedVariableGA, MixedVariableMating
 from pymoo.core.population import Population
 from pymoo.core.problem import ElementwiseProblem, Problem
+from pymoo.core.repair import Repair
 from pymoo.core.variable import Integer, Real
 from pymoo.indicators.igd import IGD
 from pymoo.operators.repair.rounding import RoundingRepair
@@ -24,7 +25,7 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 import batplug
-from batplug_pymoo import LBA, RandomiserMutation, RandomiserSampling
+from batplug_pymoo import CSW, LBA, RandomiserMutation, RandomiserSampling
 
 from .common import Logged
 
@@ -202,3 +203,22 @@ def test_mistakes_are_refused_with_their_cause():
 def test_a_variant_on_several_objectives_points_to_the_operators():
     with pytest.raises(batplug.InputError, match="RandomiserMutation or RandomiserSampling"):
         minimize(get_problem("zdt1"), LBA())
+
+
+def test_every_mutated_bit_flips():
+    problem = Problem(n_var=40, xl=0, xu=1, vtype=bool)
+    bits = np.random.default_rng(1).random((5, 40)) < 0.5
+    mutation = RandomiserMutation("cauchy", prob=1, prob_var=1)
+    mutated = mutation.do(problem, Population.new(X=bits), random_state=np.random.default_rng(2))
+    assert np.array_equal(mutated.get("X"), ~bits)
+
+
+def test_a_repair_is_given_the_algorithm():
+    class Noting(Repair):
+        def _do(self, problem, X, **keywords):
+            seen.append(keywords["algorithm"].pop_size)
+            return X
+
+    seen = []
+    minimize(get_problem("sphere"), CSW(pop_size=7, repair=Noting()), ("n_eval", 30), seed=1)
+    assert set(seen) == {7}

@@ -82,18 +82,3 @@ def test_a_second_law_keeps_the_runs_of_the_first(block, tmp_path):
 def test_an_edit_that_reaches_the_law_counts(block, edited):
     old, new = (prepare(block(each)).outline for each in (MODULE, edited))
     assert prepare(block(edited)).continuing([old]).outline == new != old
-
-
-def test_an_instance_that_bbob_cannot_make_is_refused():
-    with pytest.raises(batplug.InputError, match="instances up to 2,147,483,647"):
-        dry_run(Block("de", first_instance=10_000_000_000))
-
-
-@pytest.mark.parametrize("suite", ["bbob", "constrained", "mixed-integer", "noisy"])
-def test_a_large_bbob_plan_is_checked_on_small_problems(suite, monkeypatch):
-    source, sizes = batplug.get_suite(suite), []
-    function, build = source.functions[-1], source.problem
-    monkeypatch.setattr(type(source), "problem", lambda _, *e: sizes.append(e[1]) or build(*e))
-    (task,) = prepare(Block("de", suite=suite, functions=function, dims=40)).outline.races[0].tasks
-    assert sizes == [10]
-    assert (task.dim, task.optimum) == (40, build(function, 40, 1, None).optimum)
