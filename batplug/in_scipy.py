@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from batplug.contracts.errors import InputError, check_count
+from batplug.search.bounds import bounds_for
 from batplug.search.result import STOPPED
-from batplug.search.space import bounds_for
 from batplug.solve import minimize
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from typing import Any
 
 import batplug
 from batplug.findings.trial import trial
-from batplug.findings.trial.design import SWEEPS
+from batplug.findings.trial.duels import SWEEPS
 from batplug.findings.trial.finding import NO_DIFFERENCE, Finding
 
 JOINT = ["mirrored", "orthogonal", "mirrored-orthogonal", "isotropic"]

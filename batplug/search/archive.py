@@ -80,8 +80,7 @@ class Archive:
             self.nfail += bool(evaluation.failure)
             self.first_failure = self.first_failure or evaluation.failure
             return self._rank(point, evaluation, self.nfev)
-        key = self.sign * evaluation.value
-        key = key if key == key else math.inf  # as in `key_of`
+        key = key_of(self.sign * evaluation.value, None)
         if key < self.best_key or self._unusable:
             self._keep(point, evaluation, key, self.nfev)
         return key

@@ -30,9 +30,7 @@ class Log:
         self._expected, self._limit, self._row_bytes = expected, limit, 8 * (dim + 1)
         self._rows = rows
         self._points, self._values = np.empty((0, dim)), np.empty(0)
-        self._records: dict[
-            int, tuple[Any, ...]
-        ] = {}  # by row, for those that hold more than a value
+        self._records: dict[int, tuple[Any, ...]] = {}  # by row, where there is more than a value
         self._record_bytes = self._room = 0  # `_room` is the size at which to make more
 
     def add(self, before: int, point: Array, evaluation: Evaluation, bare: bool) -> None:

@@ -241,9 +241,8 @@ class Loop:
             self.tell(*out.popleft(), key, evaluations[i] if evaluations else None)
 
     def _teach_whole(self, batch: Batch, told: Values, evaluations: Evaluations) -> None:
-        if count := len(
-            keys := np.atleast_1d(told)
-        ):  # it is short of the batch if the run has ended
+        keys = np.atleast_1d(told)
+        if count := len(keys):  # it is short of the batch if the run has ended
             proposed = batch.proposed[:count] if batch.proposed.ndim > 1 else batch.proposed[None]
             self._teach(batch, slice(count), proposed, keys, evaluations)
 

@@ -116,7 +116,7 @@ class Optimizer:
         driver = self._loop.driver
         if (points := driver.population()) is None:
             return None
-        return self._archive.problem.variables.rows(driver.space.decode(points))
+        return self._problem.variables.rows(driver.space.decode(points))
 
     @property
     def nfev(self) -> int:

@@ -12,7 +12,8 @@ from batplug.contracts.errors import InputError, unknown
 from batplug.contracts.types import Array
 from batplug.contracts.variables import Choice, Integer, Real
 from batplug.search.axes import Numeric, Options, read_axis
-from batplug.search.space import Space, read_rows
+from batplug.search.bounds import read_rows
+from batplug.search.space import Space
 
 
 class Variables:

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from batplug.contracts.types import Array
-from batplug.findings.trial.design import Design, Duel
+from batplug.findings.trial.design import Design
+from batplug.findings.trial.duels import Duel
 from batplug.findings.trial.finding import Finding, judge
 from batplug.study import BlockResults, Results, Task
 from batplug.study.analysis.finals import Finals

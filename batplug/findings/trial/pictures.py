@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array
-from batplug.findings.trial.design import Duel, Law
+from batplug.findings.trial.duels import Duel, Law
 from batplug.findings.trial.finding import BETTER, NO_DIFFERENCE, WORSE, Finding
 from batplug.study.report.figures import SMALL
 from batplug.study.report.page import Gallery, Picture

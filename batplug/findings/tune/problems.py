@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,20 +14,6 @@ from batplug.study.planning.checks import listed
 from batplug.study.planning.prepare import Prepared, prepare
 
 _ONE_IN = 3  # functions is held out
-
-
-@dataclass(frozen=True)
-class Source:
-    """Some of the problems of one of the plan's blocks."""
-
-    block: Block
-
-    def instances(self, contenders: Sequence[Contender], skip: int, count: int) -> Block:
-        """A block in which the contenders meet `count` instances, on the same seeds."""
-        first = self.block.first_instance + skip
-        return dataclasses.replace(
-            self.block, contenders=contenders, first_instance=first, runs=count, paired=True
-        )
 
 
 class Problems:
@@ -54,18 +39,18 @@ class Problems:
         # Neighbours in a suite are often alike, so each three give one, and both parts all kinds.
         held = functions[int(rng.integers(_ONE_IN)) :: _ONE_IN] if len(functions) >= _ONE_IN else []
         self.split = bool(held)
-        self.racing: list[Source] = []
-        self.held_out: list[Source] = []
+        self.racing: list[Block] = []
+        self.held_out: list[Block] = []
         self.held_count = 0
         for block, race in zip(blocks, races, strict=True):
             own = [t for t in race.tasks if not held or (t.suite, t.function) in held]
             if own:
                 kept = _narrowed(block, list(dict.fromkeys(t.function for t in own)))
-                self.held_out.append(Source(kept))
+                self.held_out.append(kept)
                 self.held_count += len(own)
             for task in (t for t in race.tasks if (t.suite, t.function) not in held):
                 one = dataclasses.replace(_narrowed(block, [task.function]), dims=[task.dim])
-                self.racing.append(Source(dataclasses.replace(one, name="")))
+                self.racing.append(dataclasses.replace(one, name=""))
         self.racing = [self.racing[i] for i in rng.permutation(len(self.racing))]
 
     def prepare(self, blocks: Sequence[Block]) -> Prepared:
@@ -75,12 +60,20 @@ class Problems:
     def step(self, number: int, contenders: Sequence[Contender]) -> Block:
         """A race's step of this number. Once all problems are met, their next instances follow."""
         skip, place = divmod(number, len(self.racing))
-        return self.racing[place].instances(contenders, skip, 1)
+        return _instances(self.racing[place], contenders, skip, 1)
 
     def final(self, contenders: Sequence[Contender], steps: int, runs: int) -> list[Block]:
         """The blocks held out, on instances and seeds that none of the race's `steps` has met."""
         skip = -(-steps // len(self.racing))
-        return [each.instances(contenders, skip, runs) for each in self.held_out]
+        return [_instances(each, contenders, skip, runs) for each in self.held_out]
+
+
+def _instances(block: Block, contenders: Sequence[Contender], skip: int, count: int) -> Block:
+    """The block, with the contenders meeting `count` of its instances on the same seeds."""
+    first = block.first_instance + skip
+    return dataclasses.replace(
+        block, contenders=contenders, first_instance=first, runs=count, paired=True
+    )
 
 
 def _narrowed(block: Block, functions: list[str]) -> Block:

@@ -18,6 +18,7 @@ from batplug.findings.tune.racing import FIRST_TEST, Key, Racing
 from batplug.findings.tune.report import write_report
 from batplug.study import Block, Plan
 from batplug.study.analysis.finals import floor
+from batplug.study.analysis.statistics import columns_needed
 from batplug.study.analysis.wording import plural
 from batplug.study.planning.prepare import MAX_RUNS
 from batplug.study.running.runner import Runner
@@ -25,7 +26,6 @@ from batplug.study.storage.files import replacing
 
 _RUNS = 2000
 _HELD_OUT = 0.25  # of the runs
-_FEWEST_PAIRS = 6  # with fewer, the signed-rank test could show nothing
 
 
 def tune(
@@ -97,7 +97,7 @@ def _lay_out(
     candidates = Candidates(algorithm, options, rng)
     problems = Problems(plan, candidates.defaults.contender, rng)
     each_instance = problems.held_count * (len(candidates.names) + 2)
-    fewest = -(-_FEWEST_PAIRS // problems.held_count)
+    fewest = -(-columns_needed(2) // problems.held_count)  # or the test could show nothing
     instances = max(int(check_count("runs", runs) * _HELD_OUT) // each_instance, fewest)
     if not (least := fewest * each_instance + 4 * FIRST_TEST) <= runs <= MAX_RUNS:
         raise InputError(f"runs must be from {least:,} to {MAX_RUNS:,} here, not {runs:,}")

@@ -10,7 +10,7 @@ from batplug.study.analysis.finals import Finals
 from batplug.study.analysis.standings import Standings
 from batplug.study.analysis.statistics import ALPHA, summarise
 from batplug.study.analysis.table import Table
-from batplug.study.analysis.tables import SIGNS, problem_test, sign_legend
+from batplug.study.analysis.tables import SIGNS, problem_test, sign_legend, tally
 from batplug.study.analysis.wording import number, plural
 from batplug.study.storage.files import Mark
 
@@ -25,11 +25,10 @@ def means(standings: Standings, digits: int = DIGITS) -> Table:
     focus = standings.focus
     order = [focus, *(i for i in range(len(standings.labels)) if i != focus)]
     labels = [standings.labels[i] for i in order]
-    one_dim = len({task.function for task in standings.tasks}) == len(standings.tasks)
     shown: list[list[Any]] = []
     data, strong = [], set()
     for row, (finals, test) in enumerate(zip(standings.finals, standings.by_problem, strict=True)):
-        name = finals.task.function if one_dim else finals.task.label
+        name = finals.task.label if standings.unit == "function" else finals.task.function
         missing, mean, spread = _moments(finals)[:, order]
         marks = [SIGNS[test.sign[i, focus]] * (test.decidable and i != focus) for i in order]
         cells = list(zip(mean, spread, missing.astype(int).tolist(), marks, strict=True))
@@ -47,8 +46,8 @@ def means(standings: Standings, digits: int = DIGITS) -> Table:
     if any(each.violations.any() for each in standings.finals):
         note += " Brackets count the runs left out as failed or infeasible, and fewer is better."
     if len(order) > 1 and any(test.decidable for test in standings.by_problem):
-        tallies = [Mark("/".join(map(str, standings.tally[:, i, focus]))) for i in order[1:]]
-        shown.append([Mark("+/=/−"), None, *tallies])
+        tallies = [tally(standings, i, focus) for i in order]
+        shown.append([Mark("+/=/−"), *tallies])
         note += f" {sign_legend(standings)} {problem_test(standings)}"
     shown.append(["Mean rank", *(Mark(f"{standings.ranks[i]:.2f}") for i in order)])
     fields = [f"{label} {each}" for label in labels for each in ("mean", "std", "left out", "mark")]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -156,7 +156,6 @@ class Results:
             (t.variables, t.dim): t for race in self.outline.races for t in race.tasks
         }.values()
         names = list(dict.fromkeys(name for t in tasks for name in t.named(np.zeros(t.dim))))
-        own = [f"{each}_" if each in names else each for each in _BEST_COLUMNS]
         limited = [
             found[1] for b in self.blocks for t in b.tasks if t.constrained and (found := b.best(t))
         ]
@@ -164,11 +163,11 @@ class Results:
         limits = [
             f"{e}{i + 1}" for e, count in zip("gh", counts, strict=True) for i in range(count)
         ]
-        limits = [f"{each}_" if each in names else each for each in limits]
-        write_csv(folder / "best.csv", [*own, *names, *limits], self._best_rows(names, counts))
+        columns = [*_apart(_BEST_COLUMNS, names), *names, *_apart(limits, names)]
+        write_csv(folder / "best.csv", columns, self._best_rows(names, counts))
         contenders = [each for race in self.outline.races for each in race.contenders]
         options = list(dict.fromkeys(e for c in contenders for e in c.options if e != "name"))
-        columns = [*_COLUMNS, *(f"{each}_" if each in _COLUMNS else each for each in options)]
+        columns = [*_COLUMNS, *_apart(options, _COLUMNS)]
         return write_csv(folder / "runs.csv", columns, self._rows(options))
 
     def _best_rows(self, names: list[str], counts: list[int]) -> Iterator[tuple[object, ...]]:
@@ -202,6 +201,11 @@ class Results:
                             run.violation if run.x.size else None,
                             *chosen,
                         )
+
+
+def _apart(columns: Sequence[str], taken: Sequence[str]) -> list[str]:
+    """The columns, with a trailing `_` on each whose name is taken."""
+    return [f"{each}_" if each in taken else each for each in columns]
 
 
 def _outcome(task: Task, run: Run) -> tuple[float | None, float | None]:

@@ -56,7 +56,7 @@ def ranking(standings: Standings) -> Table:
             "The effect runs from −1 (always worse) to 1 (always better).",
         ]
     if len(ranks) > 1 and _has_tally(standings):
-        columns[_TALLY] = [_tally(standings, i, focus) for i in range(len(ranks))]
+        columns[_TALLY] = [tally(standings, i, focus) for i in range(len(ranks))]
         notes.append(
             "Problems counts those on which a contender is better than, not shown to differ from, "
             f"and worse than {standings.labels[focus]}."
@@ -87,7 +87,7 @@ def pairs(standings: Standings) -> Table:
     )
     if _has_tally(standings):
         columns.append(_TALLY)
-        rows = [(*row, _tally(standings, *pair)) for row, pair in zip(rows, tested, strict=True)]
+        rows = [(*row, tally(standings, *pair)) for row, pair in zip(rows, tested, strict=True)]
         note += f" The last column counts problems, by the {standings.run_test} test on each."
     return Table("Pairs", columns, rows, note, _TEST_FORMATS, keys=2)
 
@@ -199,7 +199,8 @@ def _has_tally(standings: Standings) -> bool:
     return len(standings.tasks) > 1 and any(test.decidable for test in standings.by_problem)
 
 
-def _tally(standings: Standings, one: int, other: int) -> Mark | None:
+def tally(standings: Standings, one: int, other: int) -> Mark | None:
+    """The problems that one contender wins, draws and loses against another."""
     return None if one == other else Mark("/".join(map(str, standings.tally[:, one, other])))
 
 

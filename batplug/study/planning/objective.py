@@ -15,7 +15,7 @@ from batplug.contracts.problem import Problem, Suite
 from batplug.evaluation.constraints import Constraint, read_constraints
 from batplug.evaluation.fingerprint import fingerprint
 from batplug.evaluation.resuming.identity import names_evaluation
-from batplug.search.space import read_bounds
+from batplug.search.bounds import read_bounds
 from batplug.search.values import read_args, read_flag
 from batplug.search.variables import Variables
 from batplug.study.planning.checks import listed, one_line

@@ -57,9 +57,11 @@ def choose_problems(block: Block, suite: Suite) -> dict[str, list[int]]:
         for dim in set(dims or ()) - {suite.dim}:
             raise InputError(f"dims has {dim}, and the objective has bounds for {suite.dim}")
     chosen, usual = {}, list(dict.fromkeys(dims or [DEFAULT_DIM]))
+    limited = isinstance(suite, OwnSuite)  # a suite whose problems have their own sizes is not
     for function, named in _functions(block, suite).items():
         # A plugin's suite may have used this name for a number before it had a meaning here.
         own = suite.dimension(function) if callable(suite.dimension) else None
+        limited |= own is None
         if own is None or dims is None or own in dims:
             chosen[function] = usual if own is None else [own]
         elif named:
@@ -70,8 +72,7 @@ def choose_problems(block: Block, suite: Suite) -> dict[str, list[int]]:
             "so leave out dims"
         )
     most = MAX_OWN_DIM if isinstance(suite, OwnSuite) else MAX_SUITE_DIM
-    own_sizes = not isinstance(suite, OwnSuite) and all(e is not usual for e in chosen.values())
-    if not own_sizes and (largest := max(map(max, chosen.values()))) > most:
+    if limited and (largest := max(map(max, chosen.values()))) > most:
         raise InputError(f"dims may be {most:,} at most, not {largest:,}")
     return chosen
 

@@ -17,7 +17,6 @@ from batplug.study.analysis.results import BlockResults
 from batplug.study.analysis.standings import Standings
 from batplug.study.analysis.wording import plural
 from batplug.study.report import figures, pictures
-from batplug.study.report.figures import NARROW, WIDE
 from batplug.study.report.page import Gallery, Picture
 from batplug.study.report.style import canvas, line, plain_log_ticks, short, styled
 
@@ -63,7 +62,8 @@ def sweeps(block: BlockResults) -> Iterator[Gallery]:
             draw = functools.partial(_curves, bands, name, "Mean rank (1 is best)")
             note = f"The band is a 95% interval over {plural(standings.units, standings.unit)}."
             series = _differences([rests[key] for key in kept])
-            yield _across(f"Sweep of {name}", draw, note, series)
+            title = f"Sweep of {name}"
+            yield Gallery(title, [pictures.across(title, draw)], note, series)
 
 
 def diversity(block: BlockResults) -> Gallery | None:
@@ -83,12 +83,7 @@ def diversity(block: BlockResults) -> Gallery | None:
         "is the median of all runs, and the band holds their middle half. Contenders that show no "
         "population are left out."
     )
-    return _across("Diversity", draw, note, labels)
-
-
-def _across(title: str, draw: Any, note: str, series: Sequence[str]) -> Gallery:
-    picture = Picture(title, lambda: draw(WIDE), narrow=lambda: draw(NARROW))
-    return Gallery(title, [picture], note, series)
+    return Gallery("Diversity", [pictures.across("Diversity", draw)], note, labels)
 
 
 def _ranks_along(standings: Standings, curve: Mapping[float, str]) -> _Band:

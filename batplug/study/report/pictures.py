@@ -54,7 +54,7 @@ def targets(block: BlockResults) -> Gallery | None:
     return _gallery(
         block.standings,
         "Targets reached",
-        [_across("Targets reached", lambda size: figures.targets("", *shares(), size))],
+        [across("Targets reached", lambda size: figures.targets("", *shares(), size))],
         "The share of 51 errors, from 1e2 down to 1e-8, that runs have reached, over "
         f"{plural(len(tasks), 'problem')}. Higher is better. A failed run reaches none.",
     )
@@ -98,10 +98,10 @@ def wide_convergence(block: BlockResults) -> list[Gallery]:
     (finals,) = standings.finals
     if finals.violations.all():
         return []
-    whole = _across(finals.task.label, functools.partial(_convergence, block, finals, ""))
+    whole = across(finals.task.label, functools.partial(_convergence, block, finals, ""))
     found = [_gallery(standings, "Convergence", [whole], _bands(block.tasks))]
     if _needs_log(finals) and not finals.by_error:
-        close = _across(_GAP, functools.partial(_convergence, block, finals, "", gaps=True))
+        close = across(_GAP, functools.partial(_convergence, block, finals, "", gaps=True))
         note = f"The same, measured from the best value that any run found. {_least_note(finals)}"
         found.append(_gallery(standings, _GAP, [close], note))
     return found
@@ -178,7 +178,8 @@ def _gallery(standings: Standings, title: str, pictures: list[Picture], note: st
     return Gallery(title, pictures, note, series, on)
 
 
-def _across(title: str, draw: Callable[[tuple[float, float]], Figure]) -> Picture:
+def across(title: str, draw: Callable[[tuple[float, float]], Figure]) -> Picture:
+    """A figure across the page, with its form for a phone. `draw` takes the size."""
     return Picture(title, lambda: draw(WIDE), narrow=lambda: draw(NARROW))
 
 
