@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from batplug import INFEASIBLE, Array, Search, Values
+from batplug_algorithms.strategies.settings import Settings
 
 EPSILON = float(np.finfo(float).eps)
 _FARTHEST = 1e100  # that an unbounded variable may go, so that squares of steps stay finite
@@ -30,6 +31,7 @@ class Box:
     The box is not moved, so a variable near zero keeps the precision that floats have there.
 
     Attributes:
+        settings: The chosen constants, for every run in this box.
         low, high: The limits that no point may pass. They lie far out for an unbounded variable.
         corner, span: The region from which new points are drawn. It is the driver's box, until the
             best point leaves that.
@@ -39,8 +41,8 @@ class Box:
         has_equalities: Whether some are equalities, so that the feasible points fill no volume.
     """
 
-    def __init__(self, search: Search) -> None:
-        self.search = search
+    def __init__(self, search: Search, settings: Settings | None = None) -> None:
+        self.search, self.settings = search, settings or Settings()
         self.rng = search.rng
         self.dim = search.dim
         self.sides = search.high - search.low
