@@ -12,6 +12,33 @@ from batplug_algorithms.strategies.runs import Box, Run, Runner, Tolerance
 _LAST_SIZE = 4
 
 
+@dataclass(frozen=True)
+class Rules:
+    """How a population breeds and shrinks. The defaults are those of L-SHADE.
+
+    Attributes:
+        memory, elite, archive: See `SHADE`.
+        first_means: Of F and of CR.
+        spread: Of F and CR about their means.
+        inertia: The weight that a remembered mean keeps when it is updated (Brest et al. 2017).
+        pressure: How strongly the first partner is drawn from the better members, from 0 up
+            (Stanovov et al. 2018).
+        haste: The size falls as this power of the budget left, so above 1 it falls early.
+        bounces: Whether a step that crosses a side comes back by a random part of its excess,
+            instead of stopping halfway to the side.
+    """
+
+    memory: int = 6
+    elite: float = 0.11
+    archive: float = 2.6
+    first_means: tuple[float, float] = 0.5, 0.5
+    spread: float = 0.1
+    inertia: float = 0.0
+    pressure: float = 0.0
+    haste: float = 1.0
+    bounces: bool = False
+
+
 class Differences(Run):
     """One run of L-SHADE. A sample is a trial point, then its parent's index, its F and its CR.
 
@@ -20,26 +47,19 @@ class Differences(Run):
         points: The first members. Each is evaluated first, unless `tell` gives its value.
         end: The count of all evaluations at which the population has shrunk to its last size.
         steps: The law of the spread of F.
-        memory, elite, archive: See `SHADE`.
+        rules: How it breeds and shrinks.
     """
 
     waits = False
 
     def __init__(
-        self,
-        box: Box,
-        points: Array,
-        end: int,
-        steps: Steps,
-        memory: int = 6,
-        elite: float = 0.11,
-        archive: float = 2.6,
+        self, box: Box, points: Array, end: int, steps: Steps, rules: Rules | None = None
     ) -> None:
-        self.box, self._steps, self._elite, self._archive_rate = box, steps, elite, archive
+        self.box, self._steps, self._rules = box, steps, rules or Rules()
         self.size = self._first_size = len(points)
         self.x, self.f = points.copy(), np.full(self.size, np.inf)
         self._clock = box.search.nfev, max(end - box.search.nfev, 1)
-        self._means = np.full((memory, 2), 0.5)  # of F and CR; CR's is -1 once it is held at 0
+        self._means = np.tile(self._rules.first_means, (self._rules.memory, 1))  # CR's is -1 at 0
         self._archive = np.empty((0, box.dim))
         self._successes: list[tuple[Array, Array]] = []
         self._told = self._generation = self._drawn = 0
@@ -48,21 +68,25 @@ class Differences(Run):
         self._table: Array | None = None
 
     def ask(self) -> Array:
-        rng, size, dim = self.box.rng, self.size, self.box.dim
+        rng, size, dim, rules = self.box.rng, self.size, self.box.dim, self._rules
         if self._new:
             self._new = False
             return np.column_stack([self.x, np.arange(size), np.zeros((size, 2))])
         x, everyone, u = self.x[:size], np.arange(size), rng.random((5, size))
         means = self._means[(u[0] * len(self._means)).astype(int)]
-        cr = (means[:, 1] + 0.1 * rng.standard_normal(size)).clip(0, 1)
-        tries = means[:, :1] + 0.1 * self._steps.signed((size, 4))  # the first above 0 counts
-        f = tries[everyone, (tries > 0).argmax(axis=1)]
+        cr = (means[:, 1] + rules.spread * rng.standard_normal(size)).clip(0, 1)
+        tries = means[:, :1] + rules.spread * self._steps.signed((size, 4))
+        f = tries[everyone, (tries > 0).argmax(axis=1)]  # the first try above 0 counts
         f, self._drawn = np.where(f > 0, np.minimum(f, 1), means[:, 0]), size
 
         # current-to-pbest/1, with a second partner from the members or the archive
-        best = self.f[:size].argsort()[(u[1] * max(round(self._elite * size), 2)).astype(int)]
+        order = self.f[:size].argsort()
+        best = order[(u[1] * max(round(rules.elite * size), 2)).astype(int)]
         pool = np.concatenate([x, self._archive])
         first = (everyone + 1 + (u[2] * (size - 1)).astype(int)) % size
+        if rules.pressure:
+            ranked = order[(u[2] ** (1 + rules.pressure) * size).astype(int)]
+            first = np.where(ranked == everyone, first, ranked)
         second = (u[3] * (len(pool) - 2)).astype(int)
         second += second >= np.minimum(everyone, first)
         second += second >= np.maximum(everyone, first)
@@ -71,7 +95,11 @@ class Differences(Run):
         trials = x + (x[best] - x + x[first] - pool[second]) * (crossed * f[:, None])
         inside = np.minimum(np.maximum(trials, self.box.low), self.box.high)
         samples = np.empty((size, dim + 3))
-        samples[:, :dim] = np.where(inside == trials, trials, (x + inside) / 2)
+        if rules.bounces:
+            back = np.minimum(np.maximum(inside - trials, -self.box.span), self.box.span)
+            samples[:, :dim] = inside + back * rng.random((size, dim))
+        else:
+            samples[:, :dim] = np.where(inside == trials, trials, (x + inside) / 2)
         samples[:, dim], samples[:, dim + 1], samples[:, dim + 2] = everyone, f, cr
         return samples
 
@@ -121,23 +149,26 @@ class Differences(Run):
         self._successes = []
         gains = np.minimum(gains, 1e308)
         weights = gains / gains.max()
-        squares, sums = (weights @ used**2).tolist(), (weights @ used).tolist()
+        squares, sums = weights @ used**2, weights @ used
         means = self._means[self._generation % len(self._means)]
-        means[0] = squares[0] / sums[0]
-        means[1] = squares[1] / sums[1] if sums[1] and means[1] >= 0 else -1.0
+        kept = self._rules.inertia
+        f, cr = kept * means + (1 - kept) * (squares / sums)
+        means[:] = f, cr if sums[1] and means[1] >= 0 else -1.0
         self._generation += 1
 
     def _shrink(self) -> None:
-        """Drop the worst members on a linear schedule, and archived points at random."""
+        """Drop the worst members on schedule, and archived points at random."""
         begin, length = self._clock
         progress = min((self.box.search.nfev - begin) / length, 1.0)
+        if self._rules.haste != 1:
+            progress = 1 - (1 - progress) ** self._rules.haste
         size = round(self._first_size + (_LAST_SIZE - self._first_size) * progress)
         while self.size > size:
             worst, self.size = self.f[: self.size].argmax(), self.size - 1
             for rows in (self.x, self.f, self._table):
                 if rows is not None:
                     rows[worst] = rows[self.size]
-        most = round(self._archive_rate * self.size)
+        most = round(self._rules.archive * self.size)
         if len(self._archive) > most:
             self._archive = self._archive[self.box.rng.permutation(len(self._archive))[:most]]
         f = self.f[: self.size]
@@ -196,5 +227,5 @@ class SHADE(Runner):
     def _start(self, points: Array) -> Differences:
         search = self.box.search
         end = search.nfev + self.box.room
-        options = self.memory, self.elite, self.archive
-        return Differences(self.box, points, end, search.steps, *options)
+        rules = Rules(self.memory, self.elite, self.archive)
+        return Differences(self.box, points, end, search.steps, rules)
