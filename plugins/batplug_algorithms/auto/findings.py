@@ -28,12 +28,14 @@ class Findings:
 
     Attributes:
         frugal: Whether the budget is so small that a gradient is a large part of it.
+        may_model, may_dilate: Whether the options and the size allow those kinds of descent.
         models: Whether it is smaller still, so that descents do better on a quadratic model.
         dilates: Whether descents by dilation apply, and the budget has room for them.
         discrete: Whether most variables are integers with few values.
         separable: Whether every variable acts independently, and has been scanned.
         sloped: Whether any descent has found slopes to follow for a few steps.
         stalls: Whether ordinary descents stop on a slope, as they do at a kink.
+        creased: Whether a descent has met kinks in a constraint.
         travelled: From 0 to 1, how far descents from new points have gone.
         bottom: The point and the value at the end of the first descent.
         bowl: The bottom and the covariance of a quadratic trend, if the values follow one.
@@ -49,11 +51,14 @@ class Findings:
         self.descends = descends and len(box.real) > 0 and not box.search.noisy
         self.frugal = box.search.horizon <= 100 * box.dim
         scant = self.frugal and box.search.horizon <= max(400, 35 * box.dim)
-        self.models = models and scant and box.dim <= 60
-        plain = not (box.constrained or len(box.integer) or self.frugal)
-        self.dilates = dilates and self.descends and plain and box.search.horizon > 10 * box.dim**2
+        self.may_model = models and box.dim <= box.settings.most_for_a_model
+        self.models = self.may_model and scant
+        plain = not (box.has_equalities or len(box.integer) or self.frugal)
+        roomy = box.search.horizon > 10 * box.dim**2
+        self.may_dilate = dilates and self.descends and plain and roomy
+        self.dilates = self.may_dilate and not box.constrained
         self.discrete = bool(2 * np.count_nonzero(box.grain > 0.02) > box.dim)
-        self.separable = self.sloped = self.stalls = self._blind = False
+        self.separable = self.sloped = self.stalls = self.creased = self._blind = False
         self.bottom: tuple[Array, float] | None = None
         self.bowl: tuple[Array, Array] | None = None
         self.unfinished: Local | None = None
@@ -137,6 +142,7 @@ class Findings:
 
     def note_slopes(self, run: Local, first: bool) -> None:
         """Take a descent that has stopped. A short one counts only if it was the first."""
+        self.creased = self.creased or run.creased
         self.sloped = self.sloped or len(run.slopes or ()) >= 3
         if run.slopes is not None and len(run.slopes) >= ((0 if first else 20) if run.done else 70):
             self.stalls = self._blind or run.stalls

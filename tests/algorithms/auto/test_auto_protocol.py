@@ -140,7 +140,7 @@ class Listener(batplug.Randomiser):
 
 def test_a_learning_randomiser_hears_what_its_jumps_gained():
     options = {"trend": False, "differences": False}
-    result = batplug.minimize(
-        ripples, BOX, randomiser=Listener(), options=options, seed=1, batch=True
-    )
-    assert np.nanmin(result.randomiser.payoffs) == 0 < np.nanmax(result.randomiser.payoffs)
+    call = {"options": options, "batch": True}
+    runs = [batplug.minimize(ripples, BOX, randomiser=Listener(), seed=n, **call) for n in range(4)]
+    payoffs = np.concatenate([run.randomiser.payoffs for run in runs])  # in some runs no hop gains
+    assert np.nanmin(payoffs) == 0 < np.nanmax(payoffs)

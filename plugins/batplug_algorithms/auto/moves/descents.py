@@ -7,12 +7,16 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.auto.findings import NARROW, Findings
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.strategies.local import Local, descend
+from batplug_algorithms.strategies.local import Local, Survey, descend
 from batplug_algorithms.strategies.runs import Run
 
 
 class Descents(Move):
-    """It also takes over any descent that has reached the best point without having ended."""
+    """It also takes over any descent that has reached the best point without having ended.
+
+    It surveys the noise before its first descent, and again where one ends. If the noise there is
+    not what was assumed, the descent goes on or begins anew.
+    """
 
     option = "descent"
 
@@ -21,6 +25,9 @@ class Descents(Move):
         self._opening = True
         self._first: Local | None = None
         self._extensions = 0
+        self._start: tuple[Array, Array] | None = None  # and the sizes, for the first descent
+        self._ended: Local | None = None  # the descent that the latest survey follows
+        self._surveyed = np.inf  # the best value at that time
         self._polished = np.inf  # the best value when the last of these descents ended
 
     def applies(self) -> bool:
@@ -31,22 +38,63 @@ class Descents(Move):
 
     def begin(self) -> Run | None:
         box, findings = self.box, self.findings
+        if self._start is None:
+            self._start = box.best, self._sizes()
+            if self._surveys():
+                return Survey(box, *self._start)
         run, findings.unfinished = findings.unfinished, None
         if run is None or (self._closing() and run.best_value > box.best_value):
             if not (self._opening or box.best_value < self._polished):
                 return None
-            run = self._descend()
+            run = self._descend(*self._start) if self._opening else self._descend(box.best)
         run.allowance, run.coarse = 4 * (box.dim + 3), 0.0
         if self._opening:
             run.allowance, self._first = 12 * (box.dim + 3), run
         return run
 
     def follow(self, run: Run) -> Run | None:
-        findings = self.findings
-        assert isinstance(run, Local)
+        if isinstance(run, Survey):
+            return self.begin() if self._ended is None else self._revise(self._ended, run)
+        assert isinstance(run, Local) and self._start is not None
         if self._opening and not run.done and (more := self._extension(run)):
             run.allowance = more
             return run
+        if run.done and self._doubts(run):
+            self._ended, self._surveyed = run, run.best_value
+            return Survey(self.box, run.best, self._start[1])
+        self._leave(run)
+        return None
+
+    def _surveys(self) -> bool:
+        """Whether the noise is worth measuring. A model takes no differences, and does without."""
+        return self.box.constrained or not self.findings.models
+
+    def _doubts(self, run: Local) -> bool:
+        """Whether noise may have ended a descent. Smooth values are surveyed after only one."""
+        box = self.box
+        if not (self._surveys() and run.best_value < np.inf):
+            return False
+        gain = self._surveyed - run.best_value
+        return self._ended is None or (
+            box.noise.rough and gain > box.settings.clearance * run.noise
+        )
+
+    def _revise(self, run: Local, survey: Survey) -> Local | None:
+        """The descent that goes on from one that has ended, now that the noise there is known."""
+        if survey.lower and not survey.higher:
+            run.resume()
+            return run
+        if survey.higher:
+            anew = self._descend(self.box.best)
+            anew.allowance = max(run.allowance, 12 * (self.box.dim + 3))
+            self._first = anew if run is self._first else self._first
+            return anew
+        self._leave(run)
+        return None
+
+    def _leave(self, run: Local) -> None:
+        """Report a descent that has stopped."""
+        findings = self.findings
         findings.note_slopes(run, first=run is self._first and not findings.separable)
         if self._opening:
             findings.note(run)
@@ -58,7 +106,6 @@ class Descents(Move):
         if run.done:
             self._polished = min(self._polished, run.best_value)
         self._opening = False
-        return None
 
     def _extension(self, run: Local) -> float:
         """The evaluations that the first descent may add before the other moves have their turn.
@@ -81,13 +128,16 @@ class Descents(Move):
         near = box.room < min(25 * (box.dim + 3), box.search.horizon / 8)
         return near and not self.findings.models
 
-    def _descend(self) -> Local:
-        box, findings = self.box, self.findings
-        scale = findings.scale(doubt=0.0)
-        far = self._opening and not findings.separable
-        sizes = self._sizes() if self._opening and scale is None else None
-        reach = (0.3 if findings.models else 0.2) if far else 1e-3
-        run = descend(box, findings.best(scale), reach, scale, sizes, findings.models)
+    def _descend(self, start: Array, sizes: Array | None = None) -> Local:
+        """A new descent. The first one has `sizes`, and may have far to go."""
+        box, findings, settings = self.box, self.findings, self.box.settings
+        model = findings.models or (findings.may_model and box.noise.rough)
+        reach = settings.noisy_reach if box.noise.rough else 1e-3
+        if sizes is not None and not findings.separable:
+            reach = 0.3 if model and not box.constrained else 0.2
+        if (scale := findings.scale(doubt=0.0)) is not None:
+            start, sizes = scale.compress(start), None
+        run = descend(box, start, reach, scale, sizes, model)
         run.initial_scaling, self._polished = 50.0, box.best_value
         return run
 

@@ -15,7 +15,10 @@ _CLOSING = 0.15  # the part of the budget in which the best point is given its l
 
 
 class Kinks(Move):
-    """It descends from the best point or, once that has been done, from a hop away from it."""
+    """It descends from the best point or, once that has been done, from a hop away from it.
+
+    Under constraints it waits until one of them has shown kinks, as the greatest of several does.
+    """
 
     option = "kinks"
 
@@ -26,10 +29,12 @@ class Kinks(Move):
         self._closed = False
 
     def applies(self) -> bool:
-        return self.findings.dilates
+        return self.findings.may_dilate
 
     def share(self) -> float:
         findings = self.findings
+        if self.box.constrained:
+            return self.box.settings.share_for_creases * findings.creased
         if not (findings.stalls and findings.sloped):
             return 0.0
         return 0.3 if findings.bowl else 1.0 if findings.magnitudes else 2.0

@@ -6,13 +6,15 @@ from batplug import Array
 from batplug_algorithms.strategies.local.descent import Descent
 from batplug_algorithms.strategies.local.dilation import Dilation
 from batplug_algorithms.strategies.local.limited import LimitedDescent
+from batplug_algorithms.strategies.local.limited_sqp import LimitedSQP
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.local.model import ModelDescent
 from batplug_algorithms.strategies.local.sqp import SQP
+from batplug_algorithms.strategies.local.survey import Survey
 from batplug_algorithms.strategies.runs import Box
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
-__all__ = ["Dilation", "Local", "descend"]
+__all__ = ["Dilation", "Local", "Survey", "descend"]
 
 MOST_FOR_A_MATRIX = 300
 """With more real variables than this, a descent keeps no square matrix."""
@@ -29,7 +31,7 @@ def descend(
     """The kind of descent that suits the problem, from a point that is given on `scale`."""
     kind: type[Local] = SQP if box.constrained else ModelDescent if model else Descent
     if len(box.real) > MOST_FOR_A_MATRIX:
-        kind = LimitedDescent
+        kind = LimitedSQP if box.constrained else LimitedDescent
     run = kind(box, start, reach, box.span if sizes is None else sizes)
     run.scale = scale
     return run

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -24,9 +25,14 @@ class Curvature:
     def __init__(self, sizes: Array, low: Array, high: Array) -> None:
         self.inverse = np.diag(sizes * sizes)
         self.at_bound = np.zeros(len(sizes), dtype=bool)
-        self._low, self._high = low, high
+        self._sizes, self._low, self._high = sizes, low, high
         self._floor = 1e-6 * sizes
         self._factor: Array | None = None
+
+    @property
+    def extent(self) -> float:
+        """The most sizes that a variable moves in a step whose curvature is 1."""
+        return math.sqrt((self.inverse.diagonal() / self._sizes**2).max())
 
     def probes(self, x: Array, length: float) -> Array:
         """The point, and a small step from it along each direction; inwards at a bound."""

@@ -31,8 +31,17 @@ class Descent(LineDescent):
 
     def propose(self) -> Array:
         if self._line is None:
-            return self._curvature.probes(self.x, min(_PROBE * self.reach, self._longest))
+            return self._curvature.probes(self.x, self._probe())
         return self._along(self._line.trials)
+
+    def _probe(self) -> float:
+        """The length of a difference, along directions whose curvature is 1."""
+        length = min(_PROBE * self.reach, self._longest)
+        if not (noise := self.noise):
+            return length
+        extent = self._curvature.extent
+        blur = noise / self._unit * extent**2 if self._scaled else None
+        return max(length, self.noisy_probe(blur) / extent)
 
     def receive(self, points: Array, values: Array, table: Array | None) -> None:
         values = np.where(measured(values), values, np.inf)

@@ -38,6 +38,9 @@ class Dilation(Local):
         self._slope: Array | None = None  # in the dilated space
         self._line: Array | None = None
         self._strides = 0
+        self._prices: Array | None = None
+        self._markup = 1.0
+        self._probe = 0.1 if box.noise.rough else _PROBE
         self._recent = deque(maxlen=10 + len(self.x))
 
     def proceed(self) -> bool:
@@ -45,7 +48,7 @@ class Dilation(Local):
 
     def propose(self) -> Array:
         if self._line is None:
-            return np.vstack([self.x, self.x + _PROBE * self.reach * self.axes])
+            return np.vstack([self.x, self.x + self._probe * self.reach * self.axes])
         ahead = self._strides % 3 + np.arange(min(self.box.search.width, 4))
         return self.x + np.outer(np.cumsum(self.reach * _LONGER ** (ahead // 3)), self._line)
 
@@ -53,12 +56,32 @@ class Dilation(Local):
         return self.box.reflect(samples)
 
     def receive(self, points: Array, values: Array, table: Array | None) -> None:
+        if table is not None:
+            values = self._merits(table)
         values = np.where(measured(values), values, np.inf)
         if self._line is None:
             self.arrive(self.x, values.item(0))
-            self.done = self.settled() or not self._aim((values[1:] - self.value) / self.reach)
+            rises = (values[1:] - self.value) * (_PROBE / self._probe)
+            self.done = self.settled() or not self._aim(rises / self.reach)
+            if noise := self.noise:
+                wanted = _PROBE * self.box.settings.clearance * noise / np.abs(rises).max()
+                self._probe = min(max(wanted, _PROBE), 0.3)
         else:
             self._stride(self._line, values)
+
+    def _merits(self, table: Array) -> Array:
+        """The objective plus a price for each violation, which makes a constraint one more kink.
+
+        The first prices let each constraint's slope match the objective's. They rise while lines
+        end outside, and fall back while they end inside, so that both sides are visited.
+        """
+        if self._prices is None:
+            steepness = np.hypot.reduce(table[1:] - table[0])
+            self._prices = np.nan_to_num(steepness[0] / steepness[1:], posinf=0.0)
+        if self._line is None:
+            factor = self.box.settings.repricing ** (1 if (table[0, 1:] > 0).any() else -1)
+            self._markup = max(self._markup * factor, 1.0)
+        return table[:, 0] + self._markup * np.maximum(table[:, 1:], 0.0) @ self._prices
 
     @property
     def converged(self) -> bool:

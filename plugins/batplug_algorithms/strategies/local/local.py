@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections import deque
+from typing import Any
 
 import numpy as np
 
 from batplug import Array
 from batplug_algorithms.strategies.runs import Box, Run
+
+RESOLUTION = 1e-13
+"""Points that are nearer than this, in sides of the box, differ by little more than rounding."""
 
 
 class Local(Run):
@@ -24,13 +29,14 @@ class Local(Run):
         x, value: The real variables of the point that it has reached, and the value there.
         coarse: It pauses once its last few steps have gained less than this.
         returned: Whether it ended because it was heading for `known`.
+        creased: Whether it has met kinks in a constraint.
         known: A minimum that need not be found again. It gives up once it heads there.
         slopes: How steep the function was at each step, if this kind of descent measures that.
     """
 
     initial_scaling = 1.0
     coarse = 0.0
-    returned = False
+    returned = creased = False
     known: Array | None = None
     slopes: list[float] | None = None
 
@@ -98,7 +104,29 @@ class Local(Run):
             return False
         if gain < self.coarse:
             self.allowance = 0
-        return gain <= max(1e-14 * abs(self.value), 0.1 * behind)
+        floor = self.box.settings.noise_floor * self.noise
+        return gain <= max(1e-14 * abs(self.value), 0.1 * behind, floor)
+
+    @property
+    def noise(self) -> float:
+        """The level of the objective's errors at the point that it has reached."""
+        return self.box.noise.level(self.value)
+
+    def noisy_probe(self, blur: float | None) -> float:
+        """The length of a difference under noise, in sizes (Berahas, Byrd and Nocedal 2019).
+
+        `blur` is the noise over the curvature, if that is known. A difference as long as its root
+        errs about as much from the one as from the other.
+        """
+        settings = self.box.settings
+        if blur is None:
+            return settings.first_noisy_probe * self.reach
+        return min(settings.noisy_probe * math.sqrt(blur), settings.widest_probe)
+
+    def resume(self) -> None:
+        """Go on after having ended, because the noise is less than it was taken to be."""
+        self.done = False
+        self._recent.clear()
 
     def _returns(self) -> bool:
         if self.known is not None and self.best_value > self.box.best_value:
@@ -112,6 +140,10 @@ class Local(Run):
         """The multiple of `direction` that crosses the region once."""
         span = 1.0 if self.box.bounded else np.maximum(np.abs(self.x), self.box.span[self.box.real])
         return 1 / np.abs(direction / span).max()
+
+    def on_bounds(self) -> tuple[Any, Any]:
+        """Which variables are on their lower bounds, and which on their upper ones."""
+        return self.x <= self.low + RESOLUTION, self.x >= self.high - RESOLUTION
 
     def clip(self, points: Array) -> Array:
         """The nearest points within the bounds."""

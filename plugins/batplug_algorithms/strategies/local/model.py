@@ -64,9 +64,13 @@ class ModelDescent(Local):
             self.arrive(self.x, self.value)
             self.done = bool(self.settled() and self.reach < 0.01)
         try:
-            self.done = self.done or not self._plan(ratio)
+            self.done = not self._plan(ratio) or self.done
         except np.linalg.LinAlgError:
             self.done = True
+
+    def resume(self) -> None:
+        super().resume()
+        self._failures = 0
 
     def _star(self, centre: Array, multiples: Array, with_centre: bool = False) -> Array:
         """A point along each axis. Where there is no room, it lies on the other side."""
@@ -122,6 +126,10 @@ class ModelDescent(Local):
         squares = products.diagonal()
         kernel = products * products * (1 + 0.03 * products)
         kernel.flat[:: count + 1] += 1e-3 * squares**3 + 1e-12 * squares
+        if noise := self.noise / self._unit:
+            typical = np.sort(np.abs(rises))[min(2 * dim, count - 1)]
+            blur = self.box.settings.ridge * (noise / max(typical, noise)) ** 2
+            kernel += blur * (1 + np.eye(count))
         scales = 1 / np.sqrt(kernel.diagonal() + squares)
         system = np.zeros((count + dim, count + dim))
         system[:count, :count] = kernel * scales * scales[:, None]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from batplug_algorithms.strategies.local.curvature import Curvature, slopes
 from batplug_algorithms.strategies.local.jump import Jump
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.runs import EPSILON, Box
+
+DAMPING = 0.2
+"""The least share of the model's curvature that an update leaves along a step (Powell 1978)."""
 
 _MOST_TRIALS = 10  # in one line search
 _MOST_CORRECTIONS = 3
@@ -30,7 +34,7 @@ class SQP(Local):
         self._unit = 0.0  # the objective is divided by this, so that its scale does not matter
         self._prices: Array | float = 0.0
         self._trial: Array | None = None
-        self._restorations = self._restarts = 0
+        self._restorations = self._restarts = self._turns = 0
         self._violations: deque[float] = deque(maxlen=8)
         self._has_neared = False  # whether it has been at a point that is all but feasible
         self.slopes: list[float] = []
@@ -43,16 +47,18 @@ class SQP(Local):
             return self._jump.points
         if self._trial is not None:
             return self._trial[None]
-        inverse = self._curvature.inverse.diagonal()
-        length = self._probe / math.sqrt((inverse / self.sizes**2).max())
-        return self._curvature.probes(self.x, length)
+        return self._probes()
+
+    def resume(self) -> None:
+        super().resume()
+        self._trial, self._restorations, self._restarts = None, 0, 0
 
     def receive(self, points: Array, values: Array, table: Array | None) -> None:
         assert table is not None
         if self._jump is not None:
             self._fence(self._jump, table[:, 0])
         elif self._trial is None:
-            self._differentiate(points, table)
+            self._measure(points, table)
         elif self._restorations:
             self.x, self._row = points[0], table[0]
             self._finish()
@@ -60,17 +66,38 @@ class SQP(Local):
             self._judge(points[0], table[0])
 
     def _forget(self) -> None:
-        self._curvature = Curvature(self.sizes, self.low, self.high)
+        self._clear_curvature()
         self._last: tuple[Array, Array, Array] | None = None
         self._scaled = False
         self._probe = 3e-8
         self._unit, self._prices = 0.0, 0.0
 
-    def _differentiate(self, points: Array, table: Array) -> None:
+    def _clear_curvature(self) -> None:
+        self._curvature = Curvature(self.sizes, self.low, self.high)
+
+    def _probes(self) -> Array:
+        """The points for the differences."""
+        extent = self._curvature.extent
+        return self._curvature.probes(self.x, self._probe_length(extent) / extent)
+
+    def _probe_length(self, extent: float) -> float:
+        """The length of a difference in sizes, where a step of unit curvature is `extent` long."""
+        if not self.box.noise.rough:
+            return self._probe
+        if self._last is None:
+            return max(self._probe, self.noisy_probe(None))
+        levels = self.box.noise.levels(self._row)
+        levels[0] /= self._unit
+        return max(self._probe, self.noisy_probe(float(levels @ self._last[2]) * extent**2))
+
+    def _measure(self, points: Array, table: Array) -> None:
+        """Take the values at those points."""
+        self.x, self._row = points[0], table[0]
+        self._plan(slopes(points[1:] - points[0], table[1:] - table[0]), self._curvature.at_bound)
+
+    def _plan(self, jacobian: Array | None, at_bound: Any) -> None:
         """Take the slopes of the objective and the constraints, and plan the next step."""
         first = not self._violations
-        jacobian = slopes(points[1:] - points[0], table[1:] - table[0])
-        self.x, self._row = points[0], table[0]
         if jacobian is None:
             self.done = first
             return None if first else self._finish()
@@ -80,13 +107,13 @@ class SQP(Local):
         if self._last is not None:
             x, old, weights = self._last
             self._learn(self.x - x, (jacobian - old) @ weights)
+            self._note_turns(self.x - x, old, weights[1:] > 0)
         solved = self._solve(self._row[1:], jacobian[:, 0])
         if solved is None:
             return self._retry()
         self._step, multipliers = solved
         self._last = self.x, jacobian, np.append(1.0, multipliers)
-        free = ~self._curvature.at_bound
-        self.slopes.append(float(np.abs(jacobian @ self._last[2]) @ free) * self._unit)
+        self.slopes.append(float(np.abs(jacobian @ self._last[2]) @ ~at_bound) * self._unit)
         self._prices = np.maximum(1.5 * multipliers, (self._prices + 1.5 * multipliers) / 2)
         self._merit = self._merit_of(self._row)
         self.arrive(self.x, self._merit * self._unit)
@@ -100,6 +127,19 @@ class SQP(Local):
         self._surprise = 0.0, 0.0
         self._trial = self.clip(self.x + self._length * self._step)
         return None
+
+    def _note_turns(self, step: Array, old: Array, active: Any) -> None:
+        """Count the steps over which an active constraint has turned too sharply to be smooth."""
+        settings, sizes = self.box.settings, self.sizes
+        length = np.abs(step / sizes).max()
+        if self.creased or length * settings.crease_sharpness > 1 or not active.any():
+            return
+        before, after = (each[:, 1:].T[active] * sizes for each in (old, self._jacobian))
+        cosines = np.vecdot(before, after) / np.sqrt(
+            np.vecdot(before, before) * np.vecdot(after, after)
+        )
+        self._turns += bool((cosines < settings.crease_cosine).any())
+        self.creased = self._turns >= settings.crease_count
 
     def _stuck(self) -> bool:
         """Whether it has settled, or stopped short of its first feasible point."""
@@ -115,11 +155,15 @@ class SQP(Local):
     ) -> tuple[Array, Array] | None:
         """The step to the model's minimum, and each constraint's multiplier."""
         factor, gradients = self._curvature.directions(), self._jacobian[:, 1:]
-        margin = 4 * EPSILON * (np.abs(self.x) @ np.abs(gradients)) * (1 + inside)
         rows = np.vstack([(factor @ gradients).T, factor.T, -factor.T])
-        room = np.concatenate([-limits - margin, self.high - self.x, self.x - self.low])
+        room = np.concatenate([self._room(limits, inside), self.high - self.x, self.x - self.low])
         solved = subproblem.solve(factor @ slope, rows, room, len(limits))
         return None if solved is None else (solved[0] @ factor, solved[1][: len(limits)])
+
+    def _room(self, limits: Array, inside: float) -> Array:
+        """How far each constraint may rise, less 1 + `inside` margins for rounding."""
+        margin = 4 * EPSILON * (np.abs(self.x) @ np.abs(self._jacobian[:, 1:]))
+        return -limits - margin * (1 + inside)
 
     def _merit_of(self, row: Array) -> float:
         merit = row[0] / self._unit + np.sum(self._prices * np.maximum(row[1:], 0.0))
@@ -158,7 +202,8 @@ class SQP(Local):
         height = value - self._row[0] - (point - self.x) @ slope
         (length, before), self._surprise = self._surprise, (self._length, height)
         level = self._length < length and abs(height - before) < 0.05 * before
-        if self._seeks_jumps and level and height > 1e-9 * abs(value):
+        clear = height > max(1e-9 * abs(value), self.box.settings.clearance * self.noise)
+        if self._seeks_jumps and level and clear:
             self._jump = Jump(self.x, self._row[0], slope, point, height)
         return self._jump is not None
 
@@ -187,8 +232,8 @@ class SQP(Local):
             growth = min(max(ratio, 1.0), 10.0) if self._scaled else min(modelled / curvature, 10.0)
             self._scaled = True
         modelled, expected = modelled / growth, expected / growth
-        if curvature < 0.2 * modelled:
-            share = 0.8 * modelled / (modelled - curvature)
+        if curvature < DAMPING * modelled:
+            share = (1 - DAMPING) * modelled / (modelled - curvature)
             change = share * change + (1 - share) * expected
         self._curvature.update(step, change, growth)
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from batplug import INFEASIBLE, Array, Search, Values
+from batplug_algorithms.strategies.runs.noise import Noise
 from batplug_algorithms.strategies.settings import Settings
 
 EPSILON = float(np.finfo(float).eps)
@@ -39,6 +40,7 @@ class Box:
         unordered: Which variables are choices of more than two options, so that none is nearer.
         constrained: Whether each constraint's own value is reported.
         has_equalities: Whether some are equalities, so that the feasible points fill no volume.
+        noise: What has been measured of the rounding or roughness in the values.
     """
 
     def __init__(self, search: Search, settings: Settings | None = None) -> None:
@@ -62,6 +64,7 @@ class Box:
         self.constrained = self.has_equalities = False
         self.best = self.uniform()
         self.best_value = np.inf
+        self.noise = Noise()
 
     @property
     def room(self) -> int:
