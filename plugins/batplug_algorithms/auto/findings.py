@@ -35,7 +35,6 @@ class Findings:
         separable: Whether every variable acts independently, and has been scanned.
         sloped: Whether any descent has found slopes to follow for a few steps.
         stalls: Whether ordinary descents stop on a slope, as they do at a kink.
-        creased: Whether a descent has met kinks in a constraint.
         travelled: From 0 to 1, how far descents from new points have gone.
         bottom: The point and the value at the end of the first descent.
         bowl: The bottom and the covariance of a quadratic trend, if the values follow one.
@@ -58,7 +57,7 @@ class Findings:
         self.may_dilate = dilates and self.descends and plain and roomy
         self.dilates = self.may_dilate and not box.constrained
         self.discrete = bool(2 * np.count_nonzero(box.grain > 0.02) > box.dim)
-        self.separable = self.sloped = self.stalls = self.creased = self._blind = False
+        self.separable = self.sloped = self.stalls = self._blind = False
         self.bottom: tuple[Array, float] | None = None
         self.bowl: tuple[Array, Array] | None = None
         self.unfinished: Local | None = None
@@ -142,7 +141,6 @@ class Findings:
 
     def note_slopes(self, run: Local, first: bool) -> None:
         """Take a descent that has stopped. A short one counts only if it was the first."""
-        self.creased = self.creased or run.creased
         self.sloped = self.sloped or len(run.slopes or ()) >= 3
         if run.slopes is not None and len(run.slopes) >= ((0 if first else 20) if run.done else 70):
             self.stalls = self._blind or run.stalls

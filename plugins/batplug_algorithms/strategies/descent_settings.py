@@ -17,6 +17,8 @@ class DescentSettings:
     """The longest line of a survey, in sizes."""
     survey_points: int = setting(6, 5, 12)
     """The points on that line."""
+    survey_agreement: float = setting(2.0, 1.5, 10.0)
+    """Errors count as noise if they shrink by less than this factor on a shorter line."""
     widening: float = setting(10.0, 3.0, 100.0)
     """What a length is multiplied by when the values change too little over it."""
     least_noise: float = setting(1e-12, 1e-14, 1e-9)

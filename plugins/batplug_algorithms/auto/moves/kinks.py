@@ -34,7 +34,7 @@ class Kinks(Move):
     def share(self) -> float:
         findings = self.findings
         if self.box.constrained:
-            return self.box.settings.share_for_creases * findings.creased
+            return self.box.settings.share_for_creases * self.box.creased
         if not (findings.stalls and findings.sloped):
             return 0.0
         return 0.3 if findings.bowl else 1.0 if findings.magnitudes else 2.0

@@ -39,7 +39,8 @@ class Dilation(Local):
         self._line: Array | None = None
         self._strides = 0
         self._prices: Array | None = None
-        self._markup = 1.0
+        self._markup = math.sqrt(len(self.x))  # as many kinks as variables may meet
+        self._inside = False  # whether the latest line has had a feasible point
         self._probe = 0.1 if box.noise.rough else _PROBE
         self._recent = deque(maxlen=10 + len(self.x))
 
@@ -72,15 +73,16 @@ class Dilation(Local):
     def _merits(self, table: Array) -> Array:
         """The objective plus a price for each violation, which makes a constraint one more kink.
 
-        The first prices let each constraint's slope match the objective's. They rise while lines
-        end outside, and fall back while they end inside, so that both sides are visited.
+        The first prices let each constraint's slope match the objective's. They rise after a
+        line that stays outside, and fall after any other, so that both sides are visited.
         """
         if self._prices is None:
             steepness = np.hypot.reduce(table[1:] - table[0])
             self._prices = np.nan_to_num(steepness[0] / steepness[1:], posinf=0.0)
+        self._inside = self._inside or bool((table[:, 1:] <= 0).all(axis=1).any())
         if self._line is None:
-            factor = self.box.settings.repricing ** (1 if (table[0, 1:] > 0).any() else -1)
-            self._markup = max(self._markup * factor, 1.0)
+            factor = self.box.settings.repricing ** (-1 if self._inside else 1)
+            self._markup, self._inside = max(self._markup * factor, 1.0), False
         return table[:, 0] + self._markup * np.maximum(table[:, 1:], 0.0) @ self._prices
 
     @property

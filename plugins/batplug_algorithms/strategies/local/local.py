@@ -29,14 +29,13 @@ class Local(Run):
         x, value: The real variables of the point that it has reached, and the value there.
         coarse: It pauses once its last few steps have gained less than this.
         returned: Whether it ended because it was heading for `known`.
-        creased: Whether it has met kinks in a constraint.
         known: A minimum that need not be found again. It gives up once it heads there.
         slopes: How steep the function was at each step, if this kind of descent measures that.
     """
 
     initial_scaling = 1.0
     coarse = 0.0
-    returned = creased = False
+    returned = False
     known: Array | None = None
     slopes: list[float] | None = None
 

@@ -34,6 +34,8 @@ class ModelDescent(Local):
         self._unit = 0.0  # values are divided by this, so that their scale does not matter
         self._promise = self._length = 0.0  # of the step that is out; no promise if it explores
         self._failures = self._wait = 0
+        if box.noise.rough:  # it stands in for a descent on differences, which would look for kinks
+            self.slopes = []
         self._next = self._star(self.x, np.ones(dim), with_centre=True)
 
     def propose(self) -> Array:
@@ -88,6 +90,9 @@ class ModelDescent(Local):
         near = squares.argsort()[1 : 1 + self._most]
         offsets, squares = offsets[near], squares[near]
         slope = self._fit(offsets, (self._values[near] - self.value) / self._unit)
+        if self.slopes is not None and not self._wait:
+            free = ~np.logical_or(*self.on_bounds())
+            self.slopes.append(float(np.abs(np.linalg.solve(self._axes, slope)) @ free))
         if ratio > 0.7:
             self.reach = max(self.reach * 0.5, 3 * self._length)
         elif ratio > 0.1:
