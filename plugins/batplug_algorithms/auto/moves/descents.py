@@ -47,9 +47,9 @@ class Descents(Move):
             if not (self._opening or box.best_value < self._polished):
                 return None
             run = self._descend(*self._start) if self._opening else self._descend(box.best)
-        run.allowance, run.coarse = 4 * (box.dim + 3), 0.0
+        run.allowance, run.coarse = self._cost(box.settings.turn_steps), 0.0
         if self._opening:
-            run.allowance, self._first = 12 * (box.dim + 3), run
+            run.allowance, self._first = self._cost(box.settings.opening_steps), run
         return run
 
     def follow(self, run: Run) -> Run | None:
@@ -65,6 +65,10 @@ class Descents(Move):
         self._leave(run)
         return None
 
+    def _cost(self, steps: int) -> int:
+        """The evaluations that so many steps take."""
+        return steps * (self.box.dim + self.box.settings.step_overhead)
+
     def _surveys(self) -> bool:
         """Whether the noise is worth measuring. A model takes no differences, and does without."""
         return self.box.constrained or not self.findings.models
@@ -74,10 +78,8 @@ class Descents(Move):
         box = self.box
         if not (self._surveys() and run.best_value < np.inf):
             return False
-        gain = self._surveyed - run.best_value
-        return self._ended is None or (
-            box.noise.rough and gain > box.settings.clearance * run.noise
-        )
+        moved = self._surveyed - run.best_value > box.settings.clearance * run.noise
+        return self._ended is None or (box.noise.rough and moved)
 
     def _revise(self, run: Local, survey: Survey) -> Local | None:
         """The descent that goes on from one that has ended, now that the noise there is known."""
@@ -86,7 +88,7 @@ class Descents(Move):
             return run
         if survey.higher:
             anew = self._descend(self.box.best)
-            anew.allowance = max(run.allowance, 12 * (self.box.dim + 3))
+            anew.allowance = max(run.allowance, self._cost(self.box.settings.opening_steps))
             self._first = anew if run is self._first else self._first
             return anew
         self._leave(run)
@@ -110,40 +112,44 @@ class Descents(Move):
     def _extension(self, run: Local) -> float:
         """The evaluations that the first descent may add before the other moves have their turn.
 
-        After a dozen steps it goes on, unless it has been caught near a random start, as among
+        After its opening steps it goes on, unless it has been caught near a random start, as among
         ripples. It goes on once more if it is then in its last digits.
         """
-        box, findings = self.box, self.findings
+        box, findings, settings = self.box, self.findings, self.box.settings
         self._extensions += 1
         if self._extensions > 1:
             finishing = self._extensions == 2 and run.converged and not run.stalls
-            return box.room / 8 if finishing else 0.0
+            return settings.finishing_part * box.room if finishing else 0.0
         near = findings.separable or box.search.x0 is not None
         if near or findings.frugal or box.constrained or run.travel > NARROW:
-            return max(120 * box.dim, box.room / 10) - 12 * box.dim
+            most = max(settings.opening_evaluations * box.dim, settings.opening_part * box.room)
+            return most - settings.opening_steps * box.dim
         return 0.0
 
     def _closing(self) -> bool:
-        box = self.box
-        near = box.room < min(25 * (box.dim + 3), box.search.horizon / 8)
-        return near and not self.findings.models
+        box, settings = self.box, self.box.settings
+        kept = min(self._cost(settings.closing_steps), settings.finishing_part * box.search.horizon)
+        return box.room < kept and not self.findings.models
 
     def _descend(self, start: Array, sizes: Array | None = None) -> Local:
         """A new descent. The first one has `sizes`, and may have far to go."""
         box, findings, settings = self.box, self.findings, self.box.settings
-        model = findings.models or (findings.may_model and box.noise.rough)
-        reach = settings.noisy_reach if box.noise.rough else 1e-3
+        model = not box.constrained and (
+            findings.models or (findings.may_model and box.noise.rough)
+        )
+        reach = settings.noisy_reach if box.noise.rough else settings.polishing_reach
         if sizes is not None and not findings.separable:
-            reach = 0.3 if model and not box.constrained else 0.2
+            reach = settings.first_model_reach if model else settings.first_reach
         if (scale := findings.scale(doubt=0.0)) is not None:
             start, sizes = scale.compress(start), None
         run = descend(box, start, reach, scale, sizes, model)
-        run.initial_scaling, self._polished = 50.0, box.best_value
+        run.initial_scaling, self._polished = settings.polishing_scaling, box.best_value
         return run
 
     def _sizes(self) -> Array:
-        """How far each variable is expected to move: from the user's point, ten times its size."""
+        """How far each variable is expected to move: from the user's point, by its own size."""
         box, x0 = self.box, self.box.search.x0
         if x0 is None or not np.array_equal(box.encode(x0), box.best):
             return box.span
-        return np.minimum(box.span, 10 * np.maximum(np.abs(x0), 1.0) / box.sides)
+        sizes = box.settings.start_sizes * np.maximum(np.abs(x0), 1.0)
+        return np.minimum(box.span, sizes / box.sides)

@@ -16,9 +16,6 @@ from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
 __all__ = ["Dilation", "Local", "Survey", "descend"]
 
-MOST_FOR_A_MATRIX = 300
-"""With more real variables than this, a descent keeps no square matrix."""
-
 
 def descend(
     box: Box,
@@ -30,7 +27,7 @@ def descend(
 ) -> Local:
     """The kind of descent that suits the problem, from a point that is given on `scale`."""
     kind: type[Local] = SQP if box.constrained else ModelDescent if model else Descent
-    if len(box.real) > MOST_FOR_A_MATRIX:
+    if len(box.real) > box.settings.most_for_a_matrix:
         kind = LimitedSQP if box.constrained else LimitedDescent
     run = kind(box, start, reach, box.span if sizes is None else sizes)
     run.scale = scale

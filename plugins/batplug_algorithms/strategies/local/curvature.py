@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from batplug import Array
+from batplug_algorithms.strategies.descent_settings import DescentSettings
 from batplug_algorithms.strategies.runs import EPSILON
 
 
@@ -22,11 +23,12 @@ class Curvature:
         at_bound: The variables that the latest probes found on a bound.
     """
 
-    def __init__(self, sizes: Array, low: Array, high: Array) -> None:
+    def __init__(self, sizes: Array, low: Array, high: Array, settings: DescentSettings) -> None:
         self.inverse = np.diag(sizes * sizes)
         self.at_bound = np.zeros(len(sizes), dtype=bool)
         self._sizes, self._low, self._high = sizes, low, high
-        self._floor = 1e-6 * sizes
+        self._floor = settings.least_magnitude * sizes
+        self._rounding = settings.probe_roundings * EPSILON
         self._factor: Array | None = None
 
     @property
@@ -36,7 +38,7 @@ class Curvature:
 
     def probes(self, x: Array, length: float) -> Array:
         """The point, and a small step from it along each direction; inwards at a bound."""
-        least = 64 * EPSILON * np.maximum(np.abs(x), self._floor)
+        least = self._rounding * np.maximum(np.abs(x), self._floor)
         margin = np.maximum(length * np.sqrt(self.inverse.diagonal()), least)
         at_top = x + margin > self._high
         self.at_bound = at_top | (x - margin < self._low)

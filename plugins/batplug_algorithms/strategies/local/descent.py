@@ -11,8 +11,6 @@ from batplug_algorithms.strategies.local.curvature import Curvature, slopes
 from batplug_algorithms.strategies.local.line import Line, LineDescent
 from batplug_algorithms.strategies.runs import EPSILON, Box, measured
 
-_PROBE = 3e-4  # the greatest length of a difference, as a share of the last step
-
 
 class Descent(LineDescent):
     """Alternates a batch of differences with a line search along the Newton direction.
@@ -24,10 +22,12 @@ class Descent(LineDescent):
 
     def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
         super().__init__(box, start, reach, sizes)
-        self._curvature = Curvature(self.sizes, self.low, self.high)
+        self._curvature = Curvature(self.sizes, self.low, self.high, box.settings)
         self.slopes: list[float] = []
         self._scaled = False  # whether the Hessian has a scale yet
-        self._longest = 1e-7  # a difference need only stand clear of rounding errors
+        self._longest = (
+            box.settings.first_probe
+        )  # a difference need only stand clear of rounding errors
 
     def propose(self) -> Array:
         if self._line is None:
@@ -36,7 +36,7 @@ class Descent(LineDescent):
 
     def _probe(self) -> float:
         """The length of a difference, along directions whose curvature is 1."""
-        length = min(_PROBE * self.reach, self._longest)
+        length = min(self.box.settings.probe_of_step * self.reach, self._longest)
         if not (noise := self.noise):
             return length
         extent = self._curvature.extent
@@ -74,24 +74,29 @@ class Descent(LineDescent):
         wanted = length if self._scaled else self.reach
         self._length = min(wanted, self.longest_step(direction))
         self._direction = self._length * direction
-        self._line = Line(self.value / self._unit, -length * self._length, self.box.search.width)
+        value, box = self.value / self._unit, self.box
+        self._line = Line(value, -length * self._length, box.settings, box.search.width)
         return True
 
     def _learn(self, step: Array, change: Array) -> None:
         """The BFGS update. The inverse Hessian is first rescaled if its step was far off."""
         change[step == 0] = 0.0
-        curvature = float(step @ change)
+        curvature, settings = float(step @ change), self.box.settings
         if not 0 < curvature < np.inf:
             return
         if self._scaled:
             shortfall = float(curvature / (change @ self._curvature.inverse @ change))
-            growth = min(max(shortfall, 1.0), 100.0)
-            if shortfall < 0.01:  # left so large, it would make the differences too long
-                growth = math.sqrt(max(100 * shortfall, 1e-4))
+            most = settings.most_growth
+            growth = min(max(shortfall, 1.0), most)
+            if shortfall < 1 / most:  # left so large, it would make the differences too long
+                growth = math.sqrt(max(most * shortfall, most**-2))
         else:
             growth, self._scaled = self.initial_scaling * self.reach**2 / curvature, True
             # Rounding errors follow the size of the values over a fair part of the box.
-            size = abs(self.value / self._unit) + curvature * (0.2 / self.reach) ** 2
-            self._longest = 30 * math.sqrt(EPSILON * size)
+            size = (
+                abs(self.value / self._unit)
+                + curvature * (settings.rounding_range / self.reach) ** 2
+            )
+            self._longest = settings.rounding_probe * math.sqrt(EPSILON * size)
         self._curvature.update(step, change, growth)
         self.reach = np.sqrt(curvature)

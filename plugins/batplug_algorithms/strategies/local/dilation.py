@@ -8,13 +8,8 @@ from collections import deque
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.strategies.local.local import Local
+from batplug_algorithms.strategies.local.local import RESOLUTION, Local
 from batplug_algorithms.strategies.runs import EPSILON, Box, measured
-
-_DILATION = 4.0
-_PROBE = 1e-3  # the length of a difference, in strides
-_SHORTER, _LONGER = 0.8, 1.1  # for the stride: after a line of one, and after each three on a line
-_MOST_STRIDES = 100  # along one line
 
 
 class Dilation(Local):
@@ -41,8 +36,9 @@ class Dilation(Local):
         self._prices: Array | None = None
         self._markup = math.sqrt(len(self.x))  # as many kinks as variables may meet
         self._inside = False  # whether the latest line has had a feasible point
-        self._probe = 0.1 if box.noise.rough else _PROBE
-        self._recent = deque(maxlen=10 + len(self.x))
+        settings = box.settings
+        self._probe = settings.noisy_stride_probe if box.noise.rough else settings.short_probe
+        self._recent = deque(maxlen=settings.dilation_patience + len(self.x))
 
     def proceed(self) -> bool:
         return super().proceed() and self.box.room >= self.reserve
@@ -50,8 +46,10 @@ class Dilation(Local):
     def propose(self) -> Array:
         if self._line is None:
             return np.vstack([self.x, self.x + self._probe * self.reach * self.axes])
-        ahead = self._strides % 3 + np.arange(min(self.box.search.width, 4))
-        return self.x + np.outer(np.cumsum(self.reach * _LONGER ** (ahead // 3)), self._line)
+        settings = self.box.settings
+        count, alike = min(self.box.search.width, settings.strides_at_once), settings.strides_alike
+        growth = settings.stride_longer ** ((self._strides % alike + np.arange(count)) // alike)
+        return self.x + np.outer(np.cumsum(self.reach * growth), self._line)
 
     def place(self, samples: Array) -> Array:
         return self.box.reflect(samples)
@@ -62,11 +60,7 @@ class Dilation(Local):
         values = np.where(measured(values), values, np.inf)
         if self._line is None:
             self.arrive(self.x, values.item(0))
-            rises = (values[1:] - self.value) * (_PROBE / self._probe)
-            self.done = self.settled() or not self._aim(rises / self.reach)
-            if noise := self.noise:
-                wanted = _PROBE * self.box.settings.clearance * noise / np.abs(rises).max()
-                self._probe = min(max(wanted, _PROBE), 0.3)
+            self.done = self.settled() or not self._aim((values[1:] - self.value) / self.reach)
         else:
             self._stride(self._line, values)
 
@@ -92,8 +86,8 @@ class Dilation(Local):
 
     def settled(self) -> bool:
         """Whether its recent values differ by nothing, or by far less than they trail the best."""
-        probe = _PROBE * self.reach * np.abs(self.axes).max()
-        if self._returns() or probe < 10 * EPSILON * np.abs(self.x).max():
+        probe, settings = self._probe * self.reach * np.abs(self.axes).max(), self.box.settings
+        if self._returns() or probe < settings.dilation_roundings * EPSILON * np.abs(self.x).max():
             return True
         if not self.converged:
             return False
@@ -101,16 +95,17 @@ class Dilation(Local):
         scatter = max(self._recent) - least
         if scatter < self.coarse:
             self.allowance = 0
-        return scatter <= max(1e-13 * abs(least), 0.3 * (least - self.box.best_value))
+        hopeless = settings.dilation_catching_up * (least - self.box.best_value)
+        return scatter <= max(settings.least_scatter * abs(least), hopeless)
 
     def _aim(self, slope: Array) -> bool:
         """Dilate the space along the change of slope, and begin a line down the new slope."""
         if self._slope is not None:
             across = slope - self._slope
             size = math.hypot(*across)
-            if 1e-3 * math.hypot(*self._slope) < size < np.inf:
+            if self.box.settings.least_turn * math.hypot(*self._slope) < size < np.inf:
                 across /= size
-                shrink = (1 / _DILATION - 1) * across
+                shrink = (1 / self.box.settings.dilation - 1) * across
                 self.axes += np.outer(shrink, across @ self.axes)
                 slope = slope + shrink * (across @ slope)
         self._slope, steepness = slope, math.hypot(*slope)
@@ -121,14 +116,15 @@ class Dilation(Local):
 
     def _stride(self, line: Array, values: Array) -> None:
         """Go up to the first of these points that is no lower, but stop short of a failed one."""
+        settings = self.box.settings
         for value in values.tolist():
-            if value == np.inf and self.reach * np.abs(line).max() > 1e-12:
+            if value == np.inf and self.reach * np.abs(line).max() > RESOLUTION:
                 self.reach /= 2
                 return
             self.x, self._strides = self.x + self.reach * line, self._strides + 1
             fell, self.value = value < self.value, value
-            self.reach *= 1.0 if self._strides % 3 else _LONGER
-            if not fell or self._strides > _MOST_STRIDES:
-                self.reach *= _SHORTER if self._strides == 1 else 1.0
+            self.reach *= 1.0 if self._strides % settings.strides_alike else settings.stride_longer
+            if not fell or self._strides > settings.most_strides:
+                self.reach *= settings.stride_shorter if self._strides == 1 else 1.0
                 self._line = None
                 return

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
+from batplug_algorithms.strategies.local.local import RESOLUTION
 from batplug_algorithms.strategies.runs import along_axes
-
-_RESOLUTION = 1e-13  # in sides of the box
 
 
 class Jump:
@@ -45,5 +44,5 @@ class Jump:
         else:
             self.near = self.points[0, self.axis]
         middle = np.array([(self.near + self.far) / 2])
-        found = abs(self.far - self.near) < _RESOLUTION * max(abs(self.near), 1.0)
+        found = abs(self.far - self.near) < RESOLUTION * max(abs(self.near), 1.0)
         self.points = self.points[:0] if found else along_axes(self._x, [self.axis], middle)

@@ -26,7 +26,7 @@ class LimitedDescent(LineDescent):
             if noise := self.noise:
                 blur = noise / self._unit * memory.scale if memory.pairs else None
                 length = max(length, self.noisy_probe(blur))
-            self._slopes = AxisSlopes(self.x, length * self.sizes, self.high)
+            self._slopes = AxisSlopes(self, length)
         return self._slopes.points()
 
     def receive(self, points: Array, values: Array, table: Array | None) -> None:
@@ -70,5 +70,6 @@ class LimitedDescent(LineDescent):
             return False
         length = min(1.0, self.longest_step(direction * self.sizes))
         self._direction = length * direction * self.sizes
-        self._line = Line(self.value / self._unit, length * float(direction @ slope))
+        fall = length * float(direction @ slope)
+        self._line = Line(self.value / self._unit, fall, self.box.settings)
         return True

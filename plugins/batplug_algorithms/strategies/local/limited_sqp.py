@@ -31,7 +31,7 @@ class LimitedSQP(SQP):
     def _probes(self) -> Array:
         if self._slopes is None:
             length = self._probe_length(math.sqrt(self._memory.scale))
-            self._slopes = AxisSlopes(self.x, length * self.sizes, self.high)
+            self._slopes = AxisSlopes(self, length)
         return self._slopes.points()
 
     def _measure(self, points: Array, table: Array) -> None:
@@ -57,7 +57,8 @@ class LimitedSQP(SQP):
         for _ in range(self.box.settings.holding_rounds):
             step = step * held
             directions = self._memory.times(gradients * ~held) * ~held
-            multipliers = _multipliers(gradients @ directions.T, room - gradients[1:] @ step)
+            left = room - gradients[1:] @ step
+            multipliers = _multipliers(gradients @ directions.T, left, self.box.settings.give)
             if multipliers is None:
                 return None
             wanted = step - np.append(1.0, multipliers) @ directions
@@ -79,7 +80,7 @@ class LimitedSQP(SQP):
         self._scaled = True
 
 
-def _multipliers(products: Array, room: Array) -> Array | None:
+def _multipliers(products: Array, room: Array, give: float) -> Array | None:
     """The subproblem's multipliers, from the gradients' products in the inverse Hessian's metric.
 
     They depend on nothing else, so any short vectors with those products serve as the gradients.
@@ -90,5 +91,5 @@ def _multipliers(products: Array, room: Array) -> Array | None:
     divisors = np.where(lengths > 0, lengths, 1.0)
     squares, axes = np.linalg.eigh(products / divisors / divisors[:, None])
     vectors = axes * np.sqrt(np.maximum(squares, 0.0)) * lengths[:, None]
-    solved = subproblem.solve(vectors[0], vectors[1:], room, len(room))
+    solved = subproblem.solve(vectors[0], vectors[1:], room, len(room), give)
     return None if solved is None else solved[1]

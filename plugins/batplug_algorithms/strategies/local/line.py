@@ -5,10 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
+from batplug_algorithms.strategies.descent_settings import DescentSettings
 from batplug_algorithms.strategies.local.local import Local
-
-_MOST_SHORTER = 8
-_MOST_LONGER = 20
 
 
 class Line:
@@ -23,10 +21,15 @@ class Line:
         estimate: Where a parabola through the bracket puts the minimum.
     """
 
-    def __init__(self, value: float, slope: float, width: int = 1) -> None:
-        self._slope = float(slope)
+    def __init__(
+        self, value: float, slope: float, settings: DescentSettings, width: int = 1
+    ) -> None:
+        self._slope, self._settings = float(slope), settings
         self._tried = {0.0: float(value)}
-        self.trials = [1.0, 0.4] if width < 8 else [1.0, 0.4, 2.5, 0.1, 8.0, 0.02]
+        self.trials = [1.0, settings.second_trial]
+        if width >= settings.ladder_width:
+            self.trials += [1 / settings.second_trial, settings.blind_cut]
+            self.trials += [settings.ladder_longest, settings.ladder_shortest]
         self._extra = len(self.trials) - 2
         self.best = self.estimate = 0.0
 
@@ -34,18 +37,18 @@ class Line:
         """Take the values at `trials`."""
         self._tried.update(zip(self.trials, values.tolist(), strict=True))
         t, f = zip(*sorted(self._tried.items()), strict=True)
-        i = f.index(min(f))
+        i, settings = f.index(min(f)), self._settings
         self.best = self.estimate = t[i]
         self.trials = []
         if i == 0:
-            if len(t) <= _MOST_SHORTER + self._extra:
+            if len(t) <= settings.most_shorter + self._extra:
                 fall = -self._slope * t[1]
                 share = fall / (2 * (f[1] - f[0] + fall)) if fall > 0 else 0.0
-                shorter = t[1] * (min(max(share, 1e-3), 0.5) if share > 0 else 0.1)
-                self.trials = [shorter, 0.3 * shorter]
+                share = max(share, settings.least_cut) if share > 0 else settings.blind_cut
+                self.trials = [share * t[1], settings.near_trial * (share * t[1])]
         elif i == len(t) - 1:
-            if len(t) < _MOST_LONGER:
-                self.trials = [2.5 * t[i], 6 * t[i]]
+            if len(t) < settings.most_longer:
+                self.trials = [1 / settings.second_trial * t[i], settings.far_trial * t[i]]
         elif f[i] < f[i + 1] < np.inf and f[i - 1] < np.inf:
             back, ahead = t[i] - t[i - 1], t[i + 1] - t[i]
             left, right = (f[i - 1] - f[i]) * ahead, (f[i + 1] - f[i]) * back

@@ -46,7 +46,7 @@ class Local(Run):
         self.low, self.high = box.low[box.real], box.high[box.real]
         self.value = np.inf
         self._first_value = -np.inf
-        self._recent: deque[float] = deque(maxlen=4)
+        self._recent: deque[float] = deque(maxlen=box.settings.recent_steps)
 
     @abstractmethod
     def propose(self) -> Array:
@@ -70,9 +70,10 @@ class Local(Run):
     @property
     def converged(self) -> bool:
         """Whether its gains dwindled, as at a smooth minimum and unlike in noise or at a wall."""
-        if len(self._recent) < 3:
+        if len(self._recent) < 3:  # the gains of two steps are compared
             return False
-        return self._recent[-2] - self.value < 1e-6 * (self._first_value - self.value)
+        whole = self._first_value - self.value
+        return self._recent[-2] - self.value < self.box.settings.dwindled * whole
 
     @property
     def stalls(self) -> bool:
@@ -80,7 +81,9 @@ class Local(Run):
         slopes = self.slopes
         if not slopes:  # none is measured, or it began on a plateau
             return slopes is not None
-        return min(slopes[-3:]) >= 0.3 * sorted(slopes)[len(slopes) // 2]
+        settings = self.box.settings
+        latest = min(slopes[1 - settings.recent_steps :])
+        return latest >= settings.fading * sorted(slopes)[len(slopes) // 2]
 
     @property
     def travel(self) -> float:
@@ -103,8 +106,9 @@ class Local(Run):
             return False
         if gain < self.coarse:
             self.allowance = 0
-        floor = self.box.settings.noise_floor * self.noise
-        return gain <= max(1e-14 * abs(self.value), 0.1 * behind, floor)
+        settings = self.box.settings
+        floor = max(settings.least_gain * abs(self.value), settings.noise_floor * self.noise)
+        return gain <= max(floor, settings.catching_up * behind)
 
     @property
     def noise(self) -> float:
@@ -131,7 +135,7 @@ class Local(Run):
         if self.known is not None and self.best_value > self.box.best_value:
             hop = self.start - self.known
             left = self.x - self.known[self.box.real]
-            near = bool(left @ left < 1e-3 * (hop @ hop))
+            near = bool(left @ left < self.box.settings.returning * (hop @ hop))
             self.returned = near and not hop[self.box.integer].any()
         return self.returned
 

@@ -7,6 +7,7 @@ from collections import deque
 import numpy as np
 
 from batplug import Array
+from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.runs import EPSILON, along_axes
 
 _MOST_ENTRIES = 2**17  # of one batch, which bounds its memory
@@ -44,13 +45,18 @@ class Memory:
 class AxisSlopes:
     """Forward differences along the axes, in as many batches as it takes. The first has the point.
 
+    Args:
+        run: The descent, at whose point they are taken.
+        length: Their length, in its sizes.
+
     Attributes:
         x, row: The point as it was evaluated, and each function's value there.
         slopes: A row for each variable that has been measured, with a column for each function.
     """
 
-    def __init__(self, x: Array, lengths: Array, high: Array) -> None:
-        lengths = np.maximum(lengths, 1e4 * EPSILON * np.abs(x))  # leaves four digits of a step
+    def __init__(self, run: Local, length: float) -> None:
+        x, high, rounding = run.x, run.high, run.box.settings.axis_roundings * EPSILON
+        lengths = np.maximum(length * run.sizes, rounding * np.abs(x))
         self.x, self._ends = x, x + np.where(x + lengths > high, -lengths, lengths)
         self.slopes: list[Array] = []
 

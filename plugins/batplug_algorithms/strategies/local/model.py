@@ -11,10 +11,8 @@ import math
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.strategies.local.local import Local
-from batplug_algorithms.strategies.runs import Box, along_axes, measured
-
-_MOST_POINTS = 130  # in one fit
+from batplug_algorithms.strategies.local.local import RESOLUTION, Local
+from batplug_algorithms.strategies.runs import EPSILON, Box, along_axes, measured
 
 
 class ModelDescent(Local):
@@ -26,9 +24,10 @@ class ModelDescent(Local):
 
     def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
         super().__init__(box, start, reach, sizes)
-        dim = len(self.x)
+        dim, settings = len(self.x), box.settings
         self._points, self._values = np.empty((0, dim)), np.empty(0)
-        self._most = min(int(1.5 * (dim + 1) * (dim + 2) / 2), _MOST_POINTS)
+        terms = (dim + 1) * (dim + 2) // 2
+        self._most = min(int(settings.points_per_term * terms), settings.most_points)
         self._axes = np.diag(self.sizes)  # rows; the trust region is a ball in their coordinates
         self._hessian = np.zeros((dim, dim))  # in those coordinates
         self._unit = 0.0  # values are divided by this, so that their scale does not matter
@@ -43,13 +42,15 @@ class ModelDescent(Local):
 
     def receive(self, points: Array, values: Array, table: Array | None) -> None:
         first, usable = not len(self._values), measured(values)
-        self._points = np.vstack([self._points, points[usable]])[-4 * _MOST_POINTS :]
-        self._values = np.concatenate([self._values, values[usable]])[-4 * _MOST_POINTS :]
+        settings = self.box.settings
+        stored = settings.stored_fits * settings.most_points
+        self._points = np.vstack([self._points, points[usable]])[-stored:]
+        self._values = np.concatenate([self._values, values[usable]])[-stored:]
         if first and not usable.all():
             self.done = True
             return
         dim = len(self.x)
-        if first and self.box.room > 3 * dim:
+        if first and self.box.room > settings.second_star_room * dim:
             self._next = self._star(self.x, np.where(values[1:] < values[0], 2.0, -1.0))
             return
         self._unit = self._unit or float(np.ptp(self._values))
@@ -64,7 +65,7 @@ class ModelDescent(Local):
         if self._wait > dim:  # as often as a descent on gradients would
             self._wait = 0
             self.arrive(self.x, self.value)
-            self.done = bool(self.settled() and self.reach < 0.01)
+            self.done = bool(self.settled() and self.reach < settings.settled_radius)
         try:
             self.done = not self._plan(ratio) or self.done
         except np.linalg.LinAlgError:
@@ -93,21 +94,21 @@ class ModelDescent(Local):
         if self.slopes is not None and not self._wait:
             free = ~np.logical_or(*self.on_bounds())
             self.slopes.append(float(np.abs(np.linalg.solve(self._axes, slope)) @ free))
-        if ratio > 0.7:
-            self.reach = max(self.reach * 0.5, 3 * self._length)
-        elif ratio > 0.1:
-            self.reach = max(self.reach * 0.5, self._length)
-        elif ratio <= 0.1:
-            self.reach = max(self.reach * 0.2, 0.9 * self._length)
-        step = None
-        if ratio <= 0.1:
-            step = self._gap(offsets, squares)
+        step, settings = None, self.box.settings
+        if ratio > settings.poor_ratio:
+            growth = settings.good_growth if ratio > settings.good_ratio else 1.0
+            self.reach = max(self.reach * settings.kept_radius, growth * self._length)
+        elif ratio <= settings.poor_ratio:  # a point that explores has no ratio
+            least = self.reach * settings.least_kept_radius
+            self.reach = max(least, settings.poor_shrink * self._length)
+            step = self._gap(offsets, squares, settings.least_cover)
         if step is None:
             step = self._step(slope)
             self._promise = -float(slope @ step + step @ self._hessian @ step / 2)
             self._length = math.sqrt(step @ step)
-            if not self._promise > 1e-16 * abs(self.value / self._unit):
-                self.reach, self._failures = 0.2 * self.reach, self._failures + 1
+            if not self._promise > EPSILON / 2 * abs(self.value / self._unit):
+                self.reach *= settings.least_kept_radius
+                self._failures += 1
                 step, self._promise = self._gap(offsets, squares, np.inf), 0.0
         else:
             self._promise = 0.0
@@ -119,22 +120,24 @@ class ModelDescent(Local):
         if blocked and not self._promise:
             self._next = self.clip(self.x - step @ self._axes)[None]
         self._reshape()
-        return bool(self._failures < 4 and self.reach > 1e-13 and np.isfinite(self._next).all())
+        hopeful = self._failures < settings.most_failures and self.reach > RESOLUTION
+        return bool(hopeful and np.isfinite(self._next).all())
 
     def _fit(self, offsets: Array, rises: Array) -> Array:
         """Correct the Hessian, and return the slope. Higher terms explain what they can."""
-        count, dim = offsets.shape
-        unit = np.sqrt(np.sort(np.vecdot(offsets, offsets))[min(2 * dim, count - 1)])
+        (count, dim), settings = offsets.shape, self.box.settings
+        near = min(settings.near_points * dim, count - 1)
+        unit = np.sqrt(np.sort(np.vecdot(offsets, offsets))[near])
         u = offsets / unit
         residuals = rises - np.vecdot(offsets @ self._hessian, offsets) / 2
         products = u @ u.T
         squares = products.diagonal()
-        kernel = products * products * (1 + 0.03 * products)
-        kernel.flat[:: count + 1] += 1e-3 * squares**3 + 1e-12 * squares
+        kernel = products * products * (1 + settings.cubic_weight * products)
+        kernel.flat[:: count + 1] += settings.far_slack * squares**3 + 1e-12 * squares
         if noise := self.noise / self._unit:
-            typical = np.sort(np.abs(rises))[min(2 * dim, count - 1)]
-            blur = self.box.settings.ridge * (noise / max(typical, noise)) ** 2
-            kernel += blur * (1 + np.eye(count))
+            typical = np.sort(np.abs(rises))[near]
+            blur = settings.ridge * (noise / max(typical, noise)) ** 2
+            kernel += blur * (1 + np.eye(count))  # every rise shares the centre's error
         scales = 1 / np.sqrt(kernel.diagonal() + squares)
         system = np.zeros((count + dim, count + dim))
         system[:count, :count] = kernel * scales * scales[:, None]
@@ -145,11 +148,12 @@ class ModelDescent(Local):
         self._hessian += 2 / unit**2 * (u.T * (solution[:count] * scales)) @ u
         return solution[count:] / unit
 
-    def _gap(self, offsets: Array, squares: Array, enough: float = 0.0) -> Array | None:
+    def _gap(self, offsets: Array, squares: Array, enough: float) -> Array | None:
         """A step in the direction that the near points cover least, unless they cover it enough."""
-        weights = 1 / (self.reach**2 + squares * squares / (2 * self.reach) ** 2)
+        far = self.box.settings.cover_reach * self.reach
+        weights = 1 / (self.reach**2 + squares * squares / far**2)
         cover, directions = np.linalg.eigh((offsets.T * weights) @ offsets)
-        return self.reach * directions[:, 0] if cover[0] < (enough or 0.05) else None
+        return self.reach * directions[:, 0] if cover[0] < enough else None
 
     def _step(self, slope: Array) -> Array:
         """The model's minimum within the trust region, holding the variables that meet a bound."""
@@ -177,8 +181,9 @@ class ModelDescent(Local):
         sizes = np.abs(curvatures)
         if not sizes.max() > 0:
             return
-        logs = np.log(sizes + 1e-3 * sizes.max())
-        stretch = np.exp(-0.3 / len(sizes) * (logs - logs.mean()))
+        settings = self.box.settings
+        logs = np.log(sizes + settings.least_roundness * sizes.max())
+        stretch = np.exp(-settings.reshaping / len(sizes) * (logs - logs.mean()))
         self._axes = (directions * stretch).T @ self._axes
         self._hessian = np.diag(curvatures * stretch * stretch)
 

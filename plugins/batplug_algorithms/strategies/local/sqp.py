@@ -18,9 +18,6 @@ from batplug_algorithms.strategies.runs import EPSILON, Box
 DAMPING = 0.2
 """The least share of the model's curvature that an update leaves along a step (Powell 1978)."""
 
-_MOST_TRIALS = 10  # in one line search
-_MOST_CORRECTIONS = 3
-
 
 class SQP(Local):
     """A descent that slides along its constraints, and ends on their feasible side.
@@ -35,7 +32,7 @@ class SQP(Local):
         self._prices: Array | float = 0.0
         self._trial: Array | None = None
         self._restorations = self._restarts = self._turns = 0
-        self._violations: deque[float] = deque(maxlen=8)
+        self._violations: deque[float] = deque(maxlen=box.settings.approach_steps)
         self._has_neared = False  # whether it has been at a point that is all but feasible
         self.slopes: list[float] = []
         self._jump: Jump | None = None
@@ -69,11 +66,11 @@ class SQP(Local):
         self._clear_curvature()
         self._last: tuple[Array, Array, Array] | None = None
         self._scaled = False
-        self._probe = 3e-8
+        self._probe = self.box.settings.sqp_probe
         self._unit, self._prices = 0.0, 0.0
 
     def _clear_curvature(self) -> None:
-        self._curvature = Curvature(self.sizes, self.low, self.high)
+        self._curvature = Curvature(self.sizes, self.low, self.high, self.box.settings)
 
     def _probes(self) -> Array:
         """The points for the differences."""
@@ -114,7 +111,8 @@ class SQP(Local):
         self._step, multipliers = solved
         self._last = self.x, jacobian, np.append(1.0, multipliers)
         self.slopes.append(float(np.abs(jacobian @ self._last[2]) @ ~at_bound) * self._unit)
-        self._prices = np.maximum(1.5 * multipliers, (self._prices + 1.5 * multipliers) / 2)
+        least = self.box.settings.price_margin * multipliers
+        self._prices = np.maximum(least, (self._prices + least) / 2)  # as in Powell (1978)
         self._merit = self._merit_of(self._row)
         self.arrive(self.x, self._merit * self._unit)
         change = self._step @ jacobian
@@ -144,11 +142,13 @@ class SQP(Local):
     def _stuck(self) -> bool:
         """Whether it has settled, or stopped short of its first feasible point."""
         norms = np.sqrt(self.sizes**2 @ self._jacobian[:, 1:] ** 2)
-        self._violations.append(float(np.fmax(self._row[1:] / norms, 0.0).sum()))
-        self._has_neared = self._has_neared or self._violations[-1] < 1e-4
+        settings, violations = self.box.settings, self._violations
+        violations.append(float(np.fmax(self._row[1:] / norms, 0.0).sum()))
+        self._has_neared = self._has_neared or violations[-1] < settings.nearly_feasible
         if self._has_neared:
             return self.settled()
-        return len(self._violations) == 8 and min(self._violations) > 0.9 * self._violations[0]
+        judged = len(violations) == violations.maxlen
+        return judged and min(violations) > settings.approach_gain * violations[0]
 
     def _solve(
         self, limits: Array, slope: Array, inside: float = 0.0
@@ -157,13 +157,13 @@ class SQP(Local):
         factor, gradients = self._curvature.directions(), self._jacobian[:, 1:]
         rows = np.vstack([(factor @ gradients).T, factor.T, -factor.T])
         room = np.concatenate([self._room(limits, inside), self.high - self.x, self.x - self.low])
-        solved = subproblem.solve(factor @ slope, rows, room, len(limits))
+        solved = subproblem.solve(factor @ slope, rows, room, len(limits), self.box.settings.give)
         return None if solved is None else (solved[0] @ factor, solved[1][: len(limits)])
 
     def _room(self, limits: Array, inside: float) -> Array:
         """How far each constraint may rise, less 1 + `inside` margins for rounding."""
-        margin = 4 * EPSILON * (np.abs(self.x) @ np.abs(self._jacobian[:, 1:]))
-        return -limits - margin * (1 + inside)
+        rounding = EPSILON * (np.abs(self.x) @ np.abs(self._jacobian[:, 1:]))
+        return -limits - self.box.settings.margin_roundings * rounding * (1 + inside)
 
     def _merit_of(self, row: Array) -> float:
         merit = row[0] / self._unit + np.sum(self._prices * np.maximum(row[1:], 0.0))
@@ -172,37 +172,41 @@ class SQP(Local):
     def _judge(self, point: Array, row: Array) -> None:
         """Accept the trial point, or correct it for the constraints' curvature, or shorten it."""
         rise, fall = self._merit_of(row) - self._merit, self._length * self._promise
-        if rise < -0.05 * fall:
+        settings = self.box.settings
+        if rise < -settings.sufficient_fall * fall:
             moved = np.abs((point - self.x) / self.sizes).max()
-            self.x, self._trial, self._probe = point, None, min(max(1e-3 * moved, 1e-9), 3e-8)
+            probe = max(settings.short_probe * moved, settings.sqp_least_probe)
+            self.x, self._trial, self._probe = point, None, min(probe, settings.sqp_probe)
             return
         if self._meets_jump(point, row[0]):
             return
         self._trials += 1
         penalty = rise - (row[0] - self._row[0]) / self._unit
         excess = float(np.sum(self._prices * np.maximum(row[1:], 0.0)))
-        bent = not penalty < -0.9 * self._length * (self._merit - self._row[0] / self._unit)
-        shrinking = excess < 0.5 * self._excess
-        if self._length == 1 and bent and shrinking and self._corrections < _MOST_CORRECTIONS:
+        bent = not penalty < -settings.bent * (self._merit - self._row[0] / self._unit)
+        shrinking = excess < settings.correction_gain * self._excess
+        allowed = self._length == 1 and self._corrections < settings.most_corrections
+        if allowed and bent and shrinking:
             limits = row[1:] - (point - self.x) @ self._jacobian[:, 1:]
             solved = self._solve(limits, self._jacobian[:, 0]) if (row[1:] > 0).any() else None
-            if solved is not None and np.abs(solved[0]).max() < 2 * np.abs(self._step).max():
+            longest = settings.longest_correction * np.abs(self._step).max()
+            if solved is not None and np.abs(solved[0]).max() < longest:
                 self._corrections, self._excess = self._corrections + 1, excess
                 self._trial = self.clip(self.x + solved[0])
                 return
-        if self._trials >= _MOST_TRIALS:
+        if self._trials >= settings.most_trials:
             self._retry()
             return
-        self._length *= min(max(fall / (2 * (rise + fall)), 0.05), 0.5)
+        self._length *= min(max(fall / (2 * (rise + fall)), settings.sqp_least_cut), 0.5)
         self._trial = self.clip(self.x + self._length * self._step)
 
     def _meets_jump(self, point: Array, value: float) -> bool:
         """Look for a jump, if a shorter step has missed its forecast by as much as a longer one."""
-        slope = self._jacobian[:, 0] * self._unit
+        slope, settings = self._jacobian[:, 0] * self._unit, self.box.settings
         height = value - self._row[0] - (point - self.x) @ slope
         (length, before), self._surprise = self._surprise, (self._length, height)
-        level = self._length < length and abs(height - before) < 0.05 * before
-        clear = height > max(1e-9 * abs(value), self.box.settings.clearance * self.noise)
+        level = self._length < length and abs(height - before) < settings.jump_agreement * before
+        clear = height > max(settings.least_jump * abs(value), settings.clearance * self.noise)
         if self._seeks_jumps and level and clear:
             self._jump = Jump(self.x, self._row[0], slope, point, height)
         return self._jump is not None
@@ -229,7 +233,8 @@ class SQP(Local):
         curvature, modelled, growth = float(step @ change), float(step @ expected), 1.0
         if curvature > 0:
             ratio = float(curvature / (change @ self._curvature.inverse @ change))
-            growth = min(max(ratio, 1.0), 10.0) if self._scaled else min(modelled / curvature, 10.0)
+            wanted = max(ratio, 1.0) if self._scaled else modelled / curvature
+            growth = min(wanted, self.box.settings.sqp_most_growth)
             self._scaled = True
         modelled, expected = modelled / growth, expected / growth
         if curvature < DAMPING * modelled:
@@ -240,18 +245,19 @@ class SQP(Local):
     def _retry(self) -> None:
         """After a failed step, begin again without the model, unless that was tried."""
         self._restarts += 1
-        if self._restarts > 2 or self._last is None or not self._scaled or self.converged:
+        spent = self._restarts > self.box.settings.most_restarts
+        if spent or self._last is None or not self._scaled or self.converged:
             self._finish()
         else:
-            self._trial, self.reach = None, np.float64(0.01)
+            self._trial, self.reach = None, np.float64(self.box.settings.restart_reach)
             self._forget()
 
     def _finish(self) -> None:
         """End the run, after a few short steps to the feasible side if it has stopped outside."""
         limits, self._restorations = self._row[1:], self._restorations + 1
-        solved = None
-        if (limits > 0).any() and self._restorations < 6:
-            beyond = 0.1 * 3.0**self._restorations * np.maximum(limits, 0.0)
-            solved = self._solve(limits + beyond, 0 * self.x, 4.0**self._restorations)
+        solved, settings, count = None, self.box.settings, self._restorations
+        if (limits > 0).any() and count <= settings.most_restorations:
+            beyond = settings.overshoot * settings.overshoot_growth**count * np.maximum(limits, 0.0)
+            solved = self._solve(limits + beyond, 0 * self.x, settings.margin_roundings**count)
         self.done = solved is None
         self._trial = None if solved is None else self.clip(self.x + solved[0])

@@ -7,11 +7,13 @@ import numpy as np
 from batplug import Array
 
 
-def solve(slope: Array, rows: Array, room: Array, soft: int) -> tuple[Array, Array] | None:
+def solve(
+    slope: Array, rows: Array, room: Array, soft: int, give: float
+) -> tuple[Array, Array] | None:
     """Minimise ½|z|² + slope·z subject to rows·z ≤ room. Returns z and the multipliers.
 
     If the constraints contradict each other, those of the first `soft` that are broken at z = 0
-    may stay broken, at a high price.
+    may stay broken, at a price that is the higher the less the `give`.
     """
     lengths = np.sqrt(np.vecdot(rows, rows))
     usable = (lengths > 0).nonzero()[0]
@@ -19,7 +21,7 @@ def solve(slope: Array, rows: Array, room: Array, soft: int) -> tuple[Array, Arr
     needed = -(room + rows @ slope)
     found = _least_distance(rows, needed)
     if found is None:
-        slack = 0.03 * np.eye(len(room))[:, (room < 0) & (usable < soft)]
+        slack = give * np.eye(len(room))[:, (room < 0) & (usable < soft)]
         found = _least_distance(np.hstack([rows, slack]), needed)
     if found is None:
         return None

@@ -84,7 +84,9 @@ class Survey(Run):
         confirmed = noise.rough
         if self._longer is not None:
             rounded = (np.diff(rows, axis=0) == 0).any(axis=0) & self._stepped
-            kept = (self._longer > 0) & (rounded | (settings.survey_agreement * levels > self._longer))
+            kept = (self._longer > 0) & (
+                rounded | (settings.survey_agreement * levels > self._longer)
+            )
             levels, confirmed = np.where(kept, self._longer, levels), bool(kept.any())
         if levels.any() and not confirmed and self._length > EPSILON:
             self._longer, self._length = levels, self._length / settings.widening
