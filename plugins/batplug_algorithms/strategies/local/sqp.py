@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from typing import Any
 
 import numpy as np
 
@@ -14,8 +15,8 @@ from batplug_algorithms.strategies.local.jump import Jump
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.runs import EPSILON, Box
 
-_MOST_TRIALS = 10  # in one line search
-_MOST_CORRECTIONS = 3
+DAMPING = 0.2
+"""The least share of the model's curvature that an update leaves along a step (Powell 1978)."""
 
 
 class SQP(Local):
@@ -30,8 +31,8 @@ class SQP(Local):
         self._unit = 0.0  # the objective is divided by this, so that its scale does not matter
         self._prices: Array | float = 0.0
         self._trial: Array | None = None
-        self._restorations = self._restarts = 0
-        self._violations: deque[float] = deque(maxlen=8)
+        self._restorations = self._restarts = self._turns = 0
+        self._violations: deque[float] = deque(maxlen=box.settings.approach_steps)
         self._has_neared = False  # whether it has been at a point that is all but feasible
         self.slopes: list[float] = []
         self._jump: Jump | None = None
@@ -43,16 +44,18 @@ class SQP(Local):
             return self._jump.points
         if self._trial is not None:
             return self._trial[None]
-        inverse = self._curvature.inverse.diagonal()
-        length = self._probe / math.sqrt((inverse / self.sizes**2).max())
-        return self._curvature.probes(self.x, length)
+        return self._probes()
+
+    def resume(self) -> None:
+        super().resume()
+        self._trial, self._restorations, self._restarts = None, 0, 0
 
     def receive(self, points: Array, values: Array, table: Array | None) -> None:
         assert table is not None
         if self._jump is not None:
             self._fence(self._jump, table[:, 0])
         elif self._trial is None:
-            self._differentiate(points, table)
+            self._measure(points, table)
         elif self._restorations:
             self.x, self._row = points[0], table[0]
             self._finish()
@@ -60,17 +63,38 @@ class SQP(Local):
             self._judge(points[0], table[0])
 
     def _forget(self) -> None:
-        self._curvature = Curvature(self.sizes, self.low, self.high)
+        self._clear_curvature()
         self._last: tuple[Array, Array, Array] | None = None
         self._scaled = False
-        self._probe = 3e-8
+        self._probe = self.box.settings.sqp_probe
         self._unit, self._prices = 0.0, 0.0
 
-    def _differentiate(self, points: Array, table: Array) -> None:
+    def _clear_curvature(self) -> None:
+        self._curvature = Curvature(self.sizes, self.low, self.high, self.box.settings)
+
+    def _probes(self) -> Array:
+        """The points for the differences."""
+        extent = self._curvature.extent
+        return self._curvature.probes(self.x, self._probe_length(extent) / extent)
+
+    def _probe_length(self, extent: float) -> float:
+        """The length of a difference in sizes, where a step of unit curvature is `extent` long."""
+        if not self.box.noise.rough:
+            return self._probe
+        if self._last is None:
+            return max(self._probe, self.noisy_probe(None))
+        levels = self.box.noise.levels(self._row)
+        levels[0] /= self._unit
+        return max(self._probe, self.noisy_probe(float(levels @ self._last[2]) * extent**2))
+
+    def _measure(self, points: Array, table: Array) -> None:
+        """Take the values at those points."""
+        self.x, self._row = points[0], table[0]
+        self._plan(slopes(points[1:] - points[0], table[1:] - table[0]), self._curvature.at_bound)
+
+    def _plan(self, jacobian: Array | None, at_bound: Any) -> None:
         """Take the slopes of the objective and the constraints, and plan the next step."""
         first = not self._violations
-        jacobian = slopes(points[1:] - points[0], table[1:] - table[0])
-        self.x, self._row = points[0], table[0]
         if jacobian is None:
             self.done = first
             return None if first else self._finish()
@@ -80,14 +104,15 @@ class SQP(Local):
         if self._last is not None:
             x, old, weights = self._last
             self._learn(self.x - x, (jacobian - old) @ weights)
+            self._note_turns(self.x - x, old, weights[1:] > 0)
         solved = self._solve(self._row[1:], jacobian[:, 0])
         if solved is None:
             return self._retry()
         self._step, multipliers = solved
         self._last = self.x, jacobian, np.append(1.0, multipliers)
-        free = ~self._curvature.at_bound
-        self.slopes.append(float(np.abs(jacobian @ self._last[2]) @ free) * self._unit)
-        self._prices = np.maximum(1.5 * multipliers, (self._prices + 1.5 * multipliers) / 2)
+        self.slopes.append(float(np.abs(jacobian @ self._last[2]) @ ~at_bound) * self._unit)
+        least = self.box.settings.price_margin * multipliers
+        self._prices = np.maximum(least, (self._prices + least) / 2)  # as in Powell (1978)
         self._merit = self._merit_of(self._row)
         self.arrive(self.x, self._merit * self._unit)
         change = self._step @ jacobian
@@ -101,25 +126,44 @@ class SQP(Local):
         self._trial = self.clip(self.x + self._length * self._step)
         return None
 
+    def _note_turns(self, step: Array, old: Array, active: Any) -> None:
+        """Count the steps over which an active constraint has turned too sharply to be smooth."""
+        settings, sizes = self.box.settings, self.sizes
+        length = np.abs(step / sizes).max()
+        if self.box.creased or length * settings.crease_sharpness > 1 or not active.any():
+            return
+        before, after = (each[:, 1:].T[active] * sizes for each in (old, self._jacobian))
+        cosines = np.vecdot(before, after) / np.sqrt(
+            np.vecdot(before, before) * np.vecdot(after, after)
+        )
+        self._turns += bool((cosines < settings.crease_cosine).any())
+        self.box.creased = self._turns >= settings.crease_count
+
     def _stuck(self) -> bool:
         """Whether it has settled, or stopped short of its first feasible point."""
         norms = np.sqrt(self.sizes**2 @ self._jacobian[:, 1:] ** 2)
-        self._violations.append(float(np.fmax(self._row[1:] / norms, 0.0).sum()))
-        self._has_neared = self._has_neared or self._violations[-1] < 1e-4
+        settings, violations = self.box.settings, self._violations
+        violations.append(float(np.fmax(self._row[1:] / norms, 0.0).sum()))
+        self._has_neared = self._has_neared or violations[-1] < settings.nearly_feasible
         if self._has_neared:
             return self.settled()
-        return len(self._violations) == 8 and min(self._violations) > 0.9 * self._violations[0]
+        judged = len(violations) == violations.maxlen
+        return judged and min(violations) > settings.approach_gain * violations[0]
 
     def _solve(
         self, limits: Array, slope: Array, inside: float = 0.0
     ) -> tuple[Array, Array] | None:
         """The step to the model's minimum, and each constraint's multiplier."""
         factor, gradients = self._curvature.directions(), self._jacobian[:, 1:]
-        margin = 4 * EPSILON * (np.abs(self.x) @ np.abs(gradients)) * (1 + inside)
         rows = np.vstack([(factor @ gradients).T, factor.T, -factor.T])
-        room = np.concatenate([-limits - margin, self.high - self.x, self.x - self.low])
-        solved = subproblem.solve(factor @ slope, rows, room, len(limits))
+        room = np.concatenate([self._room(limits, inside), self.high - self.x, self.x - self.low])
+        solved = subproblem.solve(factor @ slope, rows, room, len(limits), self.box.settings.give)
         return None if solved is None else (solved[0] @ factor, solved[1][: len(limits)])
+
+    def _room(self, limits: Array, inside: float) -> Array:
+        """How far each constraint may rise, less 1 + `inside` margins for rounding."""
+        rounding = EPSILON * (np.abs(self.x) @ np.abs(self._jacobian[:, 1:]))
+        return -limits - self.box.settings.margin_roundings * rounding * (1 + inside)
 
     def _merit_of(self, row: Array) -> float:
         merit = row[0] / self._unit + np.sum(self._prices * np.maximum(row[1:], 0.0))
@@ -128,37 +172,42 @@ class SQP(Local):
     def _judge(self, point: Array, row: Array) -> None:
         """Accept the trial point, or correct it for the constraints' curvature, or shorten it."""
         rise, fall = self._merit_of(row) - self._merit, self._length * self._promise
-        if rise < -0.05 * fall:
+        settings = self.box.settings
+        if rise < -settings.sufficient_fall * fall:
             moved = np.abs((point - self.x) / self.sizes).max()
-            self.x, self._trial, self._probe = point, None, min(max(1e-3 * moved, 1e-9), 3e-8)
+            probe = max(settings.short_probe * moved, settings.sqp_least_probe)
+            self.x, self._trial, self._probe = point, None, min(probe, settings.sqp_probe)
             return
         if self._meets_jump(point, row[0]):
             return
         self._trials += 1
         penalty = rise - (row[0] - self._row[0]) / self._unit
         excess = float(np.sum(self._prices * np.maximum(row[1:], 0.0)))
-        bent = not penalty < -0.9 * self._length * (self._merit - self._row[0] / self._unit)
-        shrinking = excess < 0.5 * self._excess
-        if self._length == 1 and bent and shrinking and self._corrections < _MOST_CORRECTIONS:
+        bent = not penalty < -settings.bent * (self._merit - self._row[0] / self._unit)
+        shrinking = excess < settings.correction_gain * self._excess
+        allowed = self._length == 1 and self._corrections < settings.most_corrections
+        if allowed and bent and shrinking:
             limits = row[1:] - (point - self.x) @ self._jacobian[:, 1:]
             solved = self._solve(limits, self._jacobian[:, 0]) if (row[1:] > 0).any() else None
-            if solved is not None and np.abs(solved[0]).max() < 2 * np.abs(self._step).max():
+            longest = settings.longest_correction * np.abs(self._step).max()
+            if solved is not None and np.abs(solved[0]).max() < longest:
                 self._corrections, self._excess = self._corrections + 1, excess
                 self._trial = self.clip(self.x + solved[0])
                 return
-        if self._trials >= _MOST_TRIALS:
+        if self._trials >= settings.most_trials:
             self._retry()
             return
-        self._length *= min(max(fall / (2 * (rise + fall)), 0.05), 0.5)
+        self._length *= min(max(fall / (2 * (rise + fall)), settings.sqp_least_cut), 0.5)
         self._trial = self.clip(self.x + self._length * self._step)
 
     def _meets_jump(self, point: Array, value: float) -> bool:
         """Look for a jump, if a shorter step has missed its forecast by as much as a longer one."""
-        slope = self._jacobian[:, 0] * self._unit
+        slope, settings = self._jacobian[:, 0] * self._unit, self.box.settings
         height = value - self._row[0] - (point - self.x) @ slope
         (length, before), self._surprise = self._surprise, (self._length, height)
-        level = self._length < length and abs(height - before) < 0.05 * before
-        if self._seeks_jumps and level and height > 1e-9 * abs(value):
+        level = self._length < length and abs(height - before) < settings.jump_agreement * before
+        clear = height > max(settings.least_jump * abs(value), settings.clearance * self.noise)
+        if self._seeks_jumps and level and clear:
             self._jump = Jump(self.x, self._row[0], slope, point, height)
         return self._jump is not None
 
@@ -184,29 +233,31 @@ class SQP(Local):
         curvature, modelled, growth = float(step @ change), float(step @ expected), 1.0
         if curvature > 0:
             ratio = float(curvature / (change @ self._curvature.inverse @ change))
-            growth = min(max(ratio, 1.0), 10.0) if self._scaled else min(modelled / curvature, 10.0)
+            wanted = max(ratio, 1.0) if self._scaled else modelled / curvature
+            growth = min(wanted, self.box.settings.sqp_most_growth)
             self._scaled = True
         modelled, expected = modelled / growth, expected / growth
-        if curvature < 0.2 * modelled:
-            share = 0.8 * modelled / (modelled - curvature)
+        if curvature < DAMPING * modelled:
+            share = (1 - DAMPING) * modelled / (modelled - curvature)
             change = share * change + (1 - share) * expected
         self._curvature.update(step, change, growth)
 
     def _retry(self) -> None:
         """After a failed step, begin again without the model, unless that was tried."""
         self._restarts += 1
-        if self._restarts > 2 or self._last is None or not self._scaled or self.converged:
+        spent = self._restarts > self.box.settings.most_restarts
+        if spent or self._last is None or not self._scaled or self.converged:
             self._finish()
         else:
-            self._trial, self.reach = None, np.float64(0.01)
+            self._trial, self.reach = None, np.float64(self.box.settings.restart_reach)
             self._forget()
 
     def _finish(self) -> None:
         """End the run, after a few short steps to the feasible side if it has stopped outside."""
         limits, self._restorations = self._row[1:], self._restorations + 1
-        solved = None
-        if (limits > 0).any() and self._restorations < 6:
-            beyond = 0.1 * 3.0**self._restorations * np.maximum(limits, 0.0)
-            solved = self._solve(limits + beyond, 0 * self.x, 4.0**self._restorations)
+        solved, settings, count = None, self.box.settings, self._restorations
+        if (limits > 0).any() and count <= settings.most_restorations:
+            beyond = settings.overshoot * settings.overshoot_growth**count * np.maximum(limits, 0.0)
+            solved = self._solve(limits + beyond, 0 * self.x, settings.margin_roundings**count)
         self.done = solved is None
         self._trial = None if solved is None else self.clip(self.x + solved[0])
