@@ -10,14 +10,17 @@ from batplug_algorithms.auto.moves import MOVES
 from batplug_algorithms.auto.sharing import Sharing
 from batplug_algorithms.strategies.evolution import default_size
 from batplug_algorithms.strategies.runs import Run, Runner
+from batplug_algorithms.strategies.setting import check_ranges
+from batplug_algorithms.strategies.settings import Settings
 
 
 @dataclass(kw_only=True, eq=False)
-class Auto(Runner):
-    """The default: descents, hops, CMA-ES, L-SHADE and more, each given the budget while it pays.
+class Auto(Runner, Settings):
+    """The default: descents, then differential evolution, CMA-ES or hops, as the problem calls for.
 
     The randomiser draws the hops. `pop_size` is the size of the first population, and the later
-    ones are never smaller. No move leaves the bounds, so `boundary` changes nothing.
+    ones are never smaller. No move leaves the bounds, so `boundary` changes nothing. Each
+    field of `Settings` is an option too.
 
     Attributes:
         descent: Use descents: first, last, after each hop, and to polish what other moves find.
@@ -25,7 +28,8 @@ class Auto(Runner):
         trend: Fit a quadratic to wide samples, and search from its bottom.
         jumps: Hop from the best point by the randomiser's steps, and descend from there.
         multistart: Descend from new points.
-        differences: Use L-SHADE.
+        differences: Use differential evolution.
+        strategy: Use CMA-ES.
         neighbours: Search the neighbouring values of integer variables.
         lattice: Fit a quadratic to integer variables, and try the points that it favours.
         model: On a small budget, descend on a quadratic model instead of finite differences.
@@ -46,9 +50,14 @@ class Auto(Runner):
     lattice: bool = later_option(True)
     model: bool = later_option(True)
     kinks: bool = later_option(True)
+    strategy: bool = later_option(True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_ranges(self)
 
     def revision(self) -> int:
-        return 5
+        return 6
 
     def default_pop_size(self, dim: int) -> int:
         return default_size(dim)
@@ -59,8 +68,9 @@ class Auto(Runner):
         findings = Findings(box, values, size, self.descent, self.model, self.kinks)
         if table is not None:
             findings.note_constraints(table)
-        moves = [kind(findings) for kind in MOVES if getattr(self, kind.option, True)]
+        moves = [kind(findings) for kind in MOVES if not kind.option or getattr(self, kind.option)]
         self._moves = [move for move in moves if move.applies()]
+        findings.moves = {move.option for move in self._moves}
         self._sharing = Sharing(findings, self._moves)
 
     def choose(self) -> Run:

@@ -9,10 +9,8 @@ import numpy as np
 from batplug import INFEASIBLE, Array
 from batplug_algorithms.auto.population import Strategy
 from batplug_algorithms.strategies.local import Dilation, Local, descend
-from batplug_algorithms.strategies.runs import Box, Run
+from batplug_algorithms.strategies.runs import Box, Run, measured
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
-
-NARROW, _WIDE = 0.09, 0.16  # how far descents travel in such basins, in sides of the box
 
 
 class Findings:
@@ -27,15 +25,18 @@ class Findings:
         dilates: Whether they may dilate the space.
 
     Attributes:
+        moves: The options of the moves that are in use.
+        first_values: Those of the first population, in order.
         frugal: Whether the budget is so small that a gradient is a large part of it.
-        may_model, may_dilate: Whether the options and the size allow those kinds of descent.
+        may_dilate: Whether the options and the size allow descents by dilation.
         models: Whether it is smaller still, so that descents do better on a quadratic model.
         dilates: Whether descents by dilation apply, and the budget has room for them.
         discrete: Whether most variables are integers with few values.
         separable: Whether every variable acts independently, and has been scanned.
         sloped: Whether any descent has found slopes to follow for a few steps.
         stalls: Whether ordinary descents stop on a slope, as they do at a kink.
-        travelled: From 0 to 1, how far descents from new points have gone.
+        wide: Whether the first descent travelled far, so that the basins are wide.
+        magnitudes: Whether the values span decades, and many variables may, as in a curve fit.
         bottom: The point and the value at the end of the first descent.
         bowl: The bottom and the covariance of a quadratic trend, if the values follow one.
         unfinished: A descent that has reached the best point, and could go further.
@@ -46,63 +47,68 @@ class Findings:
     def __init__(
         self, box: Box, values: Array, size: int, descends: bool, models: bool, dilates: bool
     ) -> None:
-        self.box, self.size = box, size
+        self.box, self.size, settings, horizon = box, size, box.settings, box.search.horizon
+        self.moves: set[str] = set()
+        self.first_values = np.sort(values)
         self.descends = descends and len(box.real) > 0 and not box.search.noisy
-        self.frugal = box.search.horizon <= 100 * box.dim
-        scant = self.frugal and box.search.horizon <= max(400, 35 * box.dim)
-        self.may_model = models and box.dim <= box.settings.most_for_a_model
-        self.models = self.may_model and scant
+        self.frugal = horizon <= settings.frugal_budget * box.dim
+        scant = horizon <= max(settings.least_scant_budget, settings.scant_budget * box.dim)
+        self._may_model = models and box.dim <= box.settings.most_for_a_model
+        self.models = self._may_model and self.frugal and scant
         plain = not (box.has_equalities or len(box.integer) or self.frugal)
-        roomy = box.search.horizon > 10 * box.dim**2
+        roomy = horizon > settings.dilation_budget * box.dim**2
         self.may_dilate = dilates and self.descends and plain and roomy
         self.dilates = self.may_dilate and not box.constrained
-        self.discrete = bool(2 * np.count_nonzero(box.grain > 0.02) > box.dim)
+        self.discrete = bool(2 * np.count_nonzero(box.grain > 1 / settings.few_values) > box.dim)
         self.separable = self.sloped = self.stalls = self._blind = False
         self.bottom: tuple[Array, float] | None = None
         self.bowl: tuple[Array, Array] | None = None
         self.unfinished: Local | None = None
         self.dilation: Dilation | None = None
         self.population: Strategy | None = None
-        self._level = float(np.median(values))  # of a random point
-        self._ends: deque[float] = deque(maxlen=50)
+        self._ends: deque[float] = deque(maxlen=settings.remembered_minima)
         self._typical = -np.inf  # of the ends
-        self._travels: deque[float] = deque(maxlen=20)
-        self.travelled = 0.0
+        self.wide = self.magnitudes = False
         self._logarithms = Logarithms(box)
 
     @property
-    def magnitudes(self) -> bool:
-        """Whether the values span decades, and so may many of the variables, as in a curve fit."""
-        many = 3 * len(self._logarithms.axes) >= self.box.dim
-        return many and 0 < 10 * self.box.best_value < self._level < INFEASIBLE
+    def lead(self) -> str:
+        """The option of the move that gets most of the budget. This is the policy of `auto`."""
+        box = self.box
+        if self.discrete:
+            return "differences"
+        if self.bowl or self._blind:
+            return "strategy"
+        fit = self.magnitudes and not self.stalls
+        if self.frugal or fit or (box.has_equalities and self.descends):
+            return "jumps"
+        return "differences" if "differences" in self.moves else "strategy"
 
     @property
-    def kinked(self) -> bool:
-        """Whether descents stall on a slope, which leaves the progress to populations."""
-        return self.stalls and not (self.bowl or self.magnitudes)
+    def may_model(self) -> bool:
+        """Whether a descent may use a model. Its steps take long to work out, so only early."""
+        box = self.box
+        return self._may_model and box.search.nfev < box.settings.modelled_budget * box.dim
 
     @property
-    def promise_of_hops(self) -> float:
+    def hop_share(self) -> float:
         """The share of the budget that hopping from the best point deserves."""
-        return (0.3 if self.bowl else 0.7) + 1.5 * self.wide
+        settings = self.box.settings
+        if self.lead == "jumps":
+            return settings.lead_share / 2  # sweeps and multistart have about as much again
+        return settings.wide_hop_share if self.wide and not self.bowl else settings.hop_share
 
-    @property
-    def wide(self) -> float:
-        """From 0 to 1, how likely it is that the basins are wide, so that descents see far."""
-        if self.bowl or self.kinked:
-            return 0.3 * self.travelled
-        return 1.0 if self.magnitudes else self.travelled
-
-    def scale(self, doubt: float = 0.1) -> Logarithms | None:
+    def scale(self, doubt: float) -> Logarithms | None:
         """Logarithms, with the chance that the best point's coordinates give them; or else None.
 
-        The even scale keeps a chance of at least `doubt`. If the values span decades, logarithms
-        keep four times that, because a poor minimum says little about the sizes at the best one.
+        The even scale keeps a chance of at least `doubt`. In a curve fit, logarithms keep a few
+        times that, because a poor minimum says little about the sizes at the best one.
         """
         if not len(self._logarithms.axes):
             return None
         chance = 1 / (1 + np.exp(-self._logarithms.odds(self.box.best)))
-        likely = self.box.rng.random() < min(max(chance, 4 * doubt * self.magnitudes), 1 - doubt)
+        least = self.box.settings.magnitude_doubt * doubt * self.magnitudes
+        likely = self.box.rng.random() < min(max(chance, least), 1 - doubt)
         return self._logarithms if likely else None
 
     def best(self, scale: Logarithms | None) -> Array:
@@ -112,14 +118,15 @@ class Findings:
     def slack(self) -> float:
         """Values that differ by less than this count as one minimum."""
         gap = self._typical - self.box.best_value
-        return 1e-3 * gap if 0 < gap < INFEASIBLE else 0.0
+        return self.box.settings.same_minimum * gap if 0 < gap < INFEASIBLE else 0.0
 
     def settle(self, run: Run) -> Local | None:
         """A short descent of the real variables from the best integers that the run has found."""
         if not (self.descends and run.best_value < np.inf):
             return None
-        descent = descend(self.box, run.best, 0.01)
-        descent.allowance = 20 * (len(self.box.real) + 3)
+        settings = self.box.settings
+        descent = descend(self.box, run.best, settings.nearby_reach)
+        descent.allowance = settings.settling_steps * (len(self.box.real) + settings.step_overhead)
         return descent
 
     def note(self, run: Run) -> None:
@@ -141,12 +148,18 @@ class Findings:
 
     def note_slopes(self, run: Local, first: bool) -> None:
         """Take a descent that has stopped. A short one counts only if it was the first."""
-        self.sloped = self.sloped or len(run.slopes or ()) >= 3
-        if run.slopes is not None and len(run.slopes) >= ((0 if first else 20) if run.done else 70):
+        settings = self.box.settings
+        self.sloped = self.sloped or len(run.slopes or ()) >= settings.sloping_steps
+        least = settings.telling_steps * (not first) if run.done else settings.telling_unended_steps
+        if run.slopes is not None and len(run.slopes) >= least:
             self.stalls = self._blind or run.stalls
 
-    def note_travel(self, run: Local) -> None:
-        """Take a descent from a new point. How far it went shows how wide the basins are."""
-        self._travels.append(run.travel)
-        mean = (sum(self._travels) + 0.1) / (len(self._travels) + 1)
-        self.travelled = min(max((mean - NARROW) / (_WIDE - NARROW), 0.0), 1.0)
+    def note_first(self, run: Local) -> None:
+        """Take the first descent. How far it went and fell shows what kind of problem this is."""
+        box, settings = self.box, self.box.settings
+        self.bottom = run.best, run.best_value
+        self.wide = run.travel > settings.far_travel
+        heights = self.first_values[measured(self.first_values)] - box.best_value
+        if len(heights) and len(self._logarithms.axes) >= settings.magnitude_part * box.dim:
+            part = heights[0] / heights[-1]
+            self.magnitudes = bool(settings.magnitude_gain < part < 1 / settings.magnitude_range)

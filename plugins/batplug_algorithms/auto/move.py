@@ -13,8 +13,8 @@ from batplug_algorithms.strategies.runs import Run
 class Move(ABC):
     """One way to search: a source of runs."""
 
-    option: ClassVar[str]
-    """The option of `auto` that turns it off."""
+    option: ClassVar[str] = ""
+    """The option of `auto` that turns it off, if any does."""
 
     concurrent: ClassVar[bool] = False
     """Whether it may begin a run while others of its own wait for their values."""
@@ -24,7 +24,7 @@ class Move(ABC):
 
     def __init__(self, findings: Findings) -> None:
         self.findings = findings
-        self.box = findings.box
+        self.box, self.settings = findings.box, findings.box.settings
 
     @abstractmethod
     def applies(self) -> bool:
@@ -32,7 +32,7 @@ class Move(ABC):
 
     def share(self) -> float:
         """Its claim on the budget while it is not paying, in the light of the findings."""
-        return 1.0
+        return self.settings.usual_share
 
     def urgent(self) -> bool:
         """Whether it goes ahead of the sharing for now."""

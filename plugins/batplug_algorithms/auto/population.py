@@ -12,9 +12,6 @@ from batplug_algorithms.strategies.gaussian import Gaussian
 from batplug_algorithms.strategies.local import Dilation
 from batplug_algorithms.strategies.runs import Box, measured
 
-_MOST_AT_RIGHT_ANGLES = 20  # variables; beyond that, random rows nearly are
-_PACE = 80  # evaluations a variable in which a descent by dilation narrows tenfold
-
 
 class Strategy(Evolution):
     """A run that pauses, once, when it has narrowed on what looks like a smooth minimum.
@@ -42,12 +39,12 @@ class Strategy(Evolution):
     def slow(self) -> bool:
         """Whether it has narrowed more slowly than a descent by dilation would."""
         decades = math.log10(self._first_spread / max(self._typical_spread, 1e-300))
-        return self._learnt > _PACE * self.box.dim * decades
+        return self._learnt > self.box.settings.dilation_pace * self.box.dim * decades
 
     def draw(self, count: int) -> Array:
         """Normal rows that are at right angles in groups, and so cover more directions."""
         dim = self.box.dim
-        if dim > _MOST_AT_RIGHT_ANGLES or count < 3:
+        if dim > self.box.settings.most_at_right_angles or count < 3:
             return super().draw(count)
         normal = super().draw(-(-count // dim) * dim).reshape(-1, dim, dim)
         q, r = np.linalg.qr(normal)
@@ -61,7 +58,8 @@ class Strategy(Evolution):
         self.size = max(min(int(self._thrift * self.box.room**0.5), self.size), self._least)
         if not self._pauses:
             return
-        if self.stops_early and self._typical_spread < 5e-3 and self.slow:
+        settings = self.box.settings
+        if self.stops_early and self._typical_spread < settings.slow_spread and self.slow:
             self._pauses, self.allowance = False, 0
             return
         spread = self.gaussian.spread[self.box.real].max()
@@ -69,14 +67,15 @@ class Strategy(Evolution):
         narrowed, calmed = self._mark - now
         if narrowed >= 1:
             self._mark = now
-            smooth = calmed > 1.6 * narrowed or self.box.constrained
-            if spread < 3e-3 and smooth and measured(self.medians[-1]):
+            smooth = calmed > settings.smooth_calming * narrowed or self.box.constrained
+            if spread < settings.narrow_spread and smooth and measured(self.medians[-1]):
                 self._pauses, self.allowance = False, 0
 
     def dilate(self, start: Array) -> Dilation:
         """A descent by dilation that begins with the shape which this run has learnt."""
         gaussian, scale = self.gaussian, self.scale
-        run = Dilation(self.box, scale.compress(start) if scale else start, 2.0, gaussian.spread)
+        start = scale.compress(start) if scale else start
+        run = Dilation(self.box, start, self.box.settings.dilation_reach, gaussian.spread)
         if gaussian.full:
             run.axes = gaussian.root * gaussian.spread
         run.scale = scale

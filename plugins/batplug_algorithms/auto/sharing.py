@@ -7,9 +7,8 @@ from dataclasses import dataclass, field
 
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.moves.blind import look
 from batplug_algorithms.strategies.runs import Run
-
-_LONGEST_HOLD = 0.2  # of the budget; late or lost values can make an urgent move last for ever
 
 
 @dataclass(eq=False)
@@ -32,6 +31,7 @@ class Sharing:
 
     def __init__(self, findings: Findings, moves: list[Move]) -> None:
         self._findings, self._box = findings, findings.box
+        self._settings = findings.box.settings
         self.accounts = [Account(move) for move in moves]
         self._asked = self.accounts[0]
         self._price = 0.0  # the debt that each of its evaluations adds
@@ -42,7 +42,8 @@ class Sharing:
         self._reward()
         queue: list[Account] = []
         held: list[Account] = []
-        pressing, early = False, self._box.search.nfev < _LONGEST_HOLD * self._box.search.horizon
+        # Late or lost values can make an urgent move last for ever, so the others wait only early.
+        pressing, early = False, self._box.search.progress < self._settings.longest_hold
         for account in self.accounts:
             if pressing and account.move.follows and not account.runs:
                 held.append(account)
@@ -56,14 +57,14 @@ class Sharing:
         queue.sort(key=lambda each: each.debt)
         for account in queue:
             if (share := account.move.share()) and (run := self._ready(account)):
-                self._price = 1 / (share * (1 + 6 * account.credit))
+                self._price = 1 / (share * (1 + self._settings.reward * account.credit))
                 return run
             if not (share and account.runs):  # a move that has nothing to do saves nothing up
                 account.debt = queue[-1].debt
         return self._fill(queue, held)
 
     def _fill(self, queue: list[Account], held: list[Account]) -> Run:
-        """A run for idle workers, when every move is waiting for values."""
+        """A run for idle workers, when every move is waiting for values or switched off."""
         for account in queue + held:
             self._asked, self._price = account, 1.0
             for run in account.runs:
@@ -73,13 +74,13 @@ class Sharing:
             if free and (new := account.move.begin()):
                 account.runs.append(new)
                 return new
-        raise AssertionError("the strategy can always be asked")
+        return look(self._box, self._findings.size)
 
     def charge(self, count: int) -> None:
         """Book evaluations to the move that was last chosen."""
         account = self._asked
         account.debt += count * self._price
-        account.credit *= math.exp(-count / (100 * self._box.dim))
+        account.credit *= math.exp(-count / (self._settings.reward_life * self._box.dim))
 
     def _reward(self) -> None:
         """Credit any gain of a population, and a notable gain of another run."""
@@ -90,7 +91,7 @@ class Sharing:
         for account in self.accounts if self._price else ():
             if any(run.best_value == best and (notable or not run.waits) for run in account.runs):
                 for other in self.accounts:
-                    other.credit *= 0.8
+                    other.credit *= self._settings.rival_reward
                 account.credit = 1.0
 
     def _ready(self, account: Account) -> Run | None:

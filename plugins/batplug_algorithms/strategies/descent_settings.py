@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from batplug_algorithms.strategies.setting import setting
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True, eq=False)
 class DescentSettings:
     """Each has its value, its range and a line that says what it does.
 

@@ -11,9 +11,6 @@ from batplug import Array
 from batplug_algorithms.strategies.gaussian import Gaussian
 from batplug_algorithms.strategies.runs import Box, Run, Tolerance, measured
 
-_BEND = 0.02  # how far from a side the fold begins
-_WIDEST = 0.3
-
 
 def default_size(dim: int) -> int:
     """The usual population of CMA-ES (Hansen 2016)."""
@@ -32,14 +29,14 @@ class Evolution(Run):
     waits = False
 
     def __init__(self, box: Box, gaussian: Gaussian, size: int) -> None:
-        self.box = box
+        self.box, settings = box, box.settings
         self.gaussian = gaussian
         self.size = size
         self._pool: list[tuple[Array, Array]] = []
         self._pooled = 0
-        self._tolerance = Tolerance(0.4) if box.constrained else None
-        self._widest = _WIDEST * (box.high - box.low)
-        self._inner = box.low + _BEND, box.high - _BEND
+        self._tolerance = Tolerance(settings.strategy_tolerance) if box.constrained else None
+        self._widest = settings.widest_spread * (box.high - box.low)
+        self._inner = box.low + settings.bend, box.high - settings.bend
         self._window = 5 + 10 * box.dim // size
         self.bests: deque[float] = deque(maxlen=6 * self._window + 20)
         self.medians = self.bests.copy()
@@ -59,14 +56,14 @@ class Evolution(Run):
         near = (samples < self._inner[0]) | (samples > self._inner[1])
         if not near.any():
             return samples
-        axes, x = near.nonzero()[-1], samples[near]
+        axes, x, bend = near.nonzero()[-1], samples[near], self.box.settings.bend
         low, high = self.box.low[axes], self.box.high[axes]
-        below, length = x - low < high - x, high - low + 2 * _BEND
-        depth = np.abs(np.where(below, x - low, high - x) + _BEND) % (2 * length)
+        below, length = x - low < high - x, high - low + 2 * bend
+        depth = np.abs(np.where(below, x - low, high - x) + bend) % (2 * length)
         depth = np.minimum(depth, 2 * length - depth)
         below ^= depth > length / 2
         depth = np.minimum(depth, length - depth)
-        depth = np.where(depth < 2 * _BEND, depth * depth / (4 * _BEND), depth - _BEND)
+        depth = np.where(depth < 2 * bend, depth * depth / (4 * bend), depth - bend)
         points = samples.copy()
         points[near] = np.where(below, low + depth, high - depth)
         return points
@@ -98,10 +95,11 @@ class Evolution(Run):
             normal *= longest / np.maximum(lengths, longest)[:, None]
         gaussian.update(normal)
         if values[0] == values[2 * len(values) // 3]:  # a plateau
-            gaussian.sigma *= 1.3
+            gaussian.sigma *= box.settings.plateau_growth
         spread = np.minimum(gaussian.spread, self._widest)
         if len(box.integer):
-            spread = np.maximum(spread, min(0.2, self.size / (4 * dim)) * box.grain)
+            least = min(box.settings.integer_spread, self.size / (4 * dim))
+            spread = np.maximum(spread, least * box.grain)
         gaussian.scales = spread / gaussian.sigma
         self.bests.append(values.item(0))
         self.medians.append(values.item(len(values) // 2))
@@ -130,8 +128,10 @@ class Evolution(Run):
         scatter = max(list(self.medians)[-window:]) - least
         if scatter <= 1e-12 * abs(least):
             return True
-        trails = scatter < 0.1 * (self.best_value - self.box.best_value)
-        return bool(trails and measured(self.best_value) and self.gaussian.spread.max() < 0.05)
+        settings = self.box.settings
+        narrow = self.gaussian.spread.max() < settings.trailing_spread
+        trails = scatter < settings.trailing_scatter * (self.best_value - self.box.best_value)
+        return bool(trails and measured(self.best_value) and narrow)
 
     def _stagnant(self) -> bool:
         """Whether the later half of the remembered generations is no better than the earlier."""

@@ -11,8 +11,6 @@ from batplug_algorithms.strategies.local import Local, descend
 from batplug_algorithms.strategies.runs import Box, Run, Runner
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
-_LONGEST_DESCENT = 100  # in evaluations per variable
-
 
 class Look(Run):
     """Evaluates some points, once."""
@@ -39,9 +37,15 @@ def hops(box: Box, base: Array, step: float, moved: Array) -> Array:
 
 def land(box: Box, start: Array, base: Array, scale: Logarithms | None = None) -> Local:
     """The descent after a hop from `base` to `start`."""
-    run = descend(box, start, min(max(float(np.abs(start - base).max()) / 3, 1e-4), 0.1), scale)
-    run.known, run.allowance = base, _LONGEST_DESCENT * (len(box.real) + 3)
+    reach = min(max(float(np.abs(start - base).max()) / 3, 1e-4), box.settings.landing_reach)
+    run = descend(box, start, reach, scale)
+    run.known, run.allowance = base, longest_descent(box)
     return run
+
+
+def longest_descent(box: Box) -> int:
+    """The evaluations that a descent from a hop or a new point may take."""
+    return box.settings.landing_steps * (len(box.real) + box.settings.step_overhead)
 
 
 @dataclass(kw_only=True, eq=False)
@@ -74,8 +78,8 @@ class Hop(Runner):
         self._runs: list[Run] = []
         self._latest: tuple[Run, float] | None = None  # the last hop, and the value that it left
         if len(self.box.real):
-            self._runs.append(descend(self.box, self.box.best, 0.1))
-            self._runs[0].allowance = 2 * _LONGEST_DESCENT * (len(self.box.real) + 3)
+            self._runs.append(descend(self.box, self.box.best, self.box.settings.landing_reach))
+            self._runs[0].allowance = 2 * longest_descent(self.box)
 
     def choose(self) -> Run:
         self._runs = [run for run in self._runs if run.out or run.proceed()][-256:]

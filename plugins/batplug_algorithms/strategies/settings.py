@@ -5,8 +5,331 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from batplug_algorithms.strategies.descent_settings import DescentSettings
+from batplug_algorithms.strategies.setting import setting
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True, eq=False)
 class Settings(DescentSettings):
     """Each has its value, its range and a line that says what it does."""
+
+    # Sharing the budget
+    lead_share: float = setting(8.0, 2.0, 30.0)
+    """The share of the move that leads."""
+    usual_share: float = setting(1.0, 0.02, 3.0)
+    """That of descents from the best point, and of the options."""
+    differences_share: float = setting(0.3, 0.0, 3.0)
+    """That of differential evolution while it does not lead."""
+    strategy_share: float = setting(0.5, 0.05, 3.0)
+    """That of the strategy while it does not lead."""
+    hop_share: float = setting(0.7, 0.1, 3.0)
+    """That of the hops while they do not lead."""
+    wide_hop_share: float = setting(2.0, 0.3, 6.0)
+    """The same, where the first descent has travelled far."""
+    sweep_part: float = setting(0.5, 0.0, 1.5)
+    """The share of the sweeps, as a multiple of the hops' share."""
+    multistart_part: float = setting(0.4, 0.0, 1.5)
+    """The share of multistart, likewise."""
+    kink_share: float = setting(2.0, 0.05, 6.0)
+    """That of dilations, where descents stall."""
+    bowl_kink_share: float = setting(0.3, 0.05, 3.0)
+    """The same in a bowl, where a population has more to gain."""
+    trend_share: float = setting(4.0, 0.5, 10.0)
+    """That of the trend, while it keeps finding lower points."""
+    idle_trend_share: float = setting(0.1, 0.0, 1.0)
+    """That of a trend that has stopped doing so."""
+    neighbour_share: float = setting(0.5, 0.1, 3.0)
+    """That of the search of neighbouring integers."""
+    frugal_neighbour_share: float = setting(20.0, 1.0, 50.0)
+    """The same on a small budget."""
+    lattice_share: float = setting(1.0, 0.2, 3.0)
+    """That of the lattice."""
+    discrete_lattice_share: float = setting(4.0, 1.0, 10.0)
+    """The same, where most variables have few values."""
+    reward: float = setting(6.0, 0.0, 15.0)
+    """A move that has just lowered the best value adds this multiple of its share."""
+    reward_life: float = setting(100.0, 20.0, 500.0)
+    """The evaluations per variable over which that fades by a factor of e."""
+    rival_reward: float = setting(0.8, 0.3, 1.0)
+    """What a gain multiplies the other moves' rewards by."""
+    longest_hold: float = setting(0.2, 0.05, 0.5)
+    """The part of the budget for which a move waits for the findings of an urgent one."""
+
+    # Reading the problem
+    frugal_budget: int = setting(100, 30, 300)
+    """A budget is small up to this many evaluations per variable."""
+    scant_budget: int = setting(35, 10, 100)
+    """Up to this many, descents use a model even on exact values."""
+    least_scant_budget: int = setting(400, 100, 1000)
+    """They also do on any small budget up to this size."""
+    modelled_budget: int = setting(150, 30, 1000)
+    """The evaluations per variable after which no descent on a model begins."""
+    dilation_budget: int = setting(10, 2, 50)
+    """Dilations need this many evaluations, times the squared number of variables."""
+    few_values: int = setting(50, 3, 200)
+    """An integer has few values if it has fewer than this."""
+    far_travel: float = setting(0.1, 0.04, 0.2)
+    """A descent has travelled far if a typical variable has moved this many sides."""
+    magnitude_part: float = setting(0.33, 0.1, 0.9)
+    """A curve fit has at least this part of its variables on one side of zero."""
+    magnitude_range: float = setting(7.0, 2.0, 100.0)
+    """Its worst first point is this many times as far above the best value as its lowest."""
+    magnitude_gain: float = setting(1e-6, 1e-12, 1e-2)
+    """Its first descent gains at least this part of the range of the first values."""
+    scale_doubt: float = setting(0.1, 0.0, 0.25)
+    """The least chance that a hop uses the even scale and not logarithms."""
+    magnitude_doubt: float = setting(4.0, 1.0, 4.0)
+    """In a curve fit, the least chance of logarithms, as a multiple of that."""
+    same_minimum: float = setting(1e-3, 1e-6, 0.05)
+    """Values are one minimum within this part of the gap from the best to a typical one."""
+    remembered_minima: int = setting(50, 10, 200)
+    """How many minima that typical one is taken from."""
+    sloping_steps: int = setting(3, 2, 10)
+    """The steps after which a descent has shown that there are slopes."""
+    telling_steps: int = setting(20, 5, 50)
+    """The steps after which a later descent that has ended shows whether they stall."""
+    telling_unended_steps: int = setting(70, 20, 200)
+    """The same, for one that has not ended."""
+    settling_steps: int = setting(20, 5, 60)
+    """The steps of a descent that fits the real variables to new integers."""
+    nearby_reach: float = setting(0.01, 1e-3, 0.1)
+    """The first step of that descent, and of one from the bottom of the trend."""
+
+    # Differential evolution
+    differences_size: float = setting(0.3, 0.1, 0.8)
+    """Its first size, in roots of the evaluations left times the number of variables."""
+    differences_end: float = setting(1.0, 0.7, 1.3)
+    """The part of the budget left over which it shrinks."""
+    haste: float = setting(2.0, 1.0, 4.0)
+    """Its size falls as this power of the budget left."""
+    pressure: float = setting(0.7, 0.0, 2.5)
+    """How strongly its first partner is drawn from the better members."""
+    elite: float = setting(0.11, 0.03, 0.3)
+    """The part of its members towards which trials move."""
+    archive: float = setting(1.0, 0.0, 3.0)
+    """How many replaced members it keeps as partners, per living member."""
+    first_factor: float = setting(0.45, 0.2, 0.8)
+    """The first mean of its scale factor."""
+    first_crossover: float = setting(0.8, 0.3, 1.0)
+    """The first mean of its crossover rate."""
+    parameter_spread: float = setting(0.07, 0.02, 0.15)
+    """The spread of both about their means."""
+    inertia: float = setting(0.5, 0.0, 0.9)
+    """The weight that a mean keeps when it is updated."""
+    tries: int = setting(4, 1, 12)
+    """The trials that are bred for each one that is evaluated."""
+    screen_points: int = setting(200, 50, 400)
+    """The latest points, from which the screen predicts which trial is best."""
+    screen_renewal: float = setting(0.15, 0.05, 0.6)
+    """It is fitted again once this part of them is new."""
+    screen_width: float = setting(2.5, 0.5, 8.0)
+    """The squared width of its kernel, in mean squared distances from their centre."""
+    screen_ridge: float = setting(0.02, 1e-3, 0.3)
+    """How loosely it fits them."""
+    differences_tolerance: float = setting(0.3, 0.05, 0.6)
+    """The part of a generation whose violation of the constraints is overlooked."""
+
+    # The strategy
+    bowl_part: float = setting(1.15, 0.5, 2.0)
+    """The part of the budget left for which its first run in a bowl is sized."""
+    leading_part: float = setting(1.0, 0.4, 2.0)
+    """The same, where it leads without a bowl."""
+    trailing_part: float = setting(0.35, 0.1, 1.0)
+    """The same, for any other run."""
+    generations: int = setting(14, 5, 40)
+    """The generations per variable that a first run is expected to need."""
+    fixed_generations: int = setting(50, 0, 150)
+    """Those that it is expected to need besides."""
+    restart_generations: float = setting(0.55, 0.2, 1.0)
+    """Those of a restart, as a part of that."""
+    largest_first_size: int = setting(10, 2, 30)
+    """The largest first population, in multiples of the usual one."""
+    largest_size: int = setting(1024, 64, 4096)
+    """The largest of any."""
+    width_size: float = setting(0.75, 0.25, 1.0)
+    """The least population, as a part of the points that the caller keeps in flight."""
+    first_spread: float = setting(0.2, 0.1, 0.3)
+    """The spread of the first run, in sides."""
+    bowl_spread: float = setting(0.35, 0.1, 1.0)
+    """The same in a bowl, as a part of the spread of the trend's samples."""
+    restart_spread: float = setting(0.25, 0.1, 0.3)
+    """That of a run from a new point, in sides."""
+    narrow_spread: float = setting(3e-3, 1e-4, 0.03)
+    """That of a run from a new best point, and the one at which a descent takes over."""
+    slow_spread: float = setting(5e-3, 1e-4, 0.05)
+    """The typical spread at which a descent takes over from a slow run."""
+    dilation_pace: int = setting(80, 20, 300)
+    """A run is slow if it takes more evaluations per variable to narrow tenfold."""
+    smooth_calming: float = setting(1.6, 1.1, 1.95)
+    """A minimum is smooth if the values' scatter falls as this power of the spread."""
+    finishing_budget: int = setting(50, 10, 150)
+    """The evaluations per variable for a descent from a population or a trend."""
+    dilation_reach: float = setting(2.0, 0.5, 8.0)
+    """The first stride of a dilation from a population, in its spreads."""
+    bowl_agreement: float = setting(1e-6, 1e-10, 1e-3)
+    """A bowl is dropped if a run in it gains under this part of the first descent's gain."""
+    most_at_right_angles: int = setting(20, 2, 60)
+    """With more variables than this, random samples are near enough to right angles."""
+    bend: float = setting(0.02, 0.005, 0.1)
+    """How far from a side the samples begin to fold back, in sides."""
+    widest_spread: float = setting(0.3, 0.2, 1.0)
+    """The widest spread, in sides."""
+    plateau_growth: float = setting(1.3, 1.05, 2.0)
+    """What a generation on a plateau multiplies the spread by."""
+    integer_spread: float = setting(0.2, 0.05, 0.5)
+    """The least spread of an integer in a large population, in its steps."""
+    strategy_tolerance: float = setting(0.4, 0.05, 0.6)
+    """The part of a generation whose violation of the constraints is overlooked."""
+    trailing_scatter: float = setting(0.1, 0.01, 1.0)
+    """A run gives up once its values differ by this part of what it trails the best by."""
+    trailing_spread: float = setting(0.05, 0.01, 0.3)
+    """It does so only once its spread is below this, in sides."""
+
+    # Hops, sweeps and multistart
+    short_hop: float = setting(0.05, 0.005, 0.3)
+    """What a draw of 1 first moves a variable by in a short hop, in sides."""
+    shortest_hop: float = setting(1e-3, 1e-5, 5e-3)
+    """The least that this may become."""
+    long_hop: float = setting(0.3, 0.1, 1.0)
+    """The same in a long hop or a sweep, and the most that a short one may become."""
+    least_long_hop: float = setting(0.1, 0.0, 0.3)
+    """A long hop that moves less than this is not tried."""
+    hop_longer: float = setting(2.0, 1.1, 4.0)
+    """What short hops are multiplied by when they lead back to the best point."""
+    hop_shorter: float = setting(0.8, 0.5, 0.99)
+    """What they are multiplied by otherwise."""
+    short_chance: float = setting(0.5, 0.1, 0.9)
+    """The chance that a hop is short. It is halved while some variables have no effect."""
+    together_chance: float = setting(0.7, 0.0, 1.0)
+    """The chance that a long hop then moves all of those."""
+    together_others: float = setting(0.3, 0.0, 1.0)
+    """How many other variables move with them, on average."""
+    looks: int = setting(2, 1, 10)
+    """The long hops, or new points, per variable from which one is chosen."""
+    together_looks: int = setting(10, 2, 30)
+    """The same, when variables without effect move together."""
+    landing_reach: float = setting(0.1, 0.01, 0.3)
+    """The first step of a descent from a new point, and the longest after a hop."""
+    landing_steps: int = setting(100, 20, 300)
+    """The most steps of such a descent."""
+    first_sweep: int = setting(10, 4, 30)
+    """The hops with which a sweep begins."""
+    longest_sweep: int = setting(60, 20, 200)
+    """It stops doubling them beyond this many."""
+    resolved_dips: float = setting(0.15, 0.05, 0.3)
+    """It stops earlier if less than this part of its points are dips."""
+    plain_weight: float = setting(0.35, 0.05, 0.9)
+    """What a variable's chance of a sweep is multiplied by if its line is plain."""
+    kink_reserve: float = setting(0.15, 0.03, 0.3)
+    """The last part of the budget, in which a dilation polishes the best point."""
+
+    # The scan
+    scan_budget: int = setting(40, 10, 200)
+    """The evaluations per variable without which there is no scan."""
+    scan_agreement: float = setting(1e-6, 1e-10, 1e-3)
+    """A variable is separable if its effects at two points agree within this part."""
+    scan_rounds: int = setting(250, 50, 500)
+    """The most points on one line."""
+    plain_patience: int = setting(30, 5, 100)
+    """The points without a gain that end a line with at most one dip."""
+    rugged_patience: int = setting(100, 20, 250)
+    """The same, for other lines."""
+    scan_gain: float = setting(1e-4, 1e-8, 1e-2)
+    """A gain counts if it is this part of the line's mean height."""
+    scan_depth: float = setting(1e-3, 1e-5, 0.1)
+    """How far below the best a line is split to find, in median heights."""
+    scan_promise: float = setting(1e-5, 1e-9, 1e-2)
+    """How far below it a parabola must promise to go."""
+    splitting_period: int = setting(4, 2, 10)
+    """In one round of this many, lines are split whatever a parabola promises."""
+
+    # The trend
+    most_terms: int = setting(600, 100, 2000)
+    """The most coefficients of its quadratic."""
+    room_per_term: int = setting(12, 5, 50)
+    """The evaluations for each that must be left."""
+    room_on_trust: int = setting(100, 12, 300)
+    """The same, for cross terms before it has shown any gain."""
+    trend_turn: int = setting(10, 4, 30)
+    """The evaluations per coefficient in one turn, or twice that without cross terms."""
+    trend_part: float = setting(0.33, 0.05, 0.5)
+    """The greatest part of the budget left for one turn."""
+    trend_points: int = setting(40, 10, 100)
+    """The points per coefficient that it remembers."""
+    first_trend_spread: float = setting(0.25, 0.1, 0.4)
+    """The first spread of its samples, in sides."""
+    trend_rise: float = setting(2.0, 0.5, 8.0)
+    """Later ones spread until the quadratic rises by this many times the scatter about it."""
+    least_trend_spread: float = setting(0.005, 1e-3, 0.05)
+    """The least spread, in sides."""
+    trend_reach: float = setting(0.2, 0.05, 0.4)
+    """The greatest spread, and the longest step."""
+    least_trend_curvature: float = setting(0.01, 1e-4, 0.2)
+    """A curvature counts as at least this part of the greatest."""
+    trend_weighting: float = setting(1.5, 0.5, 3.0)
+    """A point's weight falls as this power of its height."""
+    least_usable: float = setting(0.7, 0.3, 1.0)
+    """It ends if a smaller part of its samples has values."""
+    least_explained: float = setting(0.35, 0.1, 0.8)
+    """It ends if the quadratic explains a smaller part of their variance."""
+    least_bowl_gain: float = setting(0.3, 0.0, 2.0)
+    """A bowl's bottom beats the first descent by this many times the scatter."""
+
+    # Integers and choices
+    most_steps: int = setting(400, 50, 2000)
+    """The most single steps that one survey of neighbours tries."""
+    core_steps: int = setting(14, 6, 18)
+    """The steps whose every combination is worked out under constraints."""
+    shuffle_points: int = setting(6, 2, 20)
+    """The points per integer in one walk among neighbours."""
+    shuffle_batch: int = setting(16, 4, 64)
+    """The most of them at once, unless the caller keeps more in flight."""
+    third_step_chance: float = setting(0.5, 0.0, 1.0)
+    """The chance that a third integer steps with two others."""
+    fourth_step_chance: float = setting(0.2, 0.0, 1.0)
+    """The same, for a fourth."""
+    options_part: float = setting(0.7, 0.1, 0.9)
+    """The part of a small budget, or of as many evaluations, that opens with the options."""
+    option_steps: int = setting(3, 1, 10)
+    """The evaluations of a descent from an option, for each real variable and one more."""
+    most_for_a_lattice: int = setting(24, 4, 40)
+    """With more variables than this, there is no lattice."""
+    lattice_room: int = setting(10, 4, 50)
+    """The evaluations that it needs for each coefficient."""
+    lattice_beam: int = setting(200, 20, 1000)
+    """The partial points that its search of the grid keeps."""
+    lattice_patience: int = setting(8, 2, 30)
+    """The fits without a gain that end it."""
+    lattice_gain: float = setting(0.03, 0.003, 0.3)
+    """A gain counts if it is this part of the range of its better values."""
+    lattice_floor: float = setting(0.3, 0.05, 2.0)
+    """A point's weight falls with its height, in median heights, plus this."""
+    lattice_ridge: float = setting(0.01, 1e-4, 1.0)
+    """How strongly its quadratic is drawn to a round one."""
+    least_lattice_curvature: float = setting(0.02, 1e-3, 0.3)
+    """A curvature counts as at least this part of the mean."""
+    lattice_batches: int = setting(8, 2, 20)
+    """The batches that renew all its points."""
+    lattice_scatter: float = setting(0.3, 0.05, 1.0)
+    """How far it scatters real variables, in lengths that cost one median height."""
+    lattice_spread: float = setting(0.15, 0.03, 0.4)
+    """The spread of its first points about the best one, in sides."""
+    least_lattice_spread: float = setting(0.6, 0.3, 2.0)
+    """The least such spread of an integer, in its steps."""
+
+    # With `noisy=True`
+    pooling_size: int = setting(3, 1, 10)
+    """The first population, in multiples of the usual one."""
+    pooling_signal: float = setting(1.2, 0.5, 3.0)
+    """Noise holds a run back if its values' quartiles differ by less than this many times it."""
+    pooling_growth: float = setting(1.4, 1.05, 2.0)
+    """What the spread is then multiplied by."""
+    pooling_generations: int = setting(25, 5, 100)
+    """The population then grows too, while this many generations are left."""
+    pooling_advance: float = setting(1.5, 0.5, 5.0)
+    """The average begins anew once the values fall by this many times the noise."""
+    pooling_rate: float = setting(0.15, 0.03, 0.5)
+    """The weight of a generation in how often the run is held back."""
+    pooling_free: float = setting(0.02, 1e-3, 0.2)
+    """It counts as free of noise if it is held back less often than this."""
+    pooling_warm_up: float = setting(0.4, 0.0, 0.8)
+    """The earlier part of its means, which the average leaves out."""

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from batplug import Array, Steps, check_count, check_number
 from batplug_algorithms.strategies.runs import Box, Run, Runner, Tolerance
+from batplug_algorithms.strategies.runs.screen import Screen
 
 _LAST_SIZE = 4
 
@@ -26,6 +28,7 @@ class Rules:
         haste: The size falls as this power of the budget left, so above 1 it falls early.
         bounces: Whether a step that crosses a side comes back by a random part of its excess,
             instead of stopping halfway to the side.
+        tries: How many trials are bred for each member. A `Screen` picks the one to evaluate.
     """
 
     memory: int = 6
@@ -37,6 +40,7 @@ class Rules:
     pressure: float = 0.0
     haste: float = 1.0
     bounces: bool = False
+    tries: int = 1
 
 
 class Differences(Run):
@@ -63,45 +67,51 @@ class Differences(Run):
         self._archive = np.empty((0, box.dim))
         self._successes: list[tuple[Array, Array]] = []
         self._told = self._generation = self._drawn = 0
-        self._new = True
-        self._tolerance = Tolerance(0.3) if box.constrained else None
+        self._new, share = True, box.settings.differences_tolerance
+        self._tolerance = Tolerance(share) if box.constrained else None
         self._table: Array | None = None
+        self._screen = Screen(box) if self._rules.tries > 1 else None
 
     def ask(self) -> Array:
-        rng, size, dim, rules = self.box.rng, self.size, self.box.dim, self._rules
+        rng, size, rules = self.box.rng, self.size, self._rules
+        everyone = np.arange(size)
         if self._new:
             self._new = False
-            return np.column_stack([self.x, np.arange(size), np.zeros((size, 2))])
-        x, everyone, u = self.x[:size], np.arange(size), rng.random((5, size))
-        means = self._means[(u[0] * len(self._means)).astype(int)]
+            return np.column_stack([self.x, everyone, np.zeros((size, 2))])
+        u = rng.random((5, rules.tries * size))
+        means = self._means[(u[0, :size] * len(self._means)).astype(int)]
         cr = (means[:, 1] + rules.spread * rng.standard_normal(size)).clip(0, 1)
         tries = means[:, :1] + rules.spread * self._steps.signed((size, 4))
         f = tries[everyone, (tries > 0).argmax(axis=1)]  # the first try above 0 counts
         f, self._drawn = np.where(f > 0, np.minimum(f, 1), means[:, 0]), size
+        parents = np.tile(everyone, rules.tries)
+        trials = self._breed(parents, f[parents], cr[parents], u[1:])
+        if self._screen is not None:
+            chosen = self._screen.predict(trials).reshape(-1, size).argmin(axis=0)
+            trials = trials[chosen * size + everyone]
+        return np.column_stack([trials, everyone, f, cr])
 
-        # current-to-pbest/1, with a second partner from the members or the archive
+    def _breed(self, parents: Any, f: Array, cr: Array, u: Array) -> Array:
+        """By current-to-pbest/1, with a second partner from the members or the archive."""
+        box, size, rules, x = self.box, self.size, self._rules, self.x[parents]
         order = self.f[:size].argsort()
-        best = order[(u[1] * max(round(rules.elite * size), 2)).astype(int)]
-        pool = np.concatenate([x, self._archive])
-        first = (everyone + 1 + (u[2] * (size - 1)).astype(int)) % size
+        best = order[(u[0] * max(round(rules.elite * size), 2)).astype(int)]
+        pool = np.concatenate([self.x[:size], self._archive])
+        first = (parents + 1 + (u[1] * (size - 1)).astype(int)) % size
         if rules.pressure:
-            ranked = order[(u[2] ** (1 + rules.pressure) * size).astype(int)]
-            first = np.where(ranked == everyone, first, ranked)
-        second = (u[3] * (len(pool) - 2)).astype(int)
-        second += second >= np.minimum(everyone, first)
-        second += second >= np.maximum(everyone, first)
-        crossed = rng.random((size, dim)) < cr[:, None]
-        crossed[everyone, (u[4] * dim).astype(int)] = True
-        trials = x + (x[best] - x + x[first] - pool[second]) * (crossed * f[:, None])
-        inside = np.minimum(np.maximum(trials, self.box.low), self.box.high)
-        samples = np.empty((size, dim + 3))
+            ranked = order[(u[1] ** (1 + rules.pressure) * size).astype(int)]
+            first = np.where(ranked == parents, first, ranked)
+        second = (u[2] * (len(pool) - 2)).astype(int)
+        second += second >= np.minimum(parents, first)
+        second += second >= np.maximum(parents, first)
+        crossed = box.rng.random(x.shape) < cr[:, None]
+        crossed[np.arange(len(x)), (u[3] * box.dim).astype(int)] = True
+        trials = x + (pool[best] - x + pool[first] - pool[second]) * (crossed * f[:, None])
+        inside = np.minimum(np.maximum(trials, box.low), box.high)
         if rules.bounces:
-            back = np.minimum(np.maximum(inside - trials, -self.box.span), self.box.span)
-            samples[:, :dim] = inside + back * rng.random((size, dim))
-        else:
-            samples[:, :dim] = np.where(inside == trials, trials, (x + inside) / 2)
-        samples[:, dim], samples[:, dim + 1], samples[:, dim + 2] = everyone, f, cr
-        return samples
+            back = np.minimum(np.maximum(inside - trials, -box.span), box.span)
+            return inside + back * box.rng.random(x.shape)
+        return np.where(inside == trials, trials, (x + inside) / 2)
 
     def place(self, samples: Array) -> Array:
         return samples[:, :-3]
@@ -111,6 +121,8 @@ class Differences(Run):
         parents = samples[:, -3].astype(int)
         if self._tolerance is not None and table is not None:
             values = self._tolerance.values(table)
+        if self._screen is not None:
+            self._screen.add(samples[:, :-3], values)
         old = self.f[parents]
         if self._steps.learns and not self.out and len(values) == self._drawn:
             self._steps.credit(slice(None), old, values)

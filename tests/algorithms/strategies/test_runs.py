@@ -168,7 +168,7 @@ def test_the_scan_tells_separable_variables_from_coupled_ones():
     def partly(x):
         return x[:, 0] * x[:, 1] + np.sin(40 * x[:, 2]) + x[:, 2]
 
-    scan = Scan(unit_box(partly))
+    scan = Scan(unit_box(partly), np.arange(3), 250)
     points = run(scan, partly, 300)[7:]
     assert scan.separable == 1
     assert (points[:, :2] == 0.5).all()

@@ -2,6 +2,7 @@
 
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.auto.moves import (
+    blind,
     descents,
     differences,
     hops,
@@ -18,6 +19,7 @@ from batplug_algorithms.auto.moves import (
 )
 
 MOVES: list[type[Move]] = [
+    blind.Blind,
     options.Options,
     scan.Scans,
     descents.Descents,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.findings import NARROW, Findings
+from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.local import Local, Survey, descend
 from batplug_algorithms.strategies.runs import Run
@@ -101,8 +101,7 @@ class Descents(Move):
         if self._opening:
             findings.note(run)
             if not findings.separable and run.best_value < np.inf:
-                findings.note_travel(run)
-                findings.bottom = run.best, run.best_value
+                findings.note_first(run)
         elif not run.done:
             findings.unfinished = findings.unfinished or run
         if run.done:
@@ -121,7 +120,7 @@ class Descents(Move):
             finishing = self._extensions == 2 and run.converged and not run.stalls
             return settings.finishing_part * box.room if finishing else 0.0
         near = findings.separable or box.search.x0 is not None
-        if near or findings.frugal or box.constrained or run.travel > NARROW:
+        if near or findings.frugal or box.constrained or run.travel > settings.far_travel:
             most = max(settings.opening_evaluations * box.dim, settings.opening_part * box.room)
             return most - settings.opening_steps * box.dim
         return 0.0

@@ -13,8 +13,6 @@ from batplug_algorithms.strategies.hop import Look, hops, land
 from batplug_algorithms.strategies.local import Local
 from batplug_algorithms.strategies.runs import Run
 
-_LONG = 0.3  # what a draw of 1 moves a variable by in a long hop, in sides of the box
-
 
 class Origin(NamedTuple):
     """The value that a hop left, and the kind of hop."""
@@ -58,7 +56,7 @@ class Hops(Move):
 
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)
-        self._step = 0.05
+        self._step = self.settings.short_hop
         self._loose = np.zeros(self.box.dim, dtype=bool)
         self._origins: dict[Run, Origin] = {}
 
@@ -66,14 +64,14 @@ class Hops(Move):
         return not self.box.search.noisy
 
     def share(self) -> float:
-        return self.findings.promise_of_hops
+        return self.findings.hop_share
 
     def begin(self) -> Run:
-        box, findings = self.box, self.findings
-        scale = findings.scale()
+        box, findings, settings = self.box, self.findings, self.settings
+        scale = findings.scale(settings.scale_doubt)
         base, loose = findings.best(scale), bool(self._loose.any())
-        short = box.rng.random() < (0.25 if loose else 0.5)
-        together = loose and not short and box.rng.random() < 0.7
+        short = box.rng.random() < settings.short_chance / (1 + loose)
+        together = loose and not short and box.rng.random() < settings.together_chance
         if short:
             points = hops(box, base, self._step, np.ones((1, box.dim)))
         else:
@@ -97,18 +95,23 @@ class Hops(Move):
             findings.note(run)
             back = back or run.returned
         if origin.short:
-            self._step = min(max(self._step * (2 if back else 0.8), 1e-3), _LONG)
+            settings = self.settings
+            step = self._step * (settings.hop_longer if back else settings.hop_shorter)
+            self._step = min(max(step, settings.shortest_hop), settings.long_hop)
         return None
 
     def _long(self, base: Array, together: bool) -> Array:
         """Hops in a few variables each and, if `together`, in all the loose ones as well."""
-        box, rng = self.box, self.box.rng
-        count = min((10 if together else 2) * box.dim, 2**18 // box.dim + 1)
-        moved = rng.random((count, box.dim)) < (0.3 if together else 1.0) / box.dim
+        box, rng, settings = self.box, self.box.rng, self.settings
+        looks = settings.together_looks if together else settings.looks
+        count = min(looks * box.dim, 2**18 // box.dim + 1)
+        moved = (
+            rng.random((count, box.dim)) < (settings.together_others if together else 1.0) / box.dim
+        )
         if together:
             moved |= self._loose
         else:
             moved[np.arange(count), rng.integers(box.dim, size=count)] = True
-        points = hops(box, base, _LONG, moved.astype(float))
-        far = np.abs(points - base).max(axis=1) > 0.1
+        points = hops(box, base, settings.long_hop, moved.astype(float))
+        far = np.abs(points - base).max(axis=1) > settings.least_long_hop
         return points[far] if far.any() else points

@@ -11,8 +11,6 @@ from batplug_algorithms.strategies.hop import hops
 from batplug_algorithms.strategies.local import Dilation
 from batplug_algorithms.strategies.runs import Run
 
-_CLOSING = 0.15  # the part of the budget in which the best point is given its last digits
-
 
 class Kinks(Move):
     """It descends from the best point or, once that has been done, from a hop away from it.
@@ -24,7 +22,7 @@ class Kinks(Move):
 
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)
-        self._reserve = _CLOSING * self.box.search.horizon
+        self._reserve = self.settings.kink_reserve * self.box.search.horizon
         self._last: Dilation | None = None
         self._closed = False
 
@@ -37,7 +35,7 @@ class Kinks(Move):
             return self.box.settings.share_for_creases * self.box.creased
         if not (findings.stalls and findings.sloped):
             return 0.0
-        return 0.3 if findings.bowl else 1.0 if findings.magnitudes else 2.0
+        return self.settings.bowl_kink_share if findings.bowl else self.settings.kink_share
 
     def urgent(self) -> bool:
         if self._closed or self.box.room >= self._reserve or not self.share():
@@ -52,9 +50,10 @@ class Kinks(Move):
         if self.urgent():
             return self._close(lowest)
         if lowest is None:
-            run = Dilation(box, box.best, 0.1, box.span)
+            run = Dilation(box, box.best, self.settings.landing_reach, box.span)
         else:
-            run = Dilation(box, hops(box, box.best, 0.05, np.ones((1, box.dim)))[0], 0.1, box.span)
+            start = hops(box, box.best, self.settings.short_hop, np.ones((1, box.dim)))[0]
+            run = Dilation(box, start, self.settings.landing_reach, box.span)
             run.known = box.best
         run.coarse, run.reserve = findings.slack(), self._reserve * (box.room >= self._reserve)
         return run
@@ -68,7 +67,7 @@ class Kinks(Move):
         """The last descent. It builds on the run that found the best basin, to keep its shape."""
         box, leader = self.box, self._leader()
         run = leader.dilate(box.best) if leader else lowest
-        self._last = run = run or Dilation(box, box.best, 3e-3, box.span)
+        self._last = run = run or Dilation(box, box.best, self.settings.narrow_spread, box.span)
         run.allowance, run.coarse, run.reserve = np.inf, 0.0, 0.0
         self._closed = run.done
         return None if run.done else run

@@ -13,10 +13,6 @@ from batplug_algorithms.auto.move import Move
 from batplug_algorithms.auto.quadratic import count_terms, derivatives, design_matrix
 from batplug_algorithms.strategies.runs import Box, Run, measured
 
-_MOST_VARIABLES = 24
-_ROOM_PER_TERM = 10  # evaluations that must be left
-_BEAM = 200  # partial points that the search of the grid keeps
-_PATIENCE = 8  # fits without a gain
 _NEAR = np.arange(-3, 4)  # the values tried on either side of an integer's best
 
 
@@ -42,7 +38,9 @@ def lowest_on_grid(box: Box, hessian: Array, bottom: Array) -> Array:
             tries = (np.rint(tries / grain) + _NEAR) * grain
         totals = costs[:, None] + curvature * (tries - wanted) ** 2
         totals[(tries < low) | (tries > high)] = np.inf
-        kept = totals.argsort(axis=None)[: min(_BEAM, np.isfinite(totals).sum())]
+        kept = totals.argsort(axis=None)[
+            : min(box.settings.lattice_beam, np.isfinite(totals).sum())
+        ]
         offsets, costs = offsets[kept // tries.shape[1]], totals.ravel()[kept]
         offsets[:, axis] = tries.ravel()[kept] - bottom[axis]
     return bottom + offsets
@@ -52,7 +50,7 @@ class Lattice(Run):
     """Evaluates the grid points that the quadratic favours, keeps the best, and fits it again."""
 
     def __init__(self, box: Box, first: Array) -> None:
-        self.box, self._next = box, first
+        self.box, self._settings, self._next = box, box.settings, first
         self._size = len(first)
         self._points, self._values = first[:0], np.empty(0)
         self._least = self._median = np.inf
@@ -70,13 +68,14 @@ class Lattice(Run):
             self.done = True
             return
         least, median = self._values.item(0), self._values.item(len(kept) // 2)
-        stale = max(3 * (self._least - least), self._median - median) < 0.03 * (median - least)
+        gain = max(3 * (self._least - least), self._median - median)
+        stale = gain < self._settings.lattice_gain * (median - least)
         self._least, self._median, self._idle = least, median, stale * (self._idle + 1)
         try:
             self._next = self._choose(*self._fit())
         except np.linalg.LinAlgError:
             self._next = self._next[:0]
-        self.done = self._idle > _PATIENCE or not len(self._next)
+        self.done = self._idle > self._settings.lattice_patience or not len(self._next)
 
     def _fit(self) -> tuple[Array, Array]:
         """The Hessian and the bottom, fitted in coordinates in which the points form a ball."""
@@ -87,15 +86,17 @@ class Lattice(Run):
         i, j = pairs = np.triu_indices(dim)
         design = design_matrix(u, pairs)
         # Low points count for more, and chance weights make each fit suggest other points.
-        weights = np.sqrt(box.rng.standard_exponential(len(points))) / (heights + 0.3)
+        weights = np.sqrt(box.rng.standard_exponential(len(points)))
+        weights /= heights + self._settings.lattice_floor
         # What the points leave open, such as the curvature in a binary variable, is taken as round.
         prior = np.concatenate([np.zeros(1 + dim), (i == j) / dim])
         weighted = design * weights
-        normal = weighted @ weighted.T + 0.01 * np.eye(len(design))
+        normal = weighted @ weighted.T + self._settings.lattice_ridge * np.eye(len(design))
         fitted = prior + np.linalg.solve(normal, weighted @ ((heights - prior @ design) * weights))
         gradient, hessian = derivatives(fitted, pairs, dim)
         curvatures, directions = np.linalg.eigh(hessian)
-        curvatures = np.maximum(curvatures, 0.02 * np.abs(curvatures).mean())
+        least = self._settings.least_lattice_curvature * np.abs(curvatures).mean()
+        curvatures = np.maximum(curvatures, least)
         slope = gradient + hessian @ u[:, 0]
         bottom = points[0] - root @ directions @ (slope @ directions / curvatures)
         axes = np.linalg.solve(root.T, directions)
@@ -103,12 +104,12 @@ class Lattice(Run):
 
     def _choose(self, hessian: Array, bottom: Array) -> Array:
         """Half of the lowest points. Their reals are scattered, so that their effect stays seen."""
-        box, count = self.box, max(self._size // 8, 3)
+        box, count = self.box, max(self._size // self._settings.lattice_batches, 3)
         points = box.rng.permutation(lowest_on_grid(box, hessian, bottom)[: 2 * count])[:count]
         if len(box.real):
             scatter = np.linalg.cholesky(np.linalg.inv(hessian[np.ix_(box.real, box.real)]))
             normal = box.rng.standard_normal((len(points), len(box.real)))
-            points[:, box.real] += 0.3 * normal @ scatter.T
+            points[:, box.real] += self._settings.lattice_scatter * normal @ scatter.T
         return points if np.isfinite(points).all() else points[:0]
 
 
@@ -119,21 +120,21 @@ class Lattices(Move):
     _around_best = False
 
     def applies(self) -> bool:
-        box = self.box
-        affordable = box.dim <= _MOST_VARIABLES and box.room >= _ROOM_PER_TERM * count_terms(
-            box.dim
-        )
+        box, needed = self.box, self.settings.lattice_room * count_terms(self.box.dim)
+        affordable = box.dim <= self.settings.most_for_a_lattice and box.room >= needed
         ordered = len(box.integer) > 1 and not box.unordered.any()
         return ordered and affordable and not (box.search.noisy or box.constrained)
 
     def share(self) -> float:
-        return 3.0 if self.findings.discrete else 1.0
+        settings = self.settings
+        return settings.discrete_lattice_share if self.findings.discrete else settings.lattice_share
 
     def begin(self) -> Run:
         box, count = self.box, 2 * count_terms(self.box.dim)
         first = box.uniform(count)
         if self._around_best:
-            spread = np.maximum(0.15 * box.span, 0.6 * box.grain)
+            least = self.settings.least_lattice_spread * box.grain
+            spread = np.maximum(self.settings.lattice_spread * box.span, least)
             first = box.reflect(box.best + spread * box.rng.standard_normal(first.shape))
         self._around_best = not self._around_best
         return Lattice(box, first)

@@ -9,10 +9,6 @@ from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.runs import Box, Run, along_axes, measured
 
-_CHANCES = np.array([[1.0], [1.0], [0.5], [0.2]])  # that a first, second or later integer steps
-_MOST_STEPS = 400  # in one survey
-_CORE = 14  # steps whose every combination is tried
-
 
 class Survey(Run):
     """Steps each integer up and down by one, and then takes the steps together that add up best.
@@ -28,7 +24,8 @@ class Survey(Run):
         axes = np.tile(steps[:, 0], 2)
         moves = box.grain[axes] * np.concatenate([steps[:, 1], -steps[:, 1]])
         inside = (base[axes] + moves > box.low[axes]) & (base[axes] + moves < box.high[axes])
-        chosen = box.rng.permutation(np.flatnonzero(inside))[: min(_MOST_STEPS, 2**20 // box.dim)]
+        most = min(box.settings.most_steps, 2**20 // box.dim)
+        chosen = box.rng.permutation(np.flatnonzero(inside))[:most]
         self._axes, self._moves = axes[chosen], moves[chosen]
         self._combinations: list[Array] = []
 
@@ -69,7 +66,9 @@ class Survey(Run):
         uses, found = np.vstack([*rows, *once, np.ones(len(costs))]), []
         room = np.append(-table[0, 1:] / sizes[1:], np.ones(len(once)))
         for most in (len(costs), 3):
-            steps = _select(costs, uses, np.append(room, most), usable)
+            steps = _select(
+                costs, uses, np.append(room, most), usable, self.box.settings.core_steps
+            )
             if steps is not None and steps.sum() > 1:
                 found.append(steps)
             if steps is not None and steps.sum() <= 3:
@@ -77,10 +76,10 @@ class Survey(Run):
         return found
 
 
-def _select(costs: Array, uses: Array, room: Array, allowed: Array) -> Array | None:
+def _select(costs: Array, uses: Array, room: Array, allowed: Array, most: int) -> Array | None:
     """A cheap choice of steps with `uses @ choice <= room`, by the core method (Balas, Zemel 1980).
 
-    The linear relaxation settles the clear cases, and every choice of the others is tried.
+    The linear relaxation settles the clear cases, and every choice of `most` others is tried.
     """
     from scipy.optimize import linprog  # slow to import, and most problems never need it
 
@@ -88,7 +87,7 @@ def _select(costs: Array, uses: Array, room: Array, allowed: Array) -> Array | N
     if relaxed.x is None:
         return None
     clarity = np.where(allowed, np.abs(costs - relaxed.ineqlin.marginals @ uses), np.inf)
-    core = clarity.argsort(kind="stable")[: min(_CORE, int(allowed.sum()))]
+    core = clarity.argsort(kind="stable")[: min(most, int(allowed.sum()))]
     choice = relaxed.x.round()
     choice[core] = 0.0
     trials = (np.arange(2 ** len(core))[:, None] >> np.arange(len(core)) & 1).astype(float)
@@ -111,10 +110,11 @@ class Shuffle(Run):
 
     def ask(self) -> Array:
         box, rng, whole = self.box, self.box.rng, self.box.integer
-        count = max(min(len(whole), 16), box.search.width // 2, 4)
+        count = max(min(len(whole), box.settings.shuffle_batch), box.search.width // 2, 4)
         points, rows = np.tile(self.base, (count, 1)), np.arange(count)
         axes, u = whole[rng.integers(len(whole), size=(4, count))], rng.random((4, count))
-        moves = box.grain[axes] * np.sign(u - 0.5) * (2 * np.abs(u - 0.5) < _CHANCES)
+        chances = np.c_[[1, 1, box.settings.third_step_chance, box.settings.fourth_step_chance]]
+        moves = box.grain[axes] * np.sign(u - 0.5) * (2 * np.abs(u - 0.5) < chances)
         there = self.base[axes] + moves
         inside = (there > box.low[axes]) & (there < box.high[axes])
         there = self.base[axes] + np.where(inside, moves, -moves)
@@ -150,7 +150,8 @@ class Neighbours(Move):
         return len(self.box.integer) > 0 and not self.box.search.noisy
 
     def share(self) -> float:
-        return 20.0 if self.findings.frugal else 0.5
+        settings = self.settings
+        return settings.frugal_neighbour_share if self.findings.frugal else settings.neighbour_share
 
     def begin(self) -> Run:
         box = self.box
@@ -158,7 +159,7 @@ class Neighbours(Move):
             self._surveyed = box.best[box.integer]
             return Survey(box, box.best)
         run = Shuffle(box, box.best, box.best_value)
-        run.allowance = 6 * len(box.integer)
+        run.allowance = self.settings.shuffle_points * len(box.integer)
         return run
 
     def follow(self, run: Run) -> Run | None:

@@ -13,8 +13,6 @@ from batplug_algorithms.auto.moves.neighbours import Survey
 from batplug_algorithms.strategies.local import descend
 from batplug_algorithms.strategies.runs import Run
 
-_OPENING = 0.7  # of the budget, or of 100 evaluations a variable if that is less
-_STEPS = 3  # evaluations in one descent, for each real variable and one more
 _MOST_TRIED = 1000
 
 
@@ -47,7 +45,8 @@ class Options(Move):
 
     def urgent(self) -> bool:
         search = self.box.search
-        return self._open() and search.nfev < _OPENING * min(search.horizon, 100 * search.dim)
+        budget = min(search.horizon, self.settings.frugal_budget * search.dim)
+        return self._open() and search.nfev < self.settings.options_part * budget
 
     def begin(self) -> Run | None:
         return Rivals(self.box, self.box.best) if self._open() else None
@@ -61,8 +60,9 @@ class Options(Move):
         for point in run.points[run.values.argsort(kind="stable")]:
             if (name := self._name(point)) not in self._tried:
                 self._tried.append(name)
-                descent = descend(box, point, 0.2, model=findings.models)
-                descent.allowance, descent.coarse = _STEPS * (len(box.real) + 1), findings.slack()
+                descent = descend(box, point, self.settings.first_reach, model=findings.models)
+                descent.allowance = self.settings.option_steps * (len(box.real) + 1)
+                descent.coarse = findings.slack()
                 return descent
         self._exhausted = self._name(run.base)
         return None

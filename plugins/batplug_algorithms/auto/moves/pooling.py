@@ -63,22 +63,25 @@ class Pooled(Evolution):
         noise = min(float(np.mean(self._gaps)), 3 * max(list(self._gaps)[-2:]))
         self.level = float(np.median(self._draws))
         signal = values[3 * len(values) // 4] - values[len(values) // 4]
-        held = signal < 1.2 * noise
-        self._held += 0.15 * (held - self._held)
+        settings = self.box.settings
+        held = signal < settings.pooling_signal * noise
+        self._held += settings.pooling_rate * (held - self._held)
         if held:
-            self.gaussian.sigma *= 1.4
-            self.size += self.size < self.box.room // 25
-        if self.level < self._plateau - 1.5 * noise or self._held < 0.02:
+            self.gaussian.sigma *= settings.pooling_growth
+            self.size += self.size < self.box.room // settings.pooling_generations
+        advanced = self.level < self._plateau - settings.pooling_advance * noise
+        if advanced or self._held < settings.pooling_free:
             self._plateau = self.level
             self._means.clear()
         self._means.append(self.gaussian.mean)
 
     def settled(self) -> bool:
-        return self._held < 0.02 and self._converged()
+        return self._held < self.box.settings.pooling_free and self._converged()
 
     def centre(self) -> Array:
         """Where the evidence puts the minimum."""
-        means = list(self._means)[int(len(self._means) * 0.4) :] or [self.gaussian.mean]
+        skipped = int(len(self._means) * self.box.settings.pooling_warm_up)
+        means = list(self._means)[skipped:] or [self.gaussian.mean]
         return self.place(np.mean(means, axis=0))
 
 
@@ -87,7 +90,7 @@ class Pooling(Move):
 
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)
-        self._size = max(3 * findings.size, self.box.search.width)
+        self._size = max(self.settings.pooling_size * findings.size, self.box.search.width)
         self._runs: list[Pooled] = []  # the best that has ended, and the one under way
 
     def applies(self) -> bool:
@@ -97,7 +100,7 @@ class Pooling(Move):
         box = self.box
         self._size *= 2 if self._runs and self._size < 512 else 1
         mean = box.uniform() if self._runs else box.best
-        run = Pooled(box, Gaussian(mean, 0.25 * box.span), self._size)
+        run = Pooled(box, Gaussian(mean, self.settings.restart_spread * box.span), self._size)
         self._runs = [*sorted(self._runs, key=lambda each: each.level)[:1], run]
         return run
 

@@ -6,25 +6,32 @@ otherwise split the interval in which a new best would need the least curvature.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from batplug import Array
+from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.runs import Box, Run, along_axes, measured
 
-_MOST_ROUNDS = 250
-_PATIENCE = 30, 100  # rounds without a gain, for a line with at most one dip and for the others
+_SPARE_ROUNDS = 4  # for the test, the joined points and a last descent
 
 
 class Scan(Run):
     """Finds the separable variables, scans their lines side by side, and joins the best of each.
 
+    Args:
+        box: The box.
+        tested: The variables to test.
+        rounds: The most points on one line.
+
     Attributes:
         separable: How many variables passed the test.
     """
 
-    def __init__(self, box: Box) -> None:
-        self.box = box
+    def __init__(self, box: Box, tested: Any, rounds: int) -> None:
+        self.box, self.tested, self._rounds = box, tested, rounds
         self.separable = 0
         self._base, self.value = box.best, box.best_value
         shift = box.grain + (box.span - 2 * box.grain) * box.rng.random(box.dim)
@@ -37,8 +44,9 @@ class Scan(Run):
     def ask(self) -> Array:
         base, other = self._base, self._other
         if not self.separable:
-            axes = np.arange(len(base))
-            return np.vstack([other, along_axes(base, axes, other), along_axes(other, axes, base)])
+            axes = self.tested
+            there, back = along_axes(base, axes, other[axes]), along_axes(other, axes, base[axes])
+            return np.vstack([other, there, back])
         points = along_axes(base, self._axes, self._next)
         if self._news or not len(points):
             return np.vstack([points, self._joined])
@@ -55,20 +63,21 @@ class Scan(Run):
     def _test(self, at_other: float, there: Array, back: Array) -> None:
         """Keep the variables whose change has the same effect at two far-apart points."""
         here, far = there - self.value, at_other - back
-        same = np.abs(here - far) <= 1e-6 * np.abs(here) + 1e-13 * abs(at_other)
-        self._axes = np.flatnonzero(same & (here != 0) & measured(there) & measured(back))
+        allowed = self.box.settings.scan_agreement * np.abs(here) + 1e-13 * abs(at_other)
+        same = (np.abs(here - far) <= allowed) & (here != 0) & measured(there) & measured(back)
+        self._axes = self.tested[same]
         self.separable = len(self._axes)
         self.done = not self.separable
         self._positions = np.column_stack([self._base, self._other])[self._axes]
-        self._rises = np.column_stack([np.zeros_like(here), here])[self._axes]
+        self._rises = np.column_stack([np.zeros_like(here), here])[same]
         self._waited = np.zeros(self.separable)
         self._next = self._low[self._axes]
 
     def _record(self, values: Array) -> None:
         """Add a point to each line, and drop the lines that have stopped giving."""
         rises = np.where(measured(values), values - self.value, self._rises.max(axis=1))
-        least = self._rises.min(axis=1)
-        gained = least - rises > 1e-4 * (self._rises.mean(axis=1) - least)
+        least, settings = self._rises.min(axis=1), self.box.settings
+        gained = least - rises > settings.scan_gain * (self._rises.mean(axis=1) - least)
         waited = np.where(gained, 0, self._waited + 1)
         x, f = np.column_stack([self._positions, self._next]), np.column_stack([self._rises, rises])
         rows, order = np.arange(len(x)), x.argsort(axis=1)
@@ -78,25 +87,25 @@ class Scan(Run):
         self._round += 1
 
         dips = ((f[:, 1:-1] < f[:, :-2]) & (f[:, 1:-1] < f[:, 2:])).sum(axis=1)
-        keep = waited < np.where(dips > 1, _PATIENCE[1], _PATIENCE[0])
+        keep = waited < np.where(dips > 1, settings.rugged_patience, settings.plain_patience)
         keep &= np.diff(x).max(axis=1) > self.box.grain[self._axes] / 2
-        keep &= self._round < _MOST_ROUNDS
+        keep &= self._round < self._rounds
         self._axes, self._waited = self._axes[keep], waited[keep]
         self._positions, self._rises = x[keep], f[keep]
         self._next = self._high[self._axes] if self._round == 1 else self._choose()
 
     def _choose(self) -> Array:
         """The next position on each line."""
-        x, rows = self._positions, np.arange(len(self._axes))
+        x, rows, settings = self._positions, np.arange(len(self._axes)), self.box.settings
         f = self._rises - self._rises.min(axis=1, keepdims=True)
         f /= np.sort(f)[:, f.shape[1] // 2, None] + 1e-300 * f.max(axis=1, keepdims=True)
         gaps = np.diff(x)
-        depth = np.sqrt(f + 1e-3)
+        depth = np.sqrt(f + settings.scan_depth)
         ease = gaps / (depth[:, 1:] + depth[:, :-1])
         ease[gaps <= self.box.grain[self._axes, None] / 2] = 0
         easiest = ease.argmax(axis=1)
         split = x[rows, easiest] + gaps[rows, easiest] / 2
-        if self._round % 4 == 0:
+        if self._round % settings.splitting_period == 0:
             return split
 
         slopes = np.diff(f) / gaps
@@ -107,29 +116,39 @@ class Scan(Run):
         bottom[~((slopes[:, :-1] < 0) & (slopes[:, 1:] > 0) & np.isfinite(bottom))] = np.inf
         deepest = bottom.argmin(axis=1)
         vertex = x[rows, deepest + 1] + offset[rows, deepest]
-        return np.where(bottom[rows, deepest] < -1e-5, vertex, split)
+        return np.where(bottom[rows, deepest] < -settings.scan_promise, vertex, split)
 
 
 class Scans(Move):
+    """Where all lines at once would fill too much memory, it scans them in groups."""
+
     option = "scan"
-    _wanted = True
+
+    def __init__(self, findings: Findings) -> None:
+        super().__init__(findings)
+        self._left = np.arange(self.box.dim)  # the variables that are still to be scanned
+        self._separable = 0
 
     def applies(self) -> bool:
         box = self.box
-        return (
-            box.room > 40 * box.dim and box.dim <= 300 and not (box.search.noisy or box.constrained)
-        )
+        roomy = box.room > self.settings.scan_budget * box.dim
+        return roomy and not (box.search.noisy or box.constrained)
 
     def share(self) -> float:
         return 0.0
 
     def urgent(self) -> bool:
-        return self._wanted
+        return len(self._left) > 0
 
     def begin(self) -> Run | None:
-        self._wanted = self._wanted and bool(measured(self.box.best_value))
-        return Scan(self.box) if self._wanted else None
+        if not (self.urgent() and measured(self.box.best_value)):
+            self._left = self._left[:0]
+            return None
+        rounds = min(self.settings.scan_rounds, self.box.room // len(self._left) - _SPARE_ROUNDS)
+        return Scan(self.box, self._left[: 2**20 // self.box.dim + 1], rounds)
 
     def follow(self, run: Run) -> None:
-        self._wanted = False
-        self.findings.separable = isinstance(run, Scan) and run.separable == self.box.dim
+        assert isinstance(run, Scan)
+        self._left = self._left[len(run.tested) :] if run.separable else self._left[:0]
+        self._separable += run.separable
+        self.findings.separable = self._separable == self.box.dim

@@ -11,11 +11,9 @@ from batplug_algorithms.strategies.gaussian import Gaussian
 from batplug_algorithms.strategies.local import Dilation, Local, descend
 from batplug_algorithms.strategies.runs import Run
 
-_LARGEST_POPULATION = 1024
-
 
 class Strategies(Move):
-    """Its first run gets most of the budget, since a population that is cut short finds nothing."""
+    """Where it leads, it does so for one run, sized to the budget. Later runs are restarts."""
 
     option = "strategy"
     follows = True
@@ -32,37 +30,35 @@ class Strategies(Move):
         return not self.box.search.noisy
 
     def share(self) -> float:
-        findings = self.findings
-        if findings.discrete:
-            return 0.1
-        if findings.bowl:
-            return 1.0
-        if self._leads():
-            return 6.0
-        return 3.0 if findings.kinked else 0.6 - 0.4 * findings.wide
+        return self.settings.lead_share if self._leads() else self.settings.strategy_share
 
     def urgent(self) -> bool:
         return self._opening and self.findings.bowl is not None
 
     def begin(self) -> Run:
-        box, findings, least = self.box, self.findings, self.findings.size
-        least = max(least, box.search.width * 3 // 4)
-        room, scale = int(self._part() * box.room), None
+        box, findings, settings, scale = self.box, self.findings, self.settings, None
+        least = max(findings.size, int(settings.width_size * box.search.width))
+        part = settings.bowl_part if findings.bowl else settings.leading_part
+        room = box.room * (part if self._leads() else settings.trailing_part)
+        # As large a population as leaves enough generations to converge.
+        affordable = room / (settings.generations * box.dim + settings.fixed_generations)
         if not self._size:
-            # As large a population as leaves enough generations to converge.
-            self._size = size = max(min(room // (14 * box.dim + 50), 10 * findings.size), least)
-            gaussian, self._mark = Gaussian(box.best, 0.2 * box.span), box.best_value
+            most = settings.largest_first_size * findings.size
+            self._size = size = max(min(int(affordable), most), least)
+            gaussian = Gaussian(box.best, settings.first_spread * box.span)
             if findings.bowl is not None:
-                gaussian = Gaussian(findings.bowl[0], 0.35)
+                gaussian = Gaussian(findings.bowl[0], settings.bowl_spread)
                 gaussian.set_covariance(findings.bowl[1])
+            self._mark = box.best_value
         elif box.best_value + findings.slack() < self._lowest:
             self._lowest, size = box.best_value, least
-            gaussian = Gaussian(box.best, 3e-3 * box.span)
+            gaussian = Gaussian(box.best, settings.narrow_spread * box.span)
         else:
-            size = min(2 * self._size, room // (8 * box.dim + 20), _LARGEST_POPULATION)
-            self._size = size = max(size, least)
-            gaussian, scale = Gaussian(box.uniform(), 0.25 * box.span), findings.scale()
-        pauses = findings.descends and not (box.constrained and findings.kinked)
+            most = min(int(affordable / settings.restart_generations), settings.largest_size)
+            self._size = size = max(min(2 * self._size, most), least)
+            gaussian = Gaussian(box.uniform(), settings.restart_spread * box.span)
+            scale = findings.scale(settings.scale_doubt)
+        pauses = findings.descends and not (box.constrained and findings.stalls)
         findings.population = run = Strategy(box, gaussian, size, least, pauses)
         run.scale, run.stops_early = scale, findings.dilates and not findings.bowl
         return run
@@ -72,33 +68,27 @@ class Strategies(Move):
         self._lowest = min(self._lowest, run.best_value)
         if isinstance(run, Strategy) and not run.done:
             self._paused = run
-            descent = descend(self.box, run.place(run.gaussian.mean), 1e-3, run.scale)
-            descent.allowance, descent.initial_scaling = 50 * self.box.dim, 50.0
+            start = run.place(run.gaussian.mean)
+            descent = descend(self.box, start, self.settings.polishing_reach, run.scale)
+            descent.allowance = self.settings.finishing_budget * self.box.dim
+            descent.initial_scaling = self.settings.polishing_scaling
             return descent
         if self._paused is not None and (more := self._after_descent(self._paused, run)):
             return more
-        bottom = self.findings.bottom
-        no_lower = bottom and self._lowest > bottom[1] - 1e-6 * abs(bottom[1])
-        if self._opening and (no_lower or abs(self._lowest - self._mark) < 1e-6 * abs(self._mark)):
-            self.findings.bowl = None  # it has led only where a plain descent did
+        if self._opening and self.findings.bowl and self._is_plain():
+            self.findings.bowl = None
         self._opening = False
         self.findings.note(run)
         return None
 
     def _leads(self) -> bool:
-        """Whether its first run is still to finish, on a problem that suits a population."""
-        findings = self.findings
-        cramped = findings.frugal or (self.box.has_equalities and findings.descends)
-        return self._opening and not (findings.magnitudes or findings.discrete or cramped)
+        return self._opening and self.findings.lead == self.option
 
-    def _part(self) -> float:
-        """The part of the budget for which a population is sized. Ripples call for a large one."""
-        findings = self.findings
-        if findings.bowl:
-            return 1.15
-        if self._leads() and findings.sloped:  # a descent can finish what it leaves
-            return 1.6 - 0.9 * findings.travelled
-        return 0.7 if findings.kinked or self._leads() else 0.35
+    def _is_plain(self) -> bool:
+        """Whether its first run has led only where a descent had been already."""
+        bottom = self.findings.bottom[1] if self.findings.bottom else np.inf
+        margin = self.settings.bowl_agreement * (self.findings.first_values[0] - self._lowest)
+        return self._lowest > bottom - margin or abs(self._lowest - self._mark) < margin
 
     def _after_descent(self, paused: Strategy, descent: Run) -> Run | None:
         """Nothing if the descent has finished the paused run, or else the run to try next."""

@@ -10,9 +10,6 @@ from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.hop import hops, land
 from batplug_algorithms.strategies.runs import Box, Run
 
-_STEP = 0.3  # what a draw of 1 moves the variable by, in sides of the box
-_FIRST, _ENOUGH = 10, 60  # hops along one line
-
 
 class Sweep(Run):
     """Doubles its hops for as long as they keep showing new dips, as along a frequency.
@@ -28,9 +25,9 @@ class Sweep(Run):
         self.dips = self._points[:0]
 
     def ask(self) -> Array:
-        moved = np.zeros((max(_FIRST, len(self._values)), self.box.dim))
+        moved = np.zeros((max(self.box.settings.first_sweep, len(self._values)), self.box.dim))
         moved[:, self.axis] = 1.0
-        return hops(self.box, self.base, _STEP, moved)
+        return hops(self.box, self.base, self.box.settings.long_hop, moved)
 
     def tell(self, samples: Array, values: Array, table: Array | None) -> None:
         self._points = np.vstack([self._points, samples])
@@ -39,8 +36,9 @@ class Sweep(Run):
         line = np.concatenate([[np.inf], self._values[order], [np.inf]])
         dips = order[(line[1:-1] < line[:-2]) & (line[1:-1] < line[2:]) & (order > 0)]
         self.dips = self._points[dips[self._values[dips].argsort()]]
-        resolved = len(dips) < 0.15 * len(order) or len(self._values) > _ENOUGH
-        self.done = resolved or values.min() < self.value
+        resolved = len(dips) < self.box.settings.resolved_dips * len(order)
+        long = len(self._values) > self.box.settings.longest_sweep
+        self.done = resolved or long or values.min() < self.value
 
 
 class Sweeps(Move):
@@ -58,10 +56,10 @@ class Sweeps(Move):
         return not self.box.search.noisy
 
     def share(self) -> float:
-        return 0.5 * self._appeal * self.findings.promise_of_hops
+        return self.settings.sweep_part * self._appeal * self.findings.hop_share
 
     def begin(self) -> Run:
-        box, scale = self.box, self.findings.scale()
+        box, scale = self.box, self.findings.scale(self.settings.scale_doubt)
         axis = int((self._weights / box.rng.standard_exponential(box.dim)).argmax())
         run = Sweep(box, self.findings.best(scale), box.best_value, axis)
         run.scale = scale
@@ -74,7 +72,8 @@ class Sweeps(Move):
             return None
         self.box.search.steps.credit(0, run.value, run.best_value)
         rugged = len(run.dips) > 1 or run.best_value < run.value
-        self._weights[run.axis] = 1.0 if rugged else max(0.35 * self._weights[run.axis], 1e-4)
+        faded = max(self.settings.plain_weight * self._weights[run.axis], 1e-4)
+        self._weights[run.axis] = 1.0 if rugged else faded
         self._appeal = float(self._weights.mean()) ** 0.5
         if not (findings.descends and len(run.dips)):
             return None

@@ -11,13 +11,7 @@ from batplug_algorithms.auto.quadratic import Pairs, count_terms, derivatives, d
 from batplug_algorithms.strategies.local import Local, descend
 from batplug_algorithms.strategies.runs import Box, Run, measured
 
-_MOST_TERMS = 600
 _MOST_ENTRIES = 4_000_000  # of the design matrix
-_ROOM_PER_TERM = 12  # evaluations that must be left
-_ROOM_ON_TRUST = 100  # the same, for cross terms before the trend has shown any gain
-_RISE = 2  # of the quadratic at a typical sample, in units of the scatter about it
-_LEAST_EXPLAINED = 0.35  # of the variance of the values; with less, they follow no bowl
-_LONGEST = 0.2  # step or spread, in sides of the box
 
 
 class Trend(Run):
@@ -30,23 +24,23 @@ class Trend(Run):
         centre: The bottom of the quadratic, as far as it is known.
         axes: Rows that turn standard normal samples into steps from the centre.
         terms: The number of coefficients.
+        scatter: Of the lower values about the quadratic.
     """
 
     def __init__(self, box: Box) -> None:
-        self.box = box
-        dim = box.dim
+        self.box, self._settings, dim = box, box.settings, box.dim
         self._pairs: Pairs = np.diag_indices(dim)
         self.terms = 1 + 2 * dim
-        affordable = min(_MOST_TERMS, box.room / _ROOM_PER_TERM)
+        affordable = min(box.settings.most_terms, box.room / box.settings.room_per_term)
         self.done = self.terms > affordable or not measured(box.best_value)
-        self.centre, self._explained = box.best, 0.0
-        self.axes = 0.25 * np.eye(0 if self.done else dim)
+        self.centre, self.scatter, self._explained = box.best, 0.0, 0.0
+        self.axes = box.settings.first_trend_spread * np.eye(0 if self.done else dim)
         self._points, self._values = np.empty((0, dim)), np.empty(0)
 
     def complete(self, room_per_term: int) -> bool:
         """Add the cross terms if the budget has room for them, and say whether it has them."""
         terms = count_terms(self.box.dim)
-        if terms <= min(_MOST_TERMS, self.box.room / room_per_term):
+        if terms <= min(self._settings.most_terms, self.box.room / room_per_term):
             self._pairs, self.terms = np.triu_indices(self.box.dim), terms
         return self.terms == terms
 
@@ -58,33 +52,35 @@ class Trend(Run):
         return box.reflect(points)
 
     def tell(self, points: Array, values: Array, table: Array | None) -> None:
-        usable = measured(values)
-        kept = min(40 * self.terms, _MOST_ENTRIES // self.terms)
+        usable, settings = measured(values), self._settings
+        kept = min(settings.trend_points * self.terms, _MOST_ENTRIES // self.terms)
         self._points = np.vstack([self._points, points[usable]])[-kept:]
         self._values = np.concatenate([self._values, values[usable]])[-kept:]
         try:
-            self.done = usable.mean() < 0.7 or not self._follow(*self._fit())
+            self.done = usable.mean() < settings.least_usable or not self._follow(*self._fit())
         except np.linalg.LinAlgError:
             self.done = True
-        self.done = self.done or self._explained < _LEAST_EXPLAINED
+        self.done = self.done or self._explained < settings.least_explained
 
     def _fit(self) -> tuple[Array, Array, float]:
         """The gradient at the centre, the Hessian, and the scatter of the low points about them."""
         design = design_matrix((self._points - self.centre).T.copy(), self._pairs)
         heights = self._values - self._values.min()
-        heights /= np.median(heights)
+        unit, power = np.median(heights), self._settings.trend_weighting
+        heights /= unit
         # High points count for less: first by their values, then, free of noise, by the fit.
-        weights = (heights + 1) ** -1.5
+        weights = (heights + 1) ** -power
         for again in (False, True):
             weighted = design * weights
             coefficients = np.linalg.solve(weighted @ weighted.T, weighted @ (heights * weights))
             fitted = coefficients @ design
             if not again:
                 self._explained = max(self._explained, self._r_squared(heights, fitted, weights**2))
-            weights = (np.maximum(fitted, 0) + 0.5) ** -1.5
+            weights = (np.maximum(fitted, 0) + 0.5) ** -power
         gradient, hessian = derivatives(coefficients, self._pairs, self.box.dim)
         residuals = (heights - fitted)[fitted.argsort()[: len(fitted) // 2]]
-        return gradient, hessian, float(np.sqrt(np.mean(residuals**2)))
+        self.scatter = float(unit * np.sqrt(np.mean(residuals**2)))
+        return gradient, hessian, self.scatter / unit
 
     def _r_squared(self, heights: Array, fitted: Array, weights: Array) -> float:
         """The share of the weighted variance that a fit explains, adjusted for its terms."""
@@ -93,21 +89,24 @@ class Trend(Run):
 
     def _follow(self, gradient: Array, hessian: Array, scatter: float) -> bool:
         """Move the centre towards the bottom and reshape the samples, if the fit allows it."""
-        box = self.box
+        box, settings = self.box, self._settings
         curvatures, directions = np.linalg.eigh(hessian)
-        curvatures = np.maximum(curvatures, 0.01 * np.abs(curvatures).max())
+        least = settings.least_trend_curvature * np.abs(curvatures).max()
+        curvatures = np.maximum(curvatures, least)
         step = -directions @ (gradient @ directions / curvatures)
-        spreads = np.sqrt(2 * _RISE * scatter / box.dim / curvatures)
+        spreads = np.sqrt(2 * settings.trend_rise * scatter / box.dim / curvatures)
         if not np.isfinite(step + spreads).all():
             return False
-        step /= max(1.0, np.abs(step).max() / _LONGEST)
+        step /= max(1.0, np.abs(step).max() / settings.trend_reach)
         self.centre = np.clip(self.centre + step, box.low, box.high)
-        self.axes = (directions * np.clip(spreads, 0.005, _LONGEST)).T
+        self.axes = (
+            directions * np.clip(spreads, settings.least_trend_spread, settings.trend_reach)
+        ).T
         return True
 
 
 class Trends(Move):
-    """The values follow a bowl if it leads lower than the first descent. It goes on only if so."""
+    """The values follow a bowl if it leads well below the first descent. It goes on only if so."""
 
     option = "trend"
     follows = True
@@ -123,7 +122,9 @@ class Trends(Move):
         return not (self.box.constrained or self.box.search.noisy or self.findings.discrete)
 
     def share(self) -> float:
-        return (4.0 if self._pays else 0.1) if self.findings.bowl else 0.0
+        if not self.findings.bowl:
+            return 0.0
+        return self.settings.trend_share if self._pays else self.settings.idle_trend_share
 
     def urgent(self) -> bool:
         return self._opening
@@ -131,30 +132,34 @@ class Trends(Move):
     def begin(self) -> Run | None:
         if self._trend is None:
             self._trend, self._mark = Trend(self.box), self.box.best_value
-        trend = self._trend
+        trend, settings = self._trend, self.settings
         if trend.done or self.findings.separable or self.findings.magnitudes:
             self._opening = False
             return None
-        complete = trend.complete(_ROOM_ON_TRUST if self._opening else _ROOM_PER_TERM)
-        trend.allowance = min((10 if complete else 20) * trend.terms, self.box.room / 3)
+        complete = trend.complete(
+            settings.room_on_trust if self._opening else settings.room_per_term
+        )
+        turn = settings.trend_turn * trend.terms * (1 if complete else 2)
+        trend.allowance = min(turn, settings.trend_part * self.box.room)
         return trend
 
     def follow(self, run: Run) -> Run | None:
-        findings, trend = self.findings, self._trend
+        findings, trend, settings = self.findings, self._trend, self.settings
         assert trend is not None
         if isinstance(run, Local):
             findings.note(run)
             trend.done = self._opening and run.returned  # the bowl is only a basin that is known
         elif findings.descends and not run.done:
-            descent = descend(self.box, trend.centre, 0.01)
-            descent.allowance = (12 if self._opening else 50) * self.box.dim
+            descent = descend(self.box, trend.centre, settings.nearby_reach)
+            steps = settings.opening_steps if self._opening else settings.finishing_budget
+            descent.allowance = steps * self.box.dim
             descent.known = findings.bottom[0] if findings.bottom else None
             descent.coarse = findings.slack()
             return descent
-        gained = min(run.best_value, trend.best_value) < self._mark
-        self._pays = gained and not len(self.box.integer)
+        gain = self._mark - min(run.best_value, trend.best_value)
+        self._pays = gain > 0 and not len(self.box.integer)
         if self._opening:
-            trend.done = trend.done or not gained
+            trend.done = trend.done or not gain > settings.least_bowl_gain * trend.scatter
         if self._opening or trend.done:
             findings.bowl = None if trend.done else (trend.centre, trend.axes.T @ trend.axes)
         self._opening = False

@@ -11,6 +11,7 @@ import numpy as np
 from batplug import Algorithm, Array, Measurements, Members, Search, Values
 from batplug_algorithms.strategies.runs.box import Box
 from batplug_algorithms.strategies.runs.run import Run
+from batplug_algorithms.strategies.settings import Settings
 
 _MOST_OPEN = 128
 _PATIENCE = 200  # later points that may overtake a batch, beyond a few times its own size
@@ -60,7 +61,7 @@ class Runner(Algorithm):
         self._has_equalities = above.shape[1] > 0
 
     def start(self, search: Search, points: Array, values: Array) -> None:
-        self.box = box = Box(search)
+        self.box = box = Box(search, self if isinstance(self, Settings) else None)
         box.constrained, box.has_equalities = self._table is not None, self._has_equalities
         self._columns = 0 if self._table is None else self._table.shape[1]
         self._open: list[Batch] = []

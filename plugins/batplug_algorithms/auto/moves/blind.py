@@ -1,0 +1,48 @@
+"""Random points, for as long as every value has been the same."""
+
+from __future__ import annotations
+
+from batplug import Array
+from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.move import Move
+from batplug_algorithms.strategies.hop import Look
+from batplug_algorithms.strategies.runs import Box, Run
+
+
+class Glance(Look):
+    """A look that keeps its values."""
+
+    def tell(self, samples: Array, values: Array, table: Array | None) -> None:
+        self.values, self.done = values, True
+
+
+def look(box: Box, count: int) -> Glance:
+    """At random points, of which there are more as the run grows long."""
+    return Glance(box.uniform(min(count + box.search.nfev // 100, 2**18 // box.dim + 1)))
+
+
+class Blind(Move):
+    """On a plateau there is nothing to follow, and no search finds its edge sooner than this."""
+
+    concurrent = True
+
+    def __init__(self, findings: Findings) -> None:
+        super().__init__(findings)
+        self._level = findings.first_values[0]
+        self._flat = bool(self._level == findings.first_values[-1])
+
+    def applies(self) -> bool:
+        return True
+
+    def share(self) -> float:
+        return 0.0
+
+    def urgent(self) -> bool:
+        return self._flat and self.box.best_value == self._level
+
+    def begin(self) -> Run | None:
+        return look(self.box, self.findings.size) if self.urgent() else None
+
+    def follow(self, run: Run) -> None:
+        assert isinstance(run, Glance)
+        self._flat = self._flat and bool((run.values == self._level).all())

@@ -1,0 +1,56 @@
+"""A rough model of a population's latest values, which picks the trials worth paying for."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from batplug import Array
+from batplug_algorithms.strategies.runs.box import Box
+
+
+class Screen:
+    """Kernel ridge regression of the ranks of the latest values.
+
+    Ranks make it blind to the units of the values, and to how bad a failed point is.
+    """
+
+    def __init__(self, box: Box) -> None:
+        self._settings = box.settings
+        self._points, self._values = np.empty((0, box.dim)), np.empty(0)
+        self._new = 0  # points since the last fit
+        self._weights: Array | None = None
+
+    def add(self, points: Array, values: Array) -> None:
+        """Take evaluated points, and forget the oldest."""
+        most = self._settings.screen_points
+        self._points = np.concatenate([self._points, points])[-most:]
+        self._values = np.concatenate([self._values, values])[-most:]
+        self._new += len(values)
+
+    def predict(self, points: Array) -> Array:
+        """A number for each point that is lower where it promises more."""
+        if self._new > self._settings.screen_renewal * len(self._values):
+            self._fit()
+        if self._weights is None:
+            return np.zeros(len(points))
+        return self._kernel((points - self._mean) / self._unit) @ self._weights
+
+    def _fit(self) -> None:
+        points, values, settings = self._points, self._values, self._settings
+        self._mean = points.mean(axis=0)
+        self._unit = (points.std(axis=0) + 1e-150) * (
+            settings.screen_width * len(self._mean)
+        ) ** 0.5
+        self._centres = (points - self._mean) / self._unit
+        ranks = np.sort(values).searchsorted(values)
+        matrix = self._kernel(self._centres)
+        matrix.flat[:: len(matrix) + 1] += settings.screen_ridge
+        self._weights, self._new = np.linalg.solve(matrix, ranks - ranks.mean()), 0
+
+    def _kernel(self, points: Array) -> Array:
+        """exp(−distance²) from each point to each centre."""
+        centres = self._centres
+        exponents = points @ (2 * centres.T)
+        exponents -= np.vecdot(centres, centres)
+        exponents -= np.vecdot(points, points)[:, None]
+        return np.exp(exponents, out=exponents)
