@@ -55,7 +55,7 @@ class DescentSettings:
     """It has settled once they gain less than this share of the value."""
     catching_up: float = setting(0.1, 0.01, 1.0)
     """It gives up once they gain less than this share of what it trails the best by."""
-    noise_floor: float = setting(1.0, 0.0, 10.0)
+    noise_floor: float = setting(0.3, 0.0, 10.0)
     """A descent has settled once its last steps gain less than this many times the noise."""
     dwindled: float = setting(1e-6, 1e-10, 1e-3)
     """It has converged if its last step made less than this share of its whole gain."""
@@ -239,8 +239,12 @@ class DescentSettings:
     """How much of the values cubic terms may explain, beside the quadratic ones."""
     far_slack: float = setting(1e-3, 1e-6, 0.1)
     """How loosely a point is fitted, times the sixth power of its distance."""
-    ridge: float = setting(1.0, 0.0, 100.0)
+    ridge: float = setting(0.5, 0.0, 100.0)
     """How loosely the model fits each value, in variances of the noise."""
+    noisy_radius: float = setting(4.0, 1.0, 15.0)
+    """Under noise, the least radius, in roots of the noise over the mean curvature."""
+    noisy_growth: float = setting(2.0, 1.1, 5.0)
+    """The greatest factor by which one step raises the radius towards that."""
     good_ratio: float = setting(0.7, 0.4, 0.95)
     """A step that keeps more than this share of its promise widens the trust region."""
     poor_ratio: float = setting(0.1, 0.0, 0.35)
@@ -261,6 +265,8 @@ class DescentSettings:
     """It ends once the model has promised nothing this many times."""
     settled_radius: float = setting(0.01, 1e-4, 0.3)
     """It does not count as settled while the radius is above this."""
+    settled_noisy_radius: float = setting(3.0, 1.1, 10.0)
+    """The same under noise, as a multiple of the least radius."""
     reshaping: float = setting(0.3, 0.0, 1.0)
     """How fast the trust region takes the shape of the model."""
     least_roundness: float = setting(1e-3, 1e-8, 0.1)

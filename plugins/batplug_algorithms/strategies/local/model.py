@@ -33,6 +33,7 @@ class ModelDescent(Local):
         self._unit = 0.0  # values are divided by this, so that their scale does not matter
         self._promise = self._length = 0.0  # of the step that is out; no promise if it explores
         self._failures = self._wait = 0
+        self._narrow = settings.settled_radius  # above this radius, it has not settled
         if box.noise.rough:  # it stands in for a descent on differences, which would look for kinks
             self.slopes = []
         self._next = self._star(self.x, np.ones(dim), with_centre=True)
@@ -65,7 +66,7 @@ class ModelDescent(Local):
         if self._wait > dim:  # as often as a descent on gradients would
             self._wait = 0
             self.arrive(self.x, self.value)
-            self.done = bool(self.settled() and self.reach < settings.settled_radius)
+            self.done = bool(self.settled() and self.reach < self._narrow)
         try:
             self.done = not self._plan(ratio) or self.done
         except np.linalg.LinAlgError:
@@ -85,7 +86,7 @@ class ModelDescent(Local):
         return np.vstack([centre, points]) if with_centre else points
 
     def _plan(self, ratio: float) -> bool:
-        """Refit, resize the trust region by how well the last step kept its promise, and go on."""
+        """Refit, resize the trust region, and choose the next point."""
         offsets = np.linalg.solve(self._axes.T, (self._points - self.x).T).T
         squares = np.vecdot(offsets, offsets)
         near = squares.argsort()[1 : 1 + self._most]
@@ -94,13 +95,9 @@ class ModelDescent(Local):
         if self.slopes is not None and not self._wait:
             free = ~np.logical_or(*self.on_bounds())
             self.slopes.append(float(np.abs(np.linalg.solve(self._axes, slope)) @ free))
+        self._resize(ratio)
         step, settings = None, self.box.settings
-        if ratio > settings.poor_ratio:
-            growth = settings.good_growth if ratio > settings.good_ratio else 1.0
-            self.reach = max(self.reach * settings.kept_radius, growth * self._length)
-        elif ratio <= settings.poor_ratio:  # a point that explores has no ratio
-            least = self.reach * settings.least_kept_radius
-            self.reach = max(least, settings.poor_shrink * self._length)
+        if ratio <= settings.poor_ratio:
             step = self._gap(offsets, squares, settings.least_cover)
         if step is None:
             step = self._step(slope)
@@ -122,6 +119,23 @@ class ModelDescent(Local):
         self._reshape()
         hopeful = self._failures < settings.most_failures and self.reach > RESOLUTION
         return bool(hopeful and np.isfinite(self._next).all())
+
+    def _resize(self, ratio: float) -> None:
+        """Set the radius by this share of the last step's promise, which is NaN if it explored.
+
+        Under noise, steps fail by chance. The radius then stays where the curvature still shows.
+        """
+        before, settings = self.reach, self.box.settings
+        if ratio > settings.poor_ratio:
+            growth = settings.good_growth if ratio > settings.good_ratio else 1.0
+            self.reach = max(before * settings.kept_radius, growth * self._length)
+        elif ratio <= settings.poor_ratio:
+            least = before * settings.least_kept_radius
+            self.reach = max(least, settings.poor_shrink * self._length)
+        if noise := self.noise / self._unit:
+            floor = settings.noisy_radius * np.sqrt(noise / np.abs(self._hessian.diagonal()).mean())
+            self.reach = max(self.reach, min(floor, settings.noisy_growth * before))
+            self._narrow = settings.settled_noisy_radius * floor
 
     def _fit(self, offsets: Array, rises: Array) -> Array:
         """Correct the Hessian, and return the slope. Higher terms explain what they can."""
