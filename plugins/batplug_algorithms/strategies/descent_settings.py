@@ -69,6 +69,8 @@ class DescentSettings:
     """The first length at which a survey of the noise looks for a change, in sizes."""
     survey_longest: float = setting(1e-2, 1e-3, 0.1)
     """The longest line of a survey, in sizes."""
+    survey_finest: float = setting(3e-12, 1e-13, 1e-9)
+    """Errors that keep shrinking with the line are not noise, once it is shorter than this."""
     survey_points: int = setting(6, 5, 12)
     """The points on that line."""
     survey_agreement: float = setting(2.0, 1.5, 10.0)

@@ -1,6 +1,7 @@
 """The runs that `auto` is built from, against values worked out by other means."""
 
 import itertools
+import zlib
 
 import numpy as np
 import pytest
@@ -16,11 +17,16 @@ from batplug_algorithms.strategies.local.descent import Descent
 from batplug_algorithms.strategies.local.dilation import Dilation
 from batplug_algorithms.strategies.local.jump import Jump
 from batplug_algorithms.strategies.local.limited import LimitedDescent
+from batplug_algorithms.strategies.local.limited_sqp import LimitedSQP
 from batplug_algorithms.strategies.local.line import Line
+from batplug_algorithms.strategies.local.memory import Memory
 from batplug_algorithms.strategies.local.model import ModelDescent
 from batplug_algorithms.strategies.local.sqp import SQP
+from batplug_algorithms.strategies.local.survey import Survey
 from batplug_algorithms.strategies.runs import Box
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
+from batplug_algorithms.strategies.runs.noise import Noise
+from batplug_algorithms.strategies.settings import Settings
 from batplug_algorithms.strategies.shade import Differences
 
 HESSIAN = np.array([[20.0, 6, 0], [6, 4, 1], [0, 1, 2]])
@@ -60,14 +66,14 @@ def run(move, fun, batches, limits=None):
 
 @pytest.mark.parametrize("minimum", [0.001, 0.5, 40])
 def test_the_line_search_is_exact_on_a_parabola(minimum):
-    line = Line(minimum**2, -2 * minimum)
+    line = Line(minimum**2, -2 * minimum, Settings())
     while line.trials:
         line.tell((np.array(line.trials) - minimum) ** 2)
     assert line.estimate == pytest.approx(minimum)
 
 
 def test_the_line_search_gives_up_uphill():
-    line = Line(0.0, -1.0)
+    line = Line(0.0, -1.0, Settings())
     while line.trials:
         line.tell(np.array(line.trials))
     assert line.best == 0
@@ -221,13 +227,110 @@ def test_the_fold_keeps_the_middle_bends_at_the_sides_and_mirrors_beyond():
     assert strategy.place(samples) == pytest.approx(np.array(expected))
 
 
-def test_sqp_ends_where_the_lagrangian_is_level():
+@pytest.mark.parametrize("kind", [SQP, LimitedSQP])
+def test_sqp_ends_where_the_lagrangian_is_level(kind):
     normal, box = np.array([1.0, 1.0, 2.0]), unit_box()
-    points = run(SQP(box, box.best, 0.2, box.span), bowl, 60, lambda x: x @ normal - 1.8)
+    points = run(kind(box, box.best, 0.2, box.span), bowl, 60, lambda x: x @ normal - 1.8)
     system = np.block([[HESSIAN, normal[:, None]], [normal, 0]])
     expected = np.linalg.solve(system, [*HESSIAN @ BOTTOM, 1.8])[:3]
     feasible = points[points @ normal <= 1.8]
     assert feasible[bowl(feasible).argmin()] == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("kind", [SQP, LimitedSQP])
+def test_sqp_projects_a_point_on_to_the_simplex(kind):
+    def distance(x):
+        return ((x - [0.9, 0.6, -0.3]) ** 2).sum(axis=1)
+
+    box = unit_box(distance)
+    points = run(kind(box, box.best, 0.2, box.span), distance, 60, lambda x: x.sum(axis=1) - 1)
+    feasible = points[points.sum(axis=1) <= 1]
+    assert feasible[distance(feasible).argmin()] == pytest.approx([0.65, 0.35, 0], abs=1e-6)
+
+
+def test_the_limited_memory_inverts_the_hessian_after_conjugate_steps():
+    memory = Memory(3)
+    for step in np.linalg.eigh(HESSIAN)[1].T:
+        memory.add(step, HESSIAN @ step)
+    assert memory.times(np.eye(3)) == pytest.approx(np.linalg.inv(HESSIAN))
+
+
+@pytest.mark.parametrize(("order", "creased"), [(np.inf, True), (2, False)])
+def test_sqp_tells_a_kinked_constraint_from_a_smooth_one(order, creased):
+    def limit(x):
+        return np.linalg.norm(x - 0.4, order, axis=1) - 0.2
+
+    box = unit_box()
+    run(SQP(box, box.best, 0.2, box.span), lambda x: -x @ [1, 1.2, 1.5], 400, limit)
+    assert box.creased == creased
+
+
+def scatter(x):
+    """Repeatable errors that are uniform between −1 and 1."""
+    return np.array([zlib.crc32(row.tobytes()) / 2**31 - 1 for row in x])
+
+
+def surveyed(fun, centre, limits=None):
+    """The level of each function's noise that a survey finds."""
+    box = unit_box(fun)
+    run(Survey(box, centre, box.span), fun, 30, limits)
+    return box.noise.levels(np.zeros(1 if limits is None else 2))
+
+
+@pytest.mark.parametrize(
+    ("fun", "deviation"),
+    [
+        (lambda x: bowl(x) + 1e-5 * scatter(x), 1e-5 / 3**0.5),
+        (lambda x: bowl(x).round(4), 1e-4 / 12**0.5),
+        (lambda x: 1e200 * bowl(x).round(4) - 1e203, 1e196 / 12**0.5),
+    ],
+)
+def test_a_survey_finds_the_standard_deviation_of_the_errors(fun, deviation):
+    levels = [surveyed(fun, centre)[0] for centre in np.random.default_rng(0).random((60, 3))]
+    assert np.median(levels) == pytest.approx(deviation, rel=0.25)
+
+
+def test_a_survey_tells_which_function_is_rounded():
+    levels = surveyed(bowl, np.full(3, 0.5), lambda x: x[:, 0].round(5) - 0.9)
+    assert levels[0] == 0
+    assert 1e-6 < levels[1] < 1e-5
+
+
+@pytest.mark.parametrize(
+    "fun",
+    [
+        bowl,
+        lambda x: np.abs(x - BOTTOM).max(axis=1),
+        lambda x: np.sqrt(np.abs(x - BOTTOM)).sum(axis=1),
+        lambda x: np.exp(1e5 * (x - BOTTOM)).sum(axis=1),
+        lambda x: x.sum(axis=1) + (x[:, 0] > 0.4 + 1.3e-6),
+        lambda x: np.ones(len(x)),
+    ],
+    ids=["smooth", "kink", "cusp", "steep", "jump", "plateau"],
+)
+def test_a_survey_does_not_take_shape_for_noise(fun):
+    box = unit_box()
+    run(Survey(box, BOTTOM, box.span), fun, 30)
+    assert not box.noise.rough
+
+
+def test_the_noise_is_interpolated_between_the_values_where_it_was_measured():
+    noise = Noise()
+    noise.record(np.array([100.0, -1.0]), np.array([0.1, 0.0]))
+    noise.record(np.array([20.0, 3.0]), np.array([0.02, 0.4]))
+    assert noise.levels(np.array([60.0, 0.0])) == pytest.approx([0.06, 0.1])
+    assert noise.levels(np.array([0.0, 9.0])) == pytest.approx([0.02, 0.4])
+
+
+@pytest.mark.parametrize("kind", [Descent, LimitedDescent, ModelDescent])
+def test_a_descent_that_knows_the_noise_gets_down_to_it(kind):
+    def rough(x):
+        return bowl(x) + 1e-6 * scatter(x)
+
+    box = unit_box(rough)
+    box.noise.record(np.zeros(1), np.array([1e-6 / 3**0.5]))
+    points = run(kind(box, box.best, 0.2, box.span), rough, 150)
+    assert bowl(points[rough(points).argmin()][None]) < 2e-5
 
 
 @pytest.mark.parametrize(("power", "stalls"), [(1, True), (2, False)])

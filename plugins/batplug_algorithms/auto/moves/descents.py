@@ -8,7 +8,7 @@ from batplug import Array
 from batplug_algorithms.auto.findings import NARROW, Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.local import Local, Survey, descend
-from batplug_algorithms.strategies.runs import Run
+from batplug_algorithms.strategies.runs import Run, measured
 
 
 class Descents(Move):
@@ -39,7 +39,7 @@ class Descents(Move):
     def begin(self) -> Run | None:
         box, findings = self.box, self.findings
         if self._start is None:
-            self._start = box.best, self._sizes()
+            self._start = self._origin()
             if self._surveys():
                 return Survey(box, *self._start)
         run, findings.unfinished = findings.unfinished, None
@@ -146,10 +146,15 @@ class Descents(Move):
         run.initial_scaling, self._polished = settings.polishing_scaling, box.best_value
         return run
 
-    def _sizes(self) -> Array:
-        """How far each variable is expected to move: from the user's point, by its own size."""
+    def _origin(self) -> tuple[Array, Array]:
+        """Where the first descent begins, and how far each variable is expected to move.
+
+        Among infeasible points, the user's is a better guess than the one that violates least.
+        From there, a variable is expected to move in proportion to its own size.
+        """
         box, x0 = self.box, self.box.search.x0
-        if x0 is None or not np.array_equal(box.encode(x0), box.best):
-            return box.span
+        infeasible = box.constrained and not measured(box.best_value)
+        if x0 is None or not (infeasible or np.array_equal(box.encode(x0), box.best)):
+            return box.best, box.span
         sizes = box.settings.start_sizes * np.maximum(np.abs(x0), 1.0)
-        return np.minimum(box.span, sizes / box.sides)
+        return box.encode(x0), np.minimum(box.span, sizes / box.sides)

@@ -91,7 +91,8 @@ class Descent(LineDescent):
             if shortfall < 1 / most:  # left so large, it would make the differences too long
                 growth = math.sqrt(max(most * shortfall, most**-2))
         else:
-            growth, self._scaled = self.initial_scaling * self.reach**2 / curvature, True
+            flatter = 1.0 if self.noise else self.initial_scaling  # it would magnify the errors
+            growth, self._scaled = flatter * self.reach**2 / curvature, True
             # Rounding errors follow the size of the values over a fair part of the box.
             size = (
                 abs(self.value / self._unit)

@@ -183,13 +183,16 @@ class SQP(Local):
         self._trials += 1
         penalty = rise - (row[0] - self._row[0]) / self._unit
         excess = float(np.sum(self._prices * np.maximum(row[1:], 0.0)))
-        bent = not penalty < -settings.bent * (self._merit - self._row[0] / self._unit)
+        bent = not penalty < -settings.bent * self._length * (
+            self._merit - self._row[0] / self._unit
+        )
         shrinking = excess < settings.correction_gain * self._excess
-        allowed = self._length == 1 and self._corrections < settings.most_corrections
-        if allowed and bent and shrinking:
+        if bent and shrinking and self._corrections < settings.most_corrections:
             limits = row[1:] - (point - self.x) @ self._jacobian[:, 1:]
-            solved = self._solve(limits, self._jacobian[:, 0]) if (row[1:] > 0).any() else None
-            longest = settings.longest_correction * np.abs(self._step).max()
+            limits -= (1 - self._length) * self._row[1:]  # what a short step is to leave
+            slope = self._length * self._jacobian[:, 0]
+            solved = self._solve(limits, slope) if (row[1:] > 0).any() else None
+            longest = settings.longest_correction * self._length * np.abs(self._step).max()
             if solved is not None and np.abs(solved[0]).max() < longest:
                 self._corrections, self._excess = self._corrections + 1, excess
                 self._trial = self.clip(self.x + solved[0])
@@ -198,6 +201,7 @@ class SQP(Local):
             self._retry()
             return
         self._length *= min(max(fall / (2 * (rise + fall)), settings.sqp_least_cut), 0.5)
+        self._corrections, self._excess = 0, np.inf
         self._trial = self.clip(self.x + self._length * self._step)
 
     def _meets_jump(self, point: Array, value: float) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.strategies.runs import EPSILON, Box, Run, measured
+from batplug_algorithms.strategies.runs import Box, Run, measured
 
 _TERMS = 3  # of a parabola
 
@@ -88,11 +88,11 @@ class Survey(Run):
                 rounded | (settings.survey_agreement * levels > self._longer)
             )
             levels, confirmed = np.where(kept, self._longer, levels), bool(kept.any())
-        if levels.any() and not confirmed and self._length > EPSILON:
+        if levels.any() and not confirmed and self._length > settings.survey_finest:
             self._longer, self._length = levels, self._length / settings.widening
             self._stepped = np.count_nonzero(np.diff(rows, axis=0), axis=0) > 1
             return
-        assumed = noise.levels(self._row)
+        levels, assumed = levels * confirmed, noise.levels(self._row)
         self.higher = bool((levels > settings.noise_change * assumed).any())
         self.lower = bool(settings.noise_change * levels[0] < assumed[0])
         noise.record(self._row, levels)
