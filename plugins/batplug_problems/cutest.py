@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from batplug import Array, Problem, import_extra
+from batplug import Array, InputError, Problem, import_extra
 from batplug_problems.fixed import FixedSuite, Function
 
 _REACH = 3.0  # of the first box about the start, in units of max(|x0|, 1), as in `minimize`
@@ -51,16 +51,27 @@ class CUTEst(FixedSuite):
         where: dict[str, Any] = {"x0": x0}
         if opened.any():
             where |= {"unbounded": True, "limits": limits}
-        below = _rows(native.aub, native.bub, native.cub, native.m_nonlinear_ub)
-        equal = _rows(native.aeq, native.beq, native.ceq, native.m_nonlinear_eq)
         if _index()[function][0] == "least-squares":
-            return Problem(function, _squares(below, equal), bounds, **where)
+            return Problem(function, _squares(self.residuals(function)), bounds, **where)
+        below, equal = _constraints(native)
 
         @np.errstate(all="ignore")
         def fun(points: Array) -> Array:
             return np.array([native.fun(point) for point in points], dtype=float)
 
         return Problem(function, fun, bounds, constraints=below, equalities=equal, **where)
+
+    def residuals(self, function: str) -> Function:
+        """For the group `least-squares`: a row for each point, with 0 where an inequality holds."""
+        if _index()[function][0] != "least-squares":
+            raise InputError(f"{function} is not in the group least-squares")
+        below, equal = _constraints(_load(function))
+
+        def residuals(points: Array) -> Array:
+            parts = [] if equal is None else [equal(points)]
+            return np.hstack(parts if below is None else [*parts, np.maximum(below(points), 0.0)])
+
+        return residuals
 
 
 @functools.cache
@@ -97,6 +108,14 @@ def _load(function: str) -> Any:
         return tools.s2mpj_load(function)
 
 
+def _constraints(native: Any) -> tuple[Function | None, Function | None]:
+    """The inequalities and the equalities."""
+    return (
+        _rows(native.aub, native.bub, native.cub, native.m_nonlinear_ub),
+        _rows(native.aeq, native.beq, native.ceq, native.m_nonlinear_eq),
+    )
+
+
 def _rows(
     matrix: Array, right: Array, nonlinear: Callable[[Array], Array], count: int
 ) -> Function | None:
@@ -111,13 +130,9 @@ def _rows(
     return function if len(right) + count else None
 
 
-def _squares(below: Function | None, equal: Function | None) -> Function:
-    """A system's sum of squared residuals. An inequality has none where it holds."""
-
+def _squares(residuals: Function) -> Function:
     @np.errstate(all="ignore")
     def function(points: Array) -> Array:
-        residuals = [] if equal is None else [equal(points)]
-        residuals += [] if below is None else [np.maximum(below(points), 0.0)]
-        return np.square(np.hstack(residuals)).sum(axis=1)
+        return np.square(residuals(points)).sum(axis=1)
 
     return function

@@ -7,7 +7,7 @@ import functools
 
 from batplug import Problem
 from batplug_problems.fits import exponentials, laws, peaks, periodic, rates, rational
-from batplug_problems.fixed import FixedSuite, hold_out
+from batplug_problems.fixed import FixedSuite, Function, hold_out
 
 FITS = {
     fit.name: fit
@@ -29,3 +29,7 @@ class Fits(FixedSuite):
 
     def build(self, function: str) -> Problem:
         return dataclasses.replace(_problem(function))  # a copy, with bounds of its own
+
+    def residuals(self, function: str) -> Function:
+        """A row for each point. The problem's value is their sum of squares over the least one."""
+        return FITS[function].residuals()

@@ -37,17 +37,22 @@ class Fit:
         random = np.random.RandomState(zlib.crc32(self.name.encode()))
         return curve + self.noise * random.standard_normal(len(curve))
 
+    def residuals(self) -> Callable[[Array], Array]:
+        """The function that gives, for each row of parameters, the curve less the data."""
+        model, samples, data = self.model, self.samples, self.measure()
+
+        @np.errstate(all="ignore")
+        def residuals(points: Array) -> Array:
+            return model(samples, *points.T[:, :, None]) - data
+
+        return residuals
+
     def problem(self) -> Problem:
         """The residual sum of squares over that of the best fit, so that errors are relative."""
         from scipy.optimize import least_squares
 
-        model, samples, data = self.model, self.samples, self.measure()
-        table = np.array(self.parameters)
+        residuals, table = self.residuals(), np.array(self.parameters)
         truth, bounds = table[:, 0], table[:, 1:]
-
-        def residuals(points: Array) -> Array:
-            return model(samples, *points.T[:, :, None]) - data
-
         best = least_squares(
             lambda ratios: residuals(ratios[None] * truth)[0] / self.noise,
             np.ones(len(truth)),
