@@ -38,7 +38,7 @@ from batplug.search.contenders.contender import Contender, get_contender
 from batplug.search.contenders.peer import Peer
 from batplug.search.optimizer import Optimizer
 from batplug.search.table import EvaluationTable
-from batplug.solve import maximize, minimize
+from batplug.solve import least_squares, maximize, minimize
 
 __version__ = "0.1.0"
 
@@ -85,6 +85,7 @@ __all__ = [
     "hookimpl",
     "import_extra",
     "later_option",
+    "least_squares",
     "load",
     "maximize",
     "minimize",

@@ -1,4 +1,4 @@
-"""`minimize` and `maximize`: checking a call, and putting its run together."""
+"""`minimize`, `maximize` and `least_squares`: checking a call, and putting its run together."""
 
 from __future__ import annotations
 
@@ -14,10 +14,11 @@ from numpy.typing import ArrayLike
 
 from batplug.catalogue.lookup import either_spelling, get_variant, names_baseline
 from batplug.catalogue.spec import Spec, parse_spec
-from batplug.contracts.errors import InputError, check_number, choose
+from batplug.contracts.errors import InputError, check_number, choose, unknown
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE
 from batplug.evaluation.constraints import Constraint, read_constraints
 from batplug.evaluation.isolation import read_workers
+from batplug.evaluation.jacobian import reserve_for
 from batplug.evaluation.problem import CallableProblem
 from batplug.evaluation.progress import read_callback
 from batplug.evaluation.resuming.agreement import limits_of
@@ -42,6 +43,13 @@ _Result = TypeVar("_Result")
 @dataclasses.dataclass(frozen=True)
 class _Greatest:
     """How `maximize` hands its function to `minimize`."""
+
+    fun: Any
+
+
+@dataclasses.dataclass(frozen=True)
+class _Residuals:
+    """How `least_squares` does."""
 
     fun: Any
 
@@ -124,7 +132,7 @@ def minimize(
     Raises:
         InputError: An argument cannot be used. This is raised before any evaluation.
     """
-    objective = fun.fun if isinstance(fun, _Greatest) else fun
+    objective = fun.fun if isinstance(fun, _Greatest | _Residuals) else fun
     if not callable(objective):
         raise InputError(f"fun must be callable, not {objective!r:.80}")
     law, variables = either_spelling(randomiser, randomizer), Variables(bounds)
@@ -136,7 +144,8 @@ def minimize(
     problem = CallableProblem(
         space=space,
         variables=variables,
-        maximise=objective is not fun,
+        maximise=isinstance(fun, _Greatest),
+        squares=isinstance(fun, _Residuals),
         noisy=read_flag("noisy", noisy),
         constraint_tol=tolerance,
         fun=objective,
@@ -163,7 +172,8 @@ def minimize(
     if variant:
         own = for_parallel(variant) if settings.workers != 1 and not width else variant
         rows = tuple((x, problem.recheck(x, each)) for x, each in read_known(known, problem))
-        return run_variant(own, dataclasses.replace(problem, known=rows), settings, file)
+        problem = dataclasses.replace(problem, known=rows)
+        return run_variant(own, problem, _with_reserve(settings, problem), file)
     given = {
         "randomiser": law is not None,
         "x0": x0 is not None,
@@ -174,7 +184,8 @@ def minimize(
         "noisy": problem.noisy,
         "tol": tol is not None,
     }
-    return run_baseline(_read_baseline(algorithm, options, given), problem, settings)
+    baseline = _read_baseline(algorithm, options, given)
+    return run_baseline(baseline, problem, _with_reserve(settings, problem))
 
 
 def _like(
@@ -193,6 +204,52 @@ def _like(
 def maximize(fun: Callable[..., Any], bounds: Any = None, **arguments: Any) -> OptimizeResult:
     """Find the greatest value of a function. The arguments are those of `minimize`."""
     return minimize(_Greatest(fun), bounds, **arguments)  # type: ignore[arg-type]
+
+
+def least_squares(
+    residuals: Callable[..., Any],
+    bounds: Any = None,
+    x0: Any = None,
+    budget: int | None = None,
+    seed: int | np.random.Generator | None = None,
+    **arguments: Any,
+) -> OptimizeResult:
+    """Find the parameters with the least sum of squared residuals, and their standard errors.
+
+    Args:
+        residuals: Called as `residuals(x, *args)`, and returns a flat array of the same length
+            each time, or an `Evaluation` with that as its value. With `batch`, it returns a row
+            for each point.
+        bounds: As for `minimize`.
+        x0: A point to start from. None is needed if the bounds are finite.
+        budget: The most evaluations to make, with those for the covariance.
+        seed: Makes the run repeatable.
+        **arguments: Any others of `minimize` except `noisy`. The values of `known` are rows of
+            residuals, and `target` and `tol` apply to the sum of squares.
+
+    Returns:
+        The result of `minimize`, whose `fun` is the sum of squares. It also has `residuals`,
+        `covariance`, `x_stderr`, and the lists `undetermined` and `at_bound` of parameters.
+
+    Raises:
+        InputError: An argument cannot be used, or the function has returned no such array.
+    """
+    if not callable(residuals):
+        raise InputError(f"residuals must be callable, not {residuals!r:.80}")
+    others = [name for name in inspect.signature(minimize).parameters if name != "fun"]
+    for name in arguments.keys() - others:
+        raise unknown("argument", name, others)
+    if read_flag("noisy", arguments.get("noisy")):
+        raise InputError(
+            "least_squares takes differences, which mean nothing if the same point gives different "
+            "residuals; with noisy, give their sum of squares to minimize"
+        )
+    fun: Any = _Residuals(residuals)
+    return minimize(fun, bounds, x0=x0, budget=budget, seed=seed, **arguments)
+
+
+def _with_reserve(settings: RunSettings, problem: CallableProblem) -> RunSettings:
+    return dataclasses.replace(settings, reserve=reserve_for(problem, settings.budget))
 
 
 def _read_seconds(name: str, seconds: Any) -> float | None:

@@ -100,6 +100,9 @@ class Algorithm(ABC):
     observes: ClassVar[bool] = False
     """Whether `observe` is to be called."""
 
+    reads_residuals: ClassVar[bool] = False
+    """Whether, if it `observes`, it is also given the residuals of `least_squares`."""
+
     remembers: ClassVar[bool] = False
     """Whether a point that it proposes again is answered from the archive, at no cost.
 
@@ -162,7 +165,8 @@ class Algorithm(ABC):
         """Take the objective's and each constraint's own values. Optional; see `observes`.
 
         It is called just before `start`, `tell` or `adopt`, with a row for each of that call's
-        points, whenever the problem has constraints and the caller reports them one by one.
+        points, whenever the problem has constraints and the caller reports them one by one. With
+        `reads_residuals`, it is also called whenever the problem has residuals.
         """
 
     def recommend(self) -> Array | None:

@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+from batplug.contracts.types import Array
 
 INFEASIBLE = 1e302
 """Under constraints, values from here up belong to infeasible points and only give their order."""
@@ -31,6 +33,7 @@ class Evaluation:
         violation: How far the point is from feasible, where that comes ready made from a host.
         barred: Whether a `keep_feasible` constraint is broken, so that nothing else was measured.
         returned: How many of the last inequalities and equalities came with the value.
+        residuals: In `least_squares`, the numbers whose squares sum to the value, while kept.
     """
 
     value: Any
@@ -41,6 +44,7 @@ class Evaluation:
     barred: bool = False
     failure: str | None = None
     returned: Sequence[int] = (0, 0)
+    residuals: Array | None = field(default=None, compare=False, repr=False)
 
 
 def violation_of(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,19 +13,22 @@ from batplug.contracts.types import Array
 
 @dataclass(frozen=True, eq=False)
 class Measurements:
-    """What was measured at n points of a constrained problem. NaN stands for what is not known.
+    """What was measured at n points. NaN stands for what is not known.
 
     Attributes:
         objective: Shape (n,): the value to minimise, at infeasible points too.
         inequalities: Shape (n, m). A point is feasible where each is at most 0.
         equalities: Shape (n, k). A point is feasible where each is within its tolerance of 0.
         tolerance: Shape (k,).
+        residuals: For an algorithm that `reads_residuals`, in `least_squares`: each point's, or
+            None if it failed or was evaluated too long ago. They must not be changed.
     """
 
     objective: Array
     inequalities: Array
     equalities: Array
     tolerance: Array
+    residuals: Sequence[Array | None] | None = None
 
     @property
     def violation(self) -> Array:

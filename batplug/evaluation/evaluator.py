@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from batplug.contracts.errors import InputError
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array, Values
 from batplug.evaluation.problem import CallableProblem
@@ -20,6 +21,7 @@ from batplug.evaluation.workers import Finished, Idleness, Workers
 from batplug.search.archive import Archive
 from batplug.search.driver import Evaluations
 from batplug.search.result import BUDGET_SPENT, OUT_OF_TIME, TARGET_REACHED
+from batplug.search.uncertainty import Jacobian
 
 
 @dataclass(slots=True)
@@ -37,6 +39,8 @@ class Evaluator:
     Attributes:
         reason: Why the run has ended, or None while it goes on.
         first_error: The first exception that was skipped.
+        budget: That of the search. The `reserve` comes after it.
+        jacobian: What the reserve has measured.
     """
 
     def __init__(
@@ -48,7 +52,9 @@ class Evaluator:
         checkpoint: Checkpoint | None = None,
     ) -> None:
         self.problem, self.archive, self.workers = problem, archive, workers
-        self.checkpoint, self.budget = checkpoint, settings.budget
+        self.checkpoint, self.budget = checkpoint, settings.for_search().budget
+        self.reserve = settings.reserve
+        self.jacobian: Jacobian | None = None
         self.reason: str | None = None
         self.first_error: BaseException | None = None
         self._target = math.nan if settings.target is None else archive.sign * settings.target
@@ -57,7 +63,8 @@ class Evaluator:
             self._deadline = time.monotonic() + settings.time_limit
         together = workers.parallel or (settings.width or 1) > 1
         self._in_turn = not (together or problem.batch)  # so the run can end after any point
-        self._lined = bool(together or checkpoint or settings.timeout or problem.known)
+        checked = problem.known or problem.squares
+        self._lined = bool(together or checkpoint or settings.timeout or checked)
         self._bare = not (self._lined or problem.constraints or problem.skips)
         self._uninterrupted = not self._lined and settings.target is settings.time_limit is None
         self._idleness = Idleness(workers, settings.width or 1)
@@ -93,6 +100,16 @@ class Evaluator:
             ranks = self.archive.add_values(points, answers)
         self.review()
         return ranks, answers if isinstance(answers, list) else None
+
+    def spend_reserve(self, points: Array) -> list[Evaluation]:
+        """Records for all these points once the search has ended, or none if there is no room."""
+        reason, budget, self.budget = self.reason, self.budget, self.budget + self.reserve
+        try:
+            fits = self.archive.nfev + len(points) <= self.budget
+            evaluations = self._in_line(points, 0)[1] if fits else []
+        finally:
+            self.reason, self.budget = reason, budget
+        return evaluations if len(evaluations) == len(points) else []
 
     def clear(self, *, wait: bool = False) -> None:
         """Empty the line, and count whatever in it has finished, or with `wait` has begun."""
@@ -179,6 +196,8 @@ class Evaluator:
                 missing.append(slot)
             elif recorded.failure:
                 self.workers.note_failure(point, recorded.failure)
+            else:
+                self.archive.residuals.check(recorded)
         if checkpoint and missing:
             checkpoint.prepare_to_write()
         size = max(-(-len(missing) // self.workers.count), 1) if self.problem.batch else 1
@@ -200,6 +219,11 @@ class Evaluator:
                 failure = failure or answer
                 continue
             for slot, evaluation in zip(self._jobs.pop(number), answer, strict=True):
+                try:  # before it is written, so that the checkpoint can still be resumed
+                    self.archive.residuals.check(evaluation)
+                except InputError as error:
+                    failure = failure or Failure(error)
+                    continue
                 slot.evaluation = evaluation
                 self._note_failure(evaluation)
                 if self.checkpoint:

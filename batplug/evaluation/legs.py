@@ -11,6 +11,7 @@ import numpy as np
 from batplug.catalogue.lookup import Variant, get_variant
 from batplug.contracts.errors import warn
 from batplug.evaluation.evaluator import Evaluator
+from batplug.evaluation.jacobian import measure_jacobian
 from batplug.evaluation.resuming.checkpoint import Checkpoint, DepartureError
 from batplug.search.loop import Loop
 from batplug.search.settings import SearchSettings
@@ -50,6 +51,7 @@ class Legs:
         try:
             try:
                 self._begin(checkpoint.settings.get("leg", 0)).run(evaluator, after_batch)
+                measure_jacobian(evaluator)
             except DepartureError as departure:
                 evaluator.clear(wait=True)
                 first = evaluator.count_recorded(checkpoint.end)
@@ -61,6 +63,7 @@ class Legs:
                     )
                 checkpoint.amend({"leg": first})
                 self._begin(first).run(evaluator, after_batch)
+                measure_jacobian(evaluator)
         finally:
             evaluator.clear()
             evaluator.count_recorded(checkpoint.end)
@@ -73,7 +76,7 @@ class Legs:
             evaluator.review()
             seed = int(np.random.default_rng([settings.seed, first]).integers(2**63))
             rest = dataclasses.replace(
-                settings, budget=settings.budget - self._archive.nfev, seed=seed
+                settings, budget=max(settings.budget - self._archive.nfev, 0), seed=seed
             )
             earlier = self._checkpoint.rows(0, first)
             self._loop = Loop(get_variant(self._variant), self._archive, rest, earlier)

@@ -39,7 +39,12 @@ def load(path: str | os.PathLike[str]) -> OptimizeResult:
     """
     known: list[tuple[Array, Evaluation]] = []
     rows: list[tuple[Array, Evaluation]] = []
-    checkpoint = Checkpoint(path, lambda number, *row: (known if number < 0 else rows).append(row))
+
+    def visit(number: int, point: Array, evaluation: Evaluation) -> None:
+        evaluation.residuals = None  # all of them together may not fit in memory
+        (known if number < 0 else rows).append((point, evaluation))
+
+    checkpoint = Checkpoint(path, visit)
     if not (stored := checkpoint.settings):
         raise InputError(f"there is no checkpoint at {checkpoint.path}")
     problem = SearchProblem(

@@ -14,6 +14,7 @@ from batplug.contracts.types import Array
 from batplug.evaluation.constraints import Constraint, measure
 from batplug.evaluation.sending import Failure
 from batplug.search.problem import SearchProblem
+from batplug.search.residuals import read_residuals
 from batplug.search.values import holds_evaluations, read_evaluation, read_evaluations, read_values
 
 
@@ -50,7 +51,9 @@ class CallableProblem(SearchProblem):
                 (evaluation,) = self._records(self.call(point[None]))
             else:
                 value = self.fun(self.variables.present(point), *self.args)
-                if not isinstance(value, float):
+                if self.squares:
+                    (evaluation,) = read_residuals(value, None, self.tolerance)
+                elif not isinstance(value, float):
                     evaluation = read_evaluation(value, self.tolerance)
                 elif not self.constraints:
                     return Evaluation(float(value))
@@ -76,6 +79,8 @@ class CallableProblem(SearchProblem):
     def call(self, points: Array) -> Array | list[Evaluation]:
         """One call to a function that takes batches: its values, or records if it gave those."""
         returned = self.fun(self.variables.batch(points), *self.args)
+        if self.squares:
+            return read_residuals(returned, len(points), self.tolerance)
         if holds_evaluations(returned):
             return read_evaluations(returned, len(points), self.tolerance, "the objective's values")
         return read_values(returned, len(points))
@@ -87,6 +92,7 @@ class CallableProblem(SearchProblem):
         m, k = known.returned
         below, near = known.inequalities[-m:] if m else (), known.equalities[-k:] if k else ()
         own = Evaluation(known.value, below, near, [self.tolerance] * k, returned=(m, k))
+        own.residuals = known.residuals if self.squares else None
         try:
             limits = measure(self._guards, point)
             return limits if limits.barred else self._complete(point, own, limits)
@@ -111,7 +117,7 @@ class CallableProblem(SearchProblem):
             return returned
         for each in self._others:
             each.measure(point, limits)
-        limits.value = returned.value
+        limits.value, limits.residuals = returned.value, returned.residuals
         if returned.inequalities or returned.equalities:
             limits.inequalities += returned.inequalities
             limits.equalities += returned.equalities

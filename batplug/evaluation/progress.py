@@ -11,6 +11,7 @@ from batplug.contracts.errors import InputError, warn
 from batplug.evaluation.evaluator import Evaluator
 from batplug.evaluation.settings import RunSettings
 from batplug.search.result import RUNNING, STOPPED
+from batplug.search.uncertainty import add_uncertainty
 
 
 def read_callback(callback: Any) -> Callable[[Any], Any] | None:
@@ -56,7 +57,10 @@ class Progress:
 
     def so_far(self) -> Any:
         """The result so far."""
-        return self._result(self._evaluator.reason or RUNNING)
+        result = self._result(self._evaluator.reason or RUNNING)
+        if self._archive.problem.squares:
+            add_uncertainty(result, self._archive, self._evaluator.jacobian)
+        return result
 
     def update(self) -> None:
         """Report, if that is due. The last report waits for `finish`."""

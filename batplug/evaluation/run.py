@@ -16,6 +16,7 @@ from batplug.contracts.problem import Problem
 from batplug.contracts.types import Array
 from batplug.evaluation.evaluator import Evaluator
 from batplug.evaluation.isolation import start_workers
+from batplug.evaluation.jacobian import measure_jacobian
 from batplug.evaluation.legs import Legs
 from batplug.evaluation.problem import CallableProblem
 from batplug.evaluation.progress import Progress
@@ -42,11 +43,16 @@ def run_variant(
     archive = Archive(problem, pop_size, Log(problem.space.dim, settings.budget))
     evaluator = Evaluator(problem, settings, archive, workers, checkpoint)
     if checkpoint is None:
-        loop = Loop(variant, archive, settings)
+        loop = Loop(variant, archive, settings.for_search())
         progress = Progress(evaluator, settings, pop_size, loop.driver.result)
-        return _supervise(evaluator, progress, lambda: loop.run(evaluator, progress.update))
+
+        def search() -> None:
+            loop.run(evaluator, progress.update)
+            measure_jacobian(evaluator)
+
+        return _supervise(evaluator, progress, search)
     with contextlib.closing(Agreement(checkpoint, variant, problem, settings)) as agreement:
-        legs = Legs(variant, settings, evaluator, agreement.cause)
+        legs = Legs(variant, settings.for_search(), evaluator, agreement.cause)
         progress = Progress(evaluator, settings, pop_size, legs.result)
         return _supervise(evaluator, progress, lambda: legs.run(progress.update))
 
@@ -70,8 +76,9 @@ def run_baseline(
 
     def search() -> None:
         box = np.column_stack([space.low, space.high])
-        baseline.run(Meter(Problem("the objective", fun, box), settings.budget), settings.seed)
+        baseline.run(Meter(Problem("the objective", fun, box), evaluator.budget), settings.seed)
         evaluator.reason = evaluator.reason or f"{baseline.label} stopped by itself."
+        measure_jacobian(evaluator)
 
     return _supervise(evaluator, progress, search)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +12,11 @@ from batplug.search.settings import SearchSettings
 
 @dataclass(frozen=True, kw_only=True)
 class RunSettings(SearchSettings):
-    """The search's settings, with those that say how its points are evaluated and shown."""
+    """The search's settings, with those that say how its points are evaluated and shown.
+
+    Attributes:
+        reserve: The part of the budget that is kept back from the search, for a covariance.
+    """
 
     target: float | None = None
     time_limit: float | None = None
@@ -19,3 +24,8 @@ class RunSettings(SearchSettings):
     workers: int | Callable[..., Any] = 1
     callback: Callable[[Any], Any] | None = None
     progress: bool = False
+    reserve: int = 0
+
+    def for_search(self) -> SearchSettings:
+        """The same settings, with the budget that the search may use."""
+        return dataclasses.replace(self, budget=self.budget - self.reserve, reserve=0)

@@ -15,6 +15,7 @@ from batplug.search.equalities import Equalities
 from batplug.search.log import Log
 from batplug.search.paid import PaidPoints
 from batplug.search.problem import SearchProblem
+from batplug.search.residuals import RecentResiduals
 
 _HISTORY_LIMIT = 2048
 _FEW = 5  # points, below which numpy is slower than a loop
@@ -25,8 +26,8 @@ class Archive:
     """Counts a run's evaluations, judges their feasibility, and keeps the best.
 
     Its memory does not grow with the budget: it holds the best point, 2,048 entries of history,
-    the first population while that sets the equalities' tolerances, and `paid` and `log`, which
-    have bounds of their own.
+    the first population while that sets the equalities' tolerances, and `paid`, `log` and
+    `residuals`, which have bounds of their own.
 
     Args:
         problem: What is searched.
@@ -47,6 +48,7 @@ class Archive:
         self.nfev = self.nfail = self.nbarred = 0
         self.first_failure: str | None = None
         self.paid = PaidPoints(problem.space)
+        self.residuals = RecentResiduals(4 * (problem.space.dim + 2))
         self.equalities = Equalities(problem.space)
         self._calibrates = problem.constraint_tol is None
         self._sample_size = (
@@ -57,6 +59,7 @@ class Archive:
         self._forget_best()
         self.log = log or Log(problem.space.dim, pop_size)
         for point, evaluation in problem.known:
+            self.residuals.check(evaluation)
             self._rank(point, evaluation, 0)
         usable = [each for _, each in problem.known if self.key(each) < math.inf]
         self._known_are_bare = bool(usable) and not any(
@@ -75,6 +78,8 @@ class Archive:
         bare = not (limits or evaluation.failure) and evaluation.violation is None
         self.log.add(self.nfev, point, evaluation, bare)
         self.nfev += 1
+        if evaluation.residuals is not None:
+            self.residuals.keep(evaluation, self.best)
         if not bare or self._sample:
             self.nbarred += evaluation.barred
             self.nfail += bool(evaluation.failure)
@@ -138,8 +143,10 @@ class Archive:
             values.append(self.sign * each.value if fits else math.nan)
             inequalities.append(own)
             equalities.append(near)
-        columns = values, inequalities, equalities, self.equalities.tolerances(whole)
-        return Measurements(*map(np.array, columns))
+        tolerances = np.array(self.equalities.tolerances(whole))
+        return Measurements(
+            np.array(values), np.array(inequalities), np.array(equalities), tolerances
+        )
 
     def _rank(self, point: Array, evaluation: Evaluation, number: int) -> float:
         """While the first points still change a tolerance, they are ranked again."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypeAlias
@@ -12,6 +13,7 @@ from batplug.catalogue.lookup import Variant
 from batplug.contracts.algorithm import Algorithm, Search
 from batplug.contracts.errors import InputError
 from batplug.contracts.evaluation import INFEASIBLE, Evaluation
+from batplug.contracts.measurements import Measurements
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Values
 from batplug.search.archive import Archive
@@ -79,6 +81,7 @@ class Driver:
         # So that a swarm does not meet a seam. An algorithm that travels finds its own way round.
         self._follows_best = bool(space.periodic.any()) and not algorithm.travels
         self._observes = algorithm.observes
+        self._gives_residuals = problem.squares and algorithm.reads_residuals
         self._first: list[tuple[Array, float, Evaluation]] | None = []  # None once started
         self._asked = 0  # counted only under noise
         exhaustible = type(algorithm).exhausted is not Algorithm.exhausted
@@ -242,7 +245,16 @@ class Driver:
         self._first = None
 
     def _observe(self, evaluations: Evaluations) -> None:
-        if evaluations and (measured := self.archive.columns(evaluations)) is not None:
+        if not evaluations:
+            return
+        measured = self.archive.columns(evaluations)
+        if self._gives_residuals:
+            sums, none = np.array([e.value for e in evaluations]), np.empty((len(evaluations), 0))
+            measured = dataclasses.replace(
+                measured or Measurements(sums, none, none, np.empty(0)),
+                residuals=[each.residuals for each in evaluations],
+            )
+        if measured is not None:
             self.algorithm.observe(measured)
 
     def _watch(self, proposed: Array, keys: Array) -> None:

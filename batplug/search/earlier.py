@@ -17,7 +17,7 @@ class Earlier:
 
     Args:
         rows: The user's points with their records, in the order in which they were evaluated.
-        archive: It gives the keys.
+        archive: It gives the keys, and limits the residuals that are held.
 
     Attributes:
         answer: The last point that was evaluated twice running, with those keys. A noisy run ends
@@ -31,6 +31,7 @@ class Earlier:
         self.answer: tuple[Array, list[float]] | None = None
         for point, evaluation in rows:
             name, key = point.tobytes(), archive.key(evaluation)
+            archive.residuals.keep(evaluation, archive.best)
             distinct.setdefault(name, (key, point, evaluation))
             keys = keys if name == last else []
             keys.append(key)

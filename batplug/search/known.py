@@ -10,6 +10,7 @@ from batplug.contracts.errors import InputError, warn
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
 from batplug.search.problem import SearchProblem
+from batplug.search.residuals import read_residuals
 from batplug.search.table import EvaluationTable
 from batplug.search.values import read_evaluations
 
@@ -33,7 +34,7 @@ def read_known(known: Any, problem: SearchProblem) -> tuple[tuple[Array, Evaluat
         records = [problem.with_tolerance(each) for _, each in rows]
     elif isinstance(known, list | tuple) and len(known) == 2:
         points = problem.read_points("known", known[0])
-        records = read_evaluations(known[1], len(points), problem.tolerance, "the values of known")
+        records = _read_values(known[1], len(points), problem)
     else:
         raise InputError(f"known must be (points, values) or an earlier result, not {known!r:.80}")
     points = problem.space.tidied(points)
@@ -44,3 +45,12 @@ def read_known(known: Any, problem: SearchProblem) -> tuple[tuple[Array, Evaluat
             f"{problem.space.fault(points[inside.argmin()])}"
         )
     return tuple((points[i], records[i]) for i in np.flatnonzero(inside))
+
+
+def _read_values(values: Any, count: int, problem: SearchProblem) -> list[Evaluation]:
+    if not problem.squares:
+        return read_evaluations(values, count, problem.tolerance, "the values of known")
+    try:
+        return read_residuals(values, count, problem.tolerance) if count else []
+    except InputError as error:
+        raise InputError(f"in known, {error}") from None

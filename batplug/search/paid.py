@@ -23,8 +23,8 @@ class PaidPoints:
     those numbers are divided by 1 + c // 4, so that it stays below about 200 MB.
 
     Attributes:
-        known: For each name, the point's record, or only its key if it has no constraints. It is
-            None while the point is out for evaluation.
+        known: For each name, the point's record, or only its key if that says it all. It is None
+            while the point is out for evaluation.
     """
 
     def __init__(self, space: Space) -> None:
@@ -73,7 +73,8 @@ class PaidPoints:
         limited = [each for each in evaluations or () if each.inequalities or each.equalities]
         if count := max((len(e.inequalities) + len(e.equalities) for e in limited), default=0):
             self._capacity = _CAPACITY // (1 + count // 4)
-        self.known.update(zip(names, evaluations if count and evaluations else keys, strict=True))
+        whole = count or any(each.residuals is not None for each in evaluations or ())
+        self.known.update(zip(names, evaluations if whole and evaluations else keys, strict=True))
         if len(self.known) > 2 * self._capacity:
             self.known = dict(itertools.islice(self.known.items(), self._capacity, None))
 

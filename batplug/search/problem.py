@@ -19,6 +19,7 @@ class SearchProblem:
 
     Attributes:
         noisy: Whether the same point gives different values.
+        squares: Whether the objective is a sum of squares, whose residuals come with each value.
         constraint_tol: How near an equality must be, if the user said.
         known: Points with their records, which cost nothing.
     """
@@ -27,6 +28,7 @@ class SearchProblem:
     variables: Variables = field(default_factory=lambda: Variables(None))
     maximise: bool = False
     noisy: bool = False
+    squares: bool = False
     constraint_tol: float | None = None
     known: tuple[tuple[Array, Evaluation], ...] = ()
 

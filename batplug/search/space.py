@@ -43,6 +43,7 @@ class Space:
         floor: With `ceiling`, what points are confined to: the box, unless `for_search` says so.
         choices: Which of the algorithm's variables are unordered, if any is.
         start: The rows of `x0`, as the algorithm's points.
+        reals: The indices of the user's variables that are neither fixed nor whole.
     """
 
     def __init__(
@@ -75,6 +76,7 @@ class Space:
         for i in np.flatnonzero(self._least > self._most):
             raise InputError(f"integer variable {i} has no whole number in [{low[i]}, {high[i]}]")
         self._free = free = self._least < self._most
+        self.reals = np.flatnonzero(free & ~self.integer)
         self._logs = np.flatnonzero(self.log[free])
         self._whole = self.integer if self.integer.any() else None
         self._wraps = self.periodic[free] if self.periodic.any() else None
@@ -189,6 +191,12 @@ class Space:
         """How far apart two of the user's points are, in sides of the box, at most."""
         apart = point - other if self.plain else self._scaled(point) - self._scaled(other)
         return float(np.abs(apart / (self.high - self.low)).max(initial=0.0))
+
+    def sides_at(self, point: Array) -> Array:
+        """The box's sides in the user's units. On a log scale, that is at the point's own rate."""
+        sides = np.zeros(self.dim)
+        sides[self._free] = self.high - self.low
+        return np.where(self.log, sides * point, sides)
 
     def grid(self) -> tuple[Array, Array]:
         """The user's lowest point, and how many values each variable has, which may be infinite."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import dataclasses
 import functools
 import math
 from collections.abc import Iterator, Sequence
@@ -39,6 +40,7 @@ class EvaluationTable(Sequence[dict[str, Any]]):
         self.total, self.thinned = archive.nfev, archive.log.stride > 1
         self.variables, self.maximise = archive.problem.variables, archive.problem.maximise
         self.space, self._known = archive.problem.space, archive.problem.known
+        self._residuals = archive.best_number, archive.best.residuals
         self._best = None  # if thinning has dropped it
         if archive.x is not None and max(archive.best_number - 1, 0) % self._log.stride:
             self._best = archive.best_number, archive.x, archive.best
@@ -56,8 +58,16 @@ class EvaluationTable(Sequence[dict[str, Any]]):
         return self._columns.get(self._free(name))
 
     def records(self) -> list[tuple[Array, Evaluation]]:
-        """Each point with its record, after those that the run was given as `known`."""
-        return [*self._known, *((point, each) for _, point, each in self._rows())]
+        """Each point with its record, after those that the run was given as `known`.
+
+        Of the run's own, only the best has its residuals.
+        """
+        best, residuals = self._residuals
+        own = [
+            (point, dataclasses.replace(each, residuals=residuals) if number == best else each)
+            for number, point, each in self._rows()
+        ]
+        return [*self._known, *own]
 
     def __len__(self) -> int:
         return self._log.size + (self._best is not None)

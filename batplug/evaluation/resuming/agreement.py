@@ -10,7 +10,7 @@ from batplug.catalogue.lookup import Variant
 from batplug.contracts.errors import warn
 from batplug.evaluation.constraints import Constraint
 from batplug.evaluation.problem import CallableProblem
-from batplug.evaluation.resuming.checkpoint import Checkpoint
+from batplug.evaluation.resuming.checkpoint import LEAST_SQUARES, Checkpoint
 from batplug.evaluation.resuming.identity import code_digest, data_digest, describe_args
 from batplug.evaluation.resuming.rows import to_row
 from batplug.search.axes import Options
@@ -51,8 +51,9 @@ class Agreement:
         self._checkpoint, self._problem = checkpoint, problem
         space = problem.space
         known = [to_row(i - len(problem.known), *row, None) for i, row in enumerate(problem.known)]
+        direction = "maximize" if problem.maximise else "minimize"
         wanted = {
-            "direction": "maximize" if problem.maximise else "minimize",
+            "direction": LEAST_SQUARES if problem.squares else direction,
             "bounds": space.bounds.tolist(),
             "integrality": space.integer.tolist(),
             "constraints": limits_of(problem.constraints),

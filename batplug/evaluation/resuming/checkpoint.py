@@ -23,10 +23,11 @@ from batplug.evaluation.files import cause_of, require_whole, sqlite_uri
 from batplug.evaluation.resuming.rows import from_row, packed
 
 FORMAT_VERSION = 3
+LEAST_SQUARES = "least_squares"  # the `direction` of a file with one more column, for residuals
 _APPLICATION_ID = 0x62617443  # "batC"
 _WAIT_SECONDS = 10.0  # for another program to let go of the file
 _DEAR_SECONDS = 0.01  # from this cost up, each evaluation is worth a wait for the disk
-_INSERT = "INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?)"
+_COLUMNS = 7
 _UPGRADES = (  # from each format to the next; an empty file has format 0
     (
         f"PRAGMA application_id = {_APPLICATION_ID}",
@@ -123,7 +124,7 @@ class Checkpoint:
         """The points and records in a range of numbers."""
         if start < self.end:
             with self._guard("read"):
-                yield from map(self._from_row, _select(self._db, start, stop))
+                yield from map(self._from_row, self._select(self._db, start, stop))
 
     def prepare_to_write(self) -> None:
         """Bring the format and the settings up to date, so that a failure costs no evaluation."""
@@ -139,9 +140,11 @@ class Checkpoint:
                 for statements in _UPGRADES[self.version :]:
                     for statement in statements:
                         self._db.execute(statement)
+                if not self.version and self._squares:
+                    self._db.execute("ALTER TABLE evaluations ADD COLUMN residuals BLOB")
                 if not self.changed:
                     self._db.execute("DELETE FROM evaluations WHERE number < 0")
-                    self._db.executemany(_INSERT, self._known)
+                    self._insert(self._known)
                 if self._cleared:
                     self._db.execute("DELETE FROM evaluations WHERE number >= 0")
                 self._db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
@@ -161,7 +164,7 @@ class Checkpoint:
                 self._durable = dear
             with self._db:
                 self._db.execute("BEGIN IMMEDIATE")
-                self._db.executemany(_INSERT, rows)
+                self._insert(rows)
         self.count += len(rows)
         self.end = max(self.end, 1 + max(row[0] for row in rows))
 
@@ -205,7 +208,7 @@ class Checkpoint:
             self.settings = {name: json.loads(value) for name, value in rows}
             failed = evaluated = False
             (last,) = db.execute("SELECT IFNULL(MAX(number), 0) FROM evaluations").fetchone()
-            for row in _select(db, -math.inf, last + 1):
+            for row in self._select(db, -math.inf, last + 1):
                 point, evaluation = self._from_row(row)
                 if visit:
                     visit(row[0], point, evaluation)
@@ -215,6 +218,23 @@ class Checkpoint:
                 evaluated |= not (evaluation.failure or evaluation.barred)
                 self.count, self.end = self.count + 1, row[0] + 1
             self.all_failed = failed and not evaluated
+
+    @property
+    def _squares(self) -> bool:
+        return self.settings.get("direction") == LEAST_SQUARES
+
+    def _insert(self, rows: Sequence[tuple[Any, ...]]) -> None:
+        count = _COLUMNS + self._squares
+        statement = f"INSERT INTO evaluations VALUES ({', '.join('?' * count)})"
+        self._db.executemany(statement, [(*row, None)[:count] for row in rows])
+
+    def _select(self, db: sqlite3.Connection, start: float, stop: int) -> Iterator[Any]:
+        """The rows in a range of numbers, read in parts so that no lock is held for long."""
+        query = "SELECT * FROM evaluations WHERE number >= ? AND number < ? ORDER BY number LIMIT ?"
+        size = 16 if self._squares else 1000  # a row of residuals may take megabytes
+        while start < stop and (part := db.execute(query, (start, stop, size)).fetchall()):
+            yield from part
+            start = part[-1][0] + 1
 
     def _from_row(self, row: Sequence[Any]) -> tuple[Array, Evaluation]:
         try:
@@ -231,11 +251,3 @@ class Checkpoint:
         except (sqlite3.Error, OSError) as error:
             cause = cause_of(error, self.path)
             raise InputError(f"cannot {verb} the checkpoint {self.path}: {cause}") from None
-
-
-def _select(db: sqlite3.Connection, start: float, stop: int) -> Iterator[Any]:
-    """The rows in a range of numbers. They are read in parts, so that no lock is held for long."""
-    query = "SELECT * FROM evaluations WHERE number >= ? AND number < ? ORDER BY number LIMIT 1000"
-    while start < stop and (part := db.execute(query, (start, stop)).fetchall()):
-        yield from part
-        start = part[-1][0] + 1

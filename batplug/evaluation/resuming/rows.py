@@ -17,7 +17,7 @@ _CONSTRAINTS = ("barred", "equalities", "inequalities", "returned", "tolerances"
 
 
 def packed(point: Array) -> bytes:
-    """A point as it is stored."""
+    """A point, or its residuals, as stored."""
     return point.astype("<f8").tobytes()
 
 
@@ -28,23 +28,29 @@ def _checksum(*columns: Any) -> int:
 
 
 def to_row(number: int, point: Array, evaluation: Evaluation, violation: Any) -> tuple[Any, ...]:
-    """The columns for an evaluation, with NULL for NaN."""
+    """The columns for an evaluation, with NULL for NaN. Residuals take one more, if it has any."""
     text, value, failure = None, evaluation.value, evaluation.failure
     if evaluation.inequalities or evaluation.equalities:
         text = json.dumps({name: getattr(evaluation, name) for name in _CONSTRAINTS})
     error = failure and failure.encode(errors="replace").decode()
     numbers = [each if each == each else None for each in (value, violation)]
     row = number, packed(point), *numbers, text, error
-    return *row, _checksum(*row)
+    if evaluation.residuals is None:
+        return *row, _checksum(*row)
+    residuals = packed(evaluation.residuals)
+    return *row, zlib.crc32(residuals, _checksum(*row)), residuals
 
 
 def from_row(row: Sequence[Any], dim: int, constrained: bool) -> tuple[Array, Evaluation]:
     """The point and the record. It raises `ValueError` if the row is damaged."""
     point, value, violation, text, error = (*row, None, None)[1:6]
-    sound = len(row) < 7 or row[6] in (None, _checksum(*row[:6]))
+    residuals = row[7] if len(row) > 7 else None
+    sound = len(row) < 7 or row[6] in (None, zlib.crc32(residuals or b"", _checksum(*row[:6])))
     if not (sound and isinstance(point, bytes) and len(point) == 8 * dim):
         raise ValueError
     evaluation = Evaluation(math.nan if value is None else float(value), failure=error)
+    if residuals is not None:
+        evaluation.residuals = np.frombuffer(residuals, "<f8").astype(float)
     if text is not None:
         stored = json.loads(text)
         for name in _CONSTRAINTS:
