@@ -39,6 +39,7 @@ class Box:
         unordered: Which variables are choices of more than two options, so that none is nearer.
         constrained: Whether each constraint's own value is reported.
         has_equalities: Whether some are equalities, so that the feasible points fill no volume.
+        squares: Whether residuals are reported, and there are no constraints.
     """
 
     def __init__(self, search: Search, settings: Settings | None = None) -> None:
@@ -59,7 +60,7 @@ class Box:
         self.unordered = np.zeros(self.dim, dtype=bool)
         if search.unordered is not None:
             self.unordered = search.unordered & (self.sides > 2)
-        self.constrained = self.has_equalities = False
+        self.constrained = self.has_equalities = self.squares = False
         self.best = self.uniform()
         self.best_value = np.inf
 

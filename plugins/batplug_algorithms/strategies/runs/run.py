@@ -27,6 +27,9 @@ class Run(ABC):
     If not, it may be asked at any time, and is told its samples in any parts.
     """
 
+    reads_residuals = False
+    """Whether, if it waits, the rows of `table` are to be residuals. NaN stands for unknown."""
+
     done = False
     allowance = np.inf
     size = 1
