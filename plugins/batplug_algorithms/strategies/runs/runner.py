@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -29,17 +30,26 @@ class Batch:
     count: int
     missing: int
     overtaken: int = 0
+    residuals: dict[int, Array] = field(default_factory=dict)  # by row, if the run reads them
+
+    def residual_table(self) -> Array | None:
+        """The residuals, with a row of NaN where they are not known, or None if none is."""
+        for known in self.residuals.values():
+            unknown = np.full(len(known), np.nan)
+            return np.array([self.residuals.get(row, unknown) for row in range(self.count)])
+        return None
 
 
 @dataclass(kw_only=True, eq=False)
 class Runner(Algorithm):
     """An algorithm made of runs. A subclass says which run proposes next."""
 
-    travels = True
+    travels = reads_residuals = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._table: Array | None = None  # what `observe` was last given
+        self._residuals: Sequence[Array | None] | None = None  # likewise
         self._has_equalities = False
 
     @abstractmethod
@@ -55,6 +65,9 @@ class Runner(Algorithm):
         run.allowance -= count
 
     def observe(self, measured: Measurements) -> None:
+        self._residuals = measured.residuals
+        if not measured.inequalities.shape[1] + measured.equalities.shape[1]:
+            return
         above, below = (side * measured.equalities - measured.tolerance for side in (1, -1))
         self._table = np.column_stack([measured.objective, measured.inequalities, above, below])
         self._has_equalities = above.shape[1] > 0
@@ -62,6 +75,7 @@ class Runner(Algorithm):
     def start(self, search: Search, points: Array, values: Array) -> None:
         self.box = box = Box(search)
         box.constrained, box.has_equalities = self._table is not None, self._has_equalities
+        box.squares, self._residuals = self._residuals is not None and not box.constrained, None
         self._columns = 0 if self._table is None else self._table.shape[1]
         self._open: list[Batch] = []
         self._issued = 0
@@ -70,7 +84,7 @@ class Runner(Algorithm):
         self.begin(box.encode(box.decode(box.encode(points))), values, table)
 
     def adopt(self, point: Array, value: float) -> None:
-        self._table = None
+        self._table = self._residuals = None
         self._accept(point[None], np.array([value]))
 
     def ask(self) -> tuple[Members, Array]:
@@ -91,7 +105,7 @@ class Runner(Algorithm):
 
     def tell(self, members: Members, points: Array, values: Values) -> None:
         tag, table = members.item(0), self._take_table(len(values))
-        owner = None
+        owner, residuals, self._residuals = None, self._residuals, None
         for batch in self._open.copy():
             if tag >= batch.first + batch.count:
                 batch.overtaken += len(values)
@@ -101,8 +115,12 @@ class Runner(Algorithm):
                 owner = batch
         if owner is None:
             self._accept(points, values)
-        else:
-            self._file(owner, members - owner.first, points, values, table)
+            return
+        rows = members - owner.first
+        if residuals is not None and owner.run.reads_residuals:
+            pairs = zip(rows.tolist(), residuals, strict=True)
+            owner.residuals |= {row: each for row, each in pairs if each is not None}
+        self._file(owner, rows, points, values, table)
 
     def _take_table(self, count: int) -> Array | None:
         table, self._table = self._table, None
@@ -144,4 +162,5 @@ class Runner(Algorithm):
         run.out -= batch.missing
         if run.waits:
             points = self.box.encode(batch.points)
-            run.tell(run.scale.compress(points) if run.scale else points, batch.values, batch.table)
+            table = batch.residual_table() if run.reads_residuals else batch.table
+            run.tell(run.scale.compress(points) if run.scale else points, batch.values, table)

@@ -1,0 +1,78 @@
+"""Forward differences of residuals, which lengthen where the residuals are rounded."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from batplug import Array
+from batplug_algorithms.strategies.runs import EPSILON, Box, along_axes
+
+_MOST_TRIES = 3
+
+
+class Differences:
+    """Lays out the points for a Jacobian, and judges from their residuals how long to make them.
+
+    Until the length is settled there is one more point, at which every variable takes two steps.
+    The slopes must foresee the change there. If they do not, the steps were lost in rounding.
+
+    Attributes:
+        ranges: The change in each variable that would move the residuals by as much as their
+            largest terms, or the side of the region if that is less.
+    """
+
+    def __init__(self, box: Box) -> None:
+        self._settings = box.settings
+        self._low, self._high = box.low[box.real], box.high[box.real]
+        self.ranges = self._span = box.span[box.real]
+        self._share = box.settings.squares_difference  # of each variable's size
+        self._least = box.settings.squares_least_size * self._span
+        self._signs = np.ones(len(self._span))
+        self._mismatches: dict[float, float] | None = {}  # by share, until that is settled
+
+    def lengths(self, x: Array) -> Array:
+        """How long each variable's difference is. Far from zero, the box limits its size."""
+        size = np.maximum(np.minimum(np.abs(x), np.sqrt(np.abs(x) * self._span)), self._least)
+        return np.clip(self._share * size, 100 * EPSILON * np.abs(x), self._span / 4)
+
+    def probes(self, x: Array) -> Array:
+        """A point for each variable, and then any for the check."""
+        steps = self._signs * self.lengths(x)
+        steps[(x + 2 * steps > self._high) | (x + 2 * steps < self._low)] *= -1
+        points = along_axes(x, np.arange(len(x)), x + steps)
+        return points if self._mismatches is None else np.vstack([points, x + 2 * steps])
+
+    def jacobian(self, x: Array, residuals: Array, points: Array, table: Array) -> Array | None:
+        """The slopes from the residuals at `probes`, or None if they are to be taken again.
+
+        A variable whose point has failed gets no slope, and steps the other way next time.
+        """
+        steps = points[: len(x)].diagonal() - x
+        slopes = (table[: len(x)] - residuals).T / steps
+        failed = ~np.isfinite(np.square(slopes).sum(axis=0))
+        slopes[:, failed] = 0.0
+        self._signs[failed] *= -1
+        norms = np.linalg.norm(slopes, axis=0)
+        # Rounding follows the largest terms of a residual, and each difference must stand clear.
+        level = np.linalg.norm(residuals) + np.linalg.norm(norms * x)
+        self.ranges = np.fmin(level / norms, self._span)
+        self._least = np.where(norms, self._settings.squares_least_size * self.ranges, self._span)
+        if self._mismatches is None or failed.any():
+            return slopes
+        error = np.linalg.norm(table[-1] - residuals - slopes @ (points[-1] - x))
+        self._mismatches[self._share] = np.fmin(error / np.linalg.norm(norms * steps), 1.0)
+        share, self._share = self._share, self._next_share(self._mismatches)
+        if self._share in self._mismatches:
+            self._mismatches = None
+        return slopes if self._share == share else None
+
+    def _next_share(self, mismatches: dict[float, float]) -> float:
+        """A longer one while that may help, and otherwise the best of those tried."""
+        share, settings = self._share, self._settings
+        best = min(reversed(mismatches), key=mismatches.__getitem__)
+        mismatch = mismatches[share]
+        if best != share or len(mismatches) >= _MOST_TRIES:
+            return best
+        # Rounding costs mismatch × share ÷ length, and curvature about the length itself.
+        balanced = float(np.sqrt(mismatch * share))
+        return balanced if mismatch > max(settings.squares_mismatch, 100 * share) else share
