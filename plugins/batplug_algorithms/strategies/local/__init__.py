@@ -5,6 +5,7 @@ from __future__ import annotations
 from batplug import Array
 from batplug_algorithms.strategies.local.descent import Descent
 from batplug_algorithms.strategies.local.dilation import Dilation
+from batplug_algorithms.strategies.local.gauss_newton import GaussNewton
 from batplug_algorithms.strategies.local.limited import LimitedDescent
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.local.model import ModelDescent
@@ -30,6 +31,8 @@ def descend(
     kind: type[Local] = SQP if box.constrained else ModelDescent if model else Descent
     if len(box.real) > MOST_FOR_A_MATRIX:
         kind = LimitedDescent
+    if box.squares:
+        kind = GaussNewton
     run = kind(box, start, reach, box.span if sizes is None else sizes)
     run.scale = scale
     return run
