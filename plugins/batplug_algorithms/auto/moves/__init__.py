@@ -11,6 +11,7 @@ from batplug_algorithms.auto.moves import (
     neighbours,
     options,
     pooling,
+    refits,
     scan,
     strategy,
     sweeps,
@@ -19,6 +20,7 @@ from batplug_algorithms.auto.moves import (
 
 MOVES: list[type[Move]] = [
     options.Options,
+    refits.Refits,
     scan.Scans,
     descents.Descents,
     kinks.Kinks,
