@@ -24,6 +24,7 @@ nav:
       - Minimising: minimize.md
       - Variables: variables.md
       - Constraints: constraints.md
+      - Least squares: least-squares.md
       - Simulators: simulators.md
       - Checkpoints: checkpoints.md
       - Choosing an algorithm: choosing.md

@@ -130,3 +130,11 @@ def test_the_corners_of_the_box_give_no_nan_and_no_warning(name):
     problem = SUITE.build(name)
     corners = np.where(np.random.default_rng(1).random((40, problem.dim)) < 0.5, *problem.bounds.T)
     assert (problem.fun(corners) > 1).all()
+
+
+def test_the_residuals_square_to_the_value():
+    suite = batplug.get_suite("fits")
+    problem, residuals = suite.build("two-decays"), suite.residuals("two-decays")
+    points = np.array([problem.x_opt, 1.1 * problem.x_opt])
+    sums = np.square(residuals(points)).sum(axis=1)
+    assert problem.fun(points) == pytest.approx(sums / sums[0])
