@@ -65,7 +65,7 @@ def add_uncertainty(result: Any, archive: Archive, jacobian: Jacobian | None) ->
             notes.append("The covariance takes no account of the constraints.")
     elif jacobian is not None:
         notes.append("There is no covariance, because the residuals fail on both sides of x.")
-    elif len(reals):
+    elif len(reals) and np.isfinite(archive.best.value):
         notes.append(
             f"There is no covariance: it takes {2 * len(reals)} evaluations at the end of a run "
             "that is not stopped, and a budget of twice that."

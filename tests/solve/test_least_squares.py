@@ -276,6 +276,17 @@ def test_points_that_fail_rank_last(fault):
     assert result.x_stderr == pytest.approx(ERRORS, rel=1e-4)
 
 
+def test_a_checkpoint_of_nothing_but_failures_is_begun_afresh(tmp_path):
+    def from_file(x):
+        return model(T, *x) - np.load(tmp_path / "y.npy")
+
+    call = {"budget": 100, "seed": 1, "on_error": "skip", "checkpoint": tmp_path / "fit.sqlite"}
+    with pytest.raises(FileNotFoundError):
+        least_squares(from_file, BOX, **call)
+    np.save(tmp_path / "y.npy", Y)
+    assert least_squares(from_file, BOX, **call).x == pytest.approx(BEST, rel=1e-6)
+
+
 def test_nothing_but_nan_is_no_success():
     result = least_squares(lambda x: np.full(5, np.nan), BOX, budget=200, seed=1)
     assert not result.success

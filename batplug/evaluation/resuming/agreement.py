@@ -13,8 +13,8 @@ from batplug.evaluation.problem import CallableProblem
 from batplug.evaluation.resuming.checkpoint import LEAST_SQUARES, Checkpoint
 from batplug.evaluation.resuming.identity import code_digest, data_digest, describe_args
 from batplug.evaluation.resuming.rows import to_row
+from batplug.evaluation.settings import RunSettings
 from batplug.search.axes import Options
-from batplug.search.settings import SearchSettings
 
 _PROBLEM = (
     "direction",
@@ -46,7 +46,7 @@ class Agreement:
         checkpoint: Checkpoint,
         variant: Variant,
         problem: CallableProblem,
-        settings: SearchSettings,
+        settings: RunSettings,
     ) -> None:
         self._checkpoint, self._problem = checkpoint, problem
         space = problem.space
@@ -80,7 +80,8 @@ class Agreement:
             self._check_problem()
             changed = self._code_has_changed()
             # Failures alone more likely come of a bug, and must not outlive its cure.
-            if checkpoint.all_failed and (changed or checkpoint.count >= settings.budget):
+            spent = checkpoint.count >= settings.for_search().budget
+            if checkpoint.all_failed and (changed or spent):
                 checkpoint.clear()
             self._check_method(settings.budget)
             if changed and checkpoint.count:
