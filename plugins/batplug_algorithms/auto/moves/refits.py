@@ -31,7 +31,9 @@ class Refits(Move):
     def urgent(self) -> bool:
         return self._descending or not self._begun or self.box.search.nfev < self._length
 
-    def begin(self) -> Run:
+    def begin(self) -> Run | None:
+        if not self.urgent():
+            return None
         box, x0 = self.box, self.box.search.x0
         if self._begun:
             run = descend(box, box.uniform(), 0.1, self.findings.scale(doubt=0.15))
