@@ -152,10 +152,6 @@ def test_any_algorithm_serves(algorithm):
     [
         {"residuals": decay, "constraints": lambda x: x[1] - 1},
         {"residuals": lambda x: Evaluation(decay(x), inequalities=[x[1] - 1])},
-        {
-            "residuals": decay,
-            "constraints": NonlinearConstraint(lambda x: x[1], -np.inf, 1, keep_feasible=True),
-        },
     ],
 )
 def test_constraints(call):
@@ -164,6 +160,14 @@ def test_constraints(call):
     assert result.x == pytest.approx(x, rel=1e-4)
     assert result.covariance == pytest.approx(covariance, rel=0.01)
     assert "no account of the constraints" in result.message
+
+
+def test_the_differences_stay_on_the_allowed_side_of_a_guard():
+    x, covariance = curve_fit(model, T, Y, [3, 0.9, 0.5], bounds=(-9, [9, 1, 9]))
+    guard = NonlinearConstraint(lambda x: x[1], -np.inf, 1, keep_feasible=True)
+    result = least_squares(fun := Counted(), BOX, x, 200, 1, constraints=guard)
+    assert max(point[1] for point in fun.points) <= 1
+    assert result.covariance == pytest.approx(covariance, rel=0.01)
 
 
 def test_a_target_leaves_a_covariance_and_a_stop_costs_nothing_more():
@@ -333,3 +337,15 @@ def test_only_an_algorithm_that_asks_is_shown_residuals():
     assert not seen
     least_squares(decay, BOX, algorithm=Reader(), budget=50)
     assert seen[-1].objective == pytest.approx(np.square(seen[-1].residuals).sum(axis=1))
+
+
+@pytest.mark.parametrize("name", batplug.get_suite("fits").functions)
+def test_the_errors_of_the_suites_fits_are_those_of_curve_fit(name):
+    suite = batplug.get_suite("fits")
+    problem, residuals = suite.build(name), suite.residuals(name)
+    result = least_squares(
+        residuals, problem.bounds, problem.x_opt, 20 * problem.dim, 1, batch=True
+    )
+    x, zeros = problem.x_opt, np.zeros(len(result.residuals))
+    _, covariance = curve_fit(lambda _, *u: residuals(x[None] * u)[0], None, zeros, np.ones(len(x)))
+    assert result.x_stderr == pytest.approx(np.sqrt(covariance.diagonal()) * np.abs(x), rel=1e-3)

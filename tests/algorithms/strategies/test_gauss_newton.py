@@ -87,3 +87,11 @@ def test_auto_descends_from_the_users_point_though_a_plateau_is_lower():
         lambda x: peak(x) - peak([1, 500]), [(0, 10), (0, 3000)], [5, 500.1], 60, 1
     )
     assert result.x == pytest.approx([1, 500])
+
+
+def test_the_other_moves_follow_the_opening_descents():
+    # Each variable has 11 basins, so descents from random points do not find the lowest of all.
+    def residuals(x):
+        return np.concatenate([x - 1.3, 5 * np.sin(np.pi * (x - 1.3))])
+
+    assert batplug.least_squares(residuals, [(-5, 5)] * 8, budget=1500, seed=1).fun < 1e-12
