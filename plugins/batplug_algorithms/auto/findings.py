@@ -28,6 +28,7 @@ class Findings:
 
     Attributes:
         frugal: Whether the budget is so small that a gradient is a large part of it.
+        may_model, may_dilate: Whether the options and the size allow those kinds of descent.
         models: Whether it is smaller still, so that descents do better on a quadratic model.
         dilates: Whether descents by dilation apply, and the budget has room for them.
         discrete: Whether most variables are integers with few values.
@@ -49,9 +50,12 @@ class Findings:
         self.descends = descends and len(box.real) > 0 and not box.search.noisy
         self.frugal = box.search.horizon <= 100 * box.dim
         scant = self.frugal and box.search.horizon <= max(400, 35 * box.dim)
-        self.models = models and scant and box.dim <= 60
-        plain = not (box.constrained or len(box.integer) or self.frugal)
-        self.dilates = dilates and self.descends and plain and box.search.horizon > 10 * box.dim**2
+        self.may_model = models and box.dim <= box.settings.most_for_a_model
+        self.models = self.may_model and scant
+        plain = not (box.has_equalities or len(box.integer) or self.frugal)
+        roomy = box.search.horizon > 10 * box.dim**2
+        self.may_dilate = dilates and self.descends and plain and roomy
+        self.dilates = self.may_dilate and not box.constrained
         self.discrete = bool(2 * np.count_nonzero(box.grain > 0.02) > box.dim)
         self.separable = self.sloped = self.stalls = self._blind = False
         self.bottom: tuple[Array, float] | None = None

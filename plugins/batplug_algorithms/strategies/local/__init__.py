@@ -7,16 +7,15 @@ from batplug_algorithms.strategies.local.descent import Descent
 from batplug_algorithms.strategies.local.dilation import Dilation
 from batplug_algorithms.strategies.local.gauss_newton import GaussNewton
 from batplug_algorithms.strategies.local.limited import LimitedDescent
+from batplug_algorithms.strategies.local.limited_sqp import LimitedSQP
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.local.model import ModelDescent
 from batplug_algorithms.strategies.local.sqp import SQP
+from batplug_algorithms.strategies.local.survey import Survey
 from batplug_algorithms.strategies.runs import Box
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
-__all__ = ["Dilation", "Local", "descend"]
-
-MOST_FOR_A_MATRIX = 300
-"""With more real variables than this, a descent keeps no square matrix."""
+__all__ = ["Dilation", "Local", "Survey", "descend"]
 
 
 def descend(
@@ -29,8 +28,8 @@ def descend(
 ) -> Local:
     """The kind of descent that suits the problem, from a point that is given on `scale`."""
     kind: type[Local] = SQP if box.constrained else ModelDescent if model else Descent
-    if len(box.real) > MOST_FOR_A_MATRIX:
-        kind = LimitedDescent
+    if len(box.real) > box.settings.most_for_a_matrix:
+        kind = LimitedSQP if box.constrained else LimitedDescent
     if box.squares:
         kind = GaussNewton
     run = kind(box, start, reach, box.span if sizes is None else sizes)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
 
 from batplug import Array
+from batplug_algorithms.strategies.descent_settings import DescentSettings
 from batplug_algorithms.strategies.runs import EPSILON
 
 
@@ -21,16 +23,22 @@ class Curvature:
         at_bound: The variables that the latest probes found on a bound.
     """
 
-    def __init__(self, sizes: Array, low: Array, high: Array) -> None:
+    def __init__(self, sizes: Array, low: Array, high: Array, settings: DescentSettings) -> None:
         self.inverse = np.diag(sizes * sizes)
         self.at_bound = np.zeros(len(sizes), dtype=bool)
-        self._low, self._high = low, high
-        self._floor = 1e-6 * sizes
+        self._sizes, self._low, self._high = sizes, low, high
+        self._floor = settings.least_magnitude * sizes
+        self._rounding = settings.probe_roundings * EPSILON
         self._factor: Array | None = None
+
+    @property
+    def extent(self) -> float:
+        """The most sizes that a variable moves in a step whose curvature is 1."""
+        return math.sqrt((self.inverse.diagonal() / self._sizes**2).max())
 
     def probes(self, x: Array, length: float) -> Array:
         """The point, and a small step from it along each direction; inwards at a bound."""
-        least = 64 * EPSILON * np.maximum(np.abs(x), self._floor)
+        least = self._rounding * np.maximum(np.abs(x), self._floor)
         margin = np.maximum(length * np.sqrt(self.inverse.diagonal()), least)
         at_top = x + margin > self._high
         self.at_bound = at_top | (x - margin < self._low)

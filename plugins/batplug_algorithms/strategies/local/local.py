@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections import deque
+from typing import Any
 
 import numpy as np
 
 from batplug import Array
 from batplug_algorithms.strategies.runs import Box, Run
+
+RESOLUTION = 1e-13
+"""Points that are nearer than this, in sides of the box, differ by little more than rounding."""
 
 
 class Local(Run):
@@ -41,7 +46,7 @@ class Local(Run):
         self.low, self.high = box.low[box.real], box.high[box.real]
         self.value = np.inf
         self._first_value = -np.inf
-        self._recent: deque[float] = deque(maxlen=4)
+        self._recent: deque[float] = deque(maxlen=box.settings.recent_steps)
 
     @abstractmethod
     def propose(self) -> Array:
@@ -65,9 +70,10 @@ class Local(Run):
     @property
     def converged(self) -> bool:
         """Whether its gains dwindled, as at a smooth minimum and unlike in noise or at a wall."""
-        if len(self._recent) < 3:
+        if len(self._recent) < 3:  # the gains of two steps are compared
             return False
-        return self._recent[-2] - self.value < 1e-6 * (self._first_value - self.value)
+        whole = self._first_value - self.value
+        return self._recent[-2] - self.value < self.box.settings.dwindled * whole
 
     @property
     def stalls(self) -> bool:
@@ -75,7 +81,9 @@ class Local(Run):
         slopes = self.slopes
         if not slopes:  # none is measured, or it began on a plateau
             return slopes is not None
-        return min(slopes[-3:]) >= 0.3 * sorted(slopes)[len(slopes) // 2]
+        settings = self.box.settings
+        latest = min(slopes[1 - settings.recent_steps :])
+        return latest >= settings.fading * sorted(slopes)[len(slopes) // 2]
 
     @property
     def travel(self) -> float:
@@ -98,13 +106,36 @@ class Local(Run):
             return False
         if gain < self.coarse:
             self.allowance = 0
-        return gain <= max(1e-14 * abs(self.value), 0.1 * behind)
+        settings = self.box.settings
+        floor = max(settings.least_gain * abs(self.value), settings.noise_floor * self.noise)
+        return gain <= max(floor, settings.catching_up * behind)
+
+    @property
+    def noise(self) -> float:
+        """The level of the objective's errors at the point that it has reached."""
+        return self.box.noise.level(self.value)
+
+    def noisy_probe(self, blur: float | None) -> float:
+        """The length of a difference under noise, in sizes (Berahas, Byrd and Nocedal 2019).
+
+        `blur` is the noise over the curvature, if that is known. A difference as long as its root
+        errs about as much from the one as from the other.
+        """
+        settings = self.box.settings
+        if blur is None:
+            return settings.first_noisy_probe * self.reach
+        return min(settings.noisy_probe * math.sqrt(blur), settings.widest_probe)
+
+    def resume(self) -> None:
+        """Go on after having ended, because the noise is less than it was taken to be."""
+        self.done = False
+        self._recent.clear()
 
     def _returns(self) -> bool:
         if self.known is not None and self.best_value > self.box.best_value:
             hop = self.start - self.known
             left = self.x - self.known[self.box.real]
-            near = bool(left @ left < 1e-3 * (hop @ hop))
+            near = bool(left @ left < self.box.settings.returning * (hop @ hop))
             self.returned = near and not hop[self.box.integer].any()
         return self.returned
 
@@ -112,6 +143,10 @@ class Local(Run):
         """The multiple of `direction` that crosses the region once."""
         span = 1.0 if self.box.bounded else np.maximum(np.abs(self.x), self.box.span[self.box.real])
         return 1 / np.abs(direction / span).max()
+
+    def on_bounds(self) -> tuple[Any, Any]:
+        """Which variables are on their lower bounds, and which on their upper ones."""
+        return self.x <= self.low + RESOLUTION, self.x >= self.high - RESOLUTION
 
     def clip(self, points: Array) -> Array:
         """The nearest points within the bounds."""
