@@ -69,6 +69,10 @@ class GaussNewton(Local):
         except np.linalg.LinAlgError:
             self.done = True
 
+    def resume(self) -> None:
+        super().resume()
+        self._trial = None  # the last step may have promised nothing
+
     def _differentiate(self, here: Point, points: Array, table: Array) -> None:
         """Take the differences for a fresh Jacobian."""
         self._here, self.x, self.value = here, here.x, here.value
