@@ -10,11 +10,11 @@ from batplug.catalogue.lookup import Variant
 from batplug.contracts.errors import warn
 from batplug.evaluation.constraints import Constraint
 from batplug.evaluation.problem import CallableProblem
-from batplug.evaluation.resuming.checkpoint import Checkpoint
+from batplug.evaluation.resuming.checkpoint import LEAST_SQUARES, Checkpoint
 from batplug.evaluation.resuming.identity import code_digest, data_digest, describe_args
 from batplug.evaluation.resuming.rows import to_row
+from batplug.evaluation.settings import RunSettings
 from batplug.search.axes import Options
-from batplug.search.settings import SearchSettings
 
 _PROBLEM = (
     "direction",
@@ -46,13 +46,14 @@ class Agreement:
         checkpoint: Checkpoint,
         variant: Variant,
         problem: CallableProblem,
-        settings: SearchSettings,
+        settings: RunSettings,
     ) -> None:
         self._checkpoint, self._problem = checkpoint, problem
         space = problem.space
         known = [to_row(i - len(problem.known), *row, None) for i, row in enumerate(problem.known)]
+        direction = "maximize" if problem.maximise else "minimize"
         wanted = {
-            "direction": "maximize" if problem.maximise else "minimize",
+            "direction": LEAST_SQUARES if problem.squares else direction,
             "bounds": space.bounds.tolist(),
             "integrality": space.integer.tolist(),
             "constraints": limits_of(problem.constraints),
@@ -79,7 +80,8 @@ class Agreement:
             self._check_problem()
             changed = self._code_has_changed()
             # Failures alone more likely come of a bug, and must not outlive its cure.
-            if checkpoint.all_failed and (changed or checkpoint.count >= settings.budget):
+            spent = checkpoint.count >= settings.for_search().budget
+            if checkpoint.all_failed and (changed or spent):
                 checkpoint.clear()
             self._check_method(settings.budget)
             if changed and checkpoint.count:

@@ -10,8 +10,7 @@ from batplug_algorithms.auto.moves import MOVES
 from batplug_algorithms.auto.sharing import Sharing
 from batplug_algorithms.strategies.evolution import default_size
 from batplug_algorithms.strategies.runs import Run, Runner
-from batplug_algorithms.strategies.setting import check_ranges
-from batplug_algorithms.strategies.settings import Settings
+from batplug_algorithms.strategies.settings import Settings, check_ranges
 
 
 @dataclass(kw_only=True, eq=False)

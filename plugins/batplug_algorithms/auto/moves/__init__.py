@@ -12,6 +12,7 @@ from batplug_algorithms.auto.moves import (
     neighbours,
     options,
     pooling,
+    refits,
     scan,
     strategy,
     sweeps,
@@ -21,6 +22,7 @@ from batplug_algorithms.auto.moves import (
 MOVES: list[type[Move]] = [
     blind.Blind,
     options.Options,
+    refits.Refits,
     scan.Scans,
     descents.Descents,
     kinks.Kinks,

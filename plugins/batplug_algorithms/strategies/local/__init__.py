@@ -5,6 +5,7 @@ from __future__ import annotations
 from batplug import Array
 from batplug_algorithms.strategies.local.descent import Descent
 from batplug_algorithms.strategies.local.dilation import Dilation
+from batplug_algorithms.strategies.local.gauss_newton import GaussNewton
 from batplug_algorithms.strategies.local.limited import LimitedDescent
 from batplug_algorithms.strategies.local.limited_sqp import LimitedSQP
 from batplug_algorithms.strategies.local.local import Local
@@ -29,6 +30,8 @@ def descend(
     kind: type[Local] = SQP if box.constrained else ModelDescent if model else Descent
     if len(box.real) > box.settings.most_for_a_matrix:
         kind = LimitedSQP if box.constrained else LimitedDescent
+    if box.squares:
+        kind = GaussNewton
     run = kind(box, start, reach, box.span if sizes is None else sizes)
     run.scale = scale
     return run

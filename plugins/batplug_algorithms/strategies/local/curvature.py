@@ -9,8 +9,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from batplug import Array
-from batplug_algorithms.strategies.descent_settings import DescentSettings
 from batplug_algorithms.strategies.runs import EPSILON
+from batplug_algorithms.strategies.settings import Settings
 
 
 class Curvature:
@@ -23,7 +23,7 @@ class Curvature:
         at_bound: The variables that the latest probes found on a bound.
     """
 
-    def __init__(self, sizes: Array, low: Array, high: Array, settings: DescentSettings) -> None:
+    def __init__(self, sizes: Array, low: Array, high: Array, settings: Settings) -> None:
         self.inverse = np.diag(sizes * sizes)
         self.at_bound = np.zeros(len(sizes), dtype=bool)
         self._sizes, self._low, self._high = sizes, low, high

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.strategies.descent_settings import DescentSettings
 from batplug_algorithms.strategies.local.local import Local
+from batplug_algorithms.strategies.settings import Settings
 
 
 class Line:
@@ -21,9 +21,7 @@ class Line:
         estimate: Where a parabola through the bracket puts the minimum.
     """
 
-    def __init__(
-        self, value: float, slope: float, settings: DescentSettings, width: int = 1
-    ) -> None:
+    def __init__(self, value: float, slope: float, settings: Settings, width: int = 1) -> None:
         self._slope, self._settings = float(slope), settings
         self._tried = {0.0: float(value)}
         self.trials = [1.0, settings.second_trial]

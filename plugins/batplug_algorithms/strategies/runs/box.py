@@ -62,7 +62,7 @@ class Box:
         self.unordered = np.zeros(self.dim, dtype=bool)
         if search.unordered is not None:
             self.unordered = search.unordered & (self.sides > 2)
-        self.constrained = self.has_equalities = self.creased = False
+        self.constrained = self.has_equalities = self.creased = self.squares = False
         self.best = self.uniform()
         self.best_value = np.inf
         self.noise = Noise()
