@@ -5,6 +5,7 @@ import zlib
 
 import numpy as np
 import pytest
+from scipy.stats import spearmanr
 
 import batplug
 from batplug_algorithms.auto.moves.lattice import lowest_on_grid
@@ -26,8 +27,9 @@ from batplug_algorithms.strategies.local.survey import Survey
 from batplug_algorithms.strategies.runs import Box
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 from batplug_algorithms.strategies.runs.noise import Noise
+from batplug_algorithms.strategies.runs.screen import Screen
 from batplug_algorithms.strategies.settings import Settings
-from batplug_algorithms.strategies.shade import Differences
+from batplug_algorithms.strategies.shade import Differences, Rules
 
 HESSIAN = np.array([[20.0, 6, 0], [6, 4, 1], [0, 1, 2]])
 BOTTOM = np.array([0.4, 0.7, 0.5])
@@ -412,3 +414,40 @@ def test_the_search_of_the_grid_agrees_with_trying_every_point():
     values = (((grid - bottom) @ mixing.T) ** 2).sum(axis=1)
     assert np.allclose(lowest_on_grid(box, hessian, bottom)[:5], grid[values.argsort()[:5]])
     assert not np.allclose(grid[values.argmin()], bottom.round(1))
+
+
+def test_the_screen_orders_new_points_whatever_the_units_of_the_values():
+    rng = np.random.default_rng(2)
+    known, new = rng.random((2, 150, 3))
+    plain, warped = Screen(unit_box()), Screen(unit_box())
+    plain.add(known, bowl(known))
+    warped.add(known, np.exp(9 * bowl(known)) - 1e3)
+    assert spearmanr(plain.predict(new), bowl(new)).statistic > 0.9
+    np.testing.assert_allclose(warped.predict(new), plain.predict(new))
+
+
+def test_screened_trials_are_lower():
+    def second_generation(tries):
+        box = unit_box()
+        population = Differences(
+            box, box.uniform(100), 10_000, box.search.steps, Rules(tries=tries)
+        )
+        for _ in range(2):
+            samples = population.ask()
+            population.tell(samples, values := bowl(population.place(samples)), None)
+        return values.mean()
+
+    assert second_generation(6) < 0.7 * second_generation(1)
+
+
+@pytest.mark.parametrize(("haste", "size"), [(1, 54), (2, 29)])
+def test_a_hasty_population_shrinks_early(haste, size):
+    """Halfway from 104 members to 4, a half or a quarter of the 100 are left."""
+    box = unit_box()
+    population = Differences(box, box.uniform(104), 1000, box.search.steps, Rules(haste=haste))
+    samples = population.ask()
+    population.tell(samples, bowl(population.place(samples)), None)
+    box.search.nfev = 500
+    population.proceed()
+    assert population.size == size
+    np.testing.assert_allclose(np.sort(population.f[:size]), np.sort(bowl(samples[:, :3]))[:size])

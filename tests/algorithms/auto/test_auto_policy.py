@@ -1,0 +1,127 @@
+"""Which move `auto` backs, and its table of settings."""
+
+import dataclasses
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import NonlinearConstraint
+
+import batplug
+import batplug_algorithms
+from batplug.catalogue.options import options_of
+from batplug_algorithms.auto import Auto
+from batplug_algorithms.auto.moves import MOVES
+from batplug_algorithms.strategies.settings import Settings
+
+TIMES = np.linspace(0, 4, 30)
+ROTATION = np.linalg.qr(np.random.default_rng(6).standard_normal((6, 6)))[0]
+BOX = [(-5, 5)] * 6
+SWITCHES = sorted({move.option for move in MOVES} - {""})
+
+
+def ripples(x):
+    z = (x - 1.3) @ ROTATION
+    return np.sum(z**2 - 10 * np.cos(2 * np.pi * z))
+
+
+def hills(x):
+    return np.sum(np.sin(3 * x @ ROTATION + np.arange(6)) * np.cos(x))
+
+
+def decay(x):
+    return np.sum((x[0] * np.exp(-x[1] * TIMES) + x[2] - 3 * np.exp(-TIMES) - 0.5) ** 2)
+
+
+def findings_after(fun, bounds, seed=1, **call):
+    """What a run knows when three tenths of its budget are spent."""
+    call = {"budget": 1000 * len(bounds), **call}
+    seen = []
+
+    class Watched(Auto):
+        def choose(self):
+            seen[:] = [self._moves[0].findings]
+            return super().choose()
+
+    def stop(progress):
+        return progress.nfev > 0.3 * call["budget"]
+
+    batplug.minimize(fun, bounds, algorithm=Watched(), seed=seed, callback=stop, **call)
+    return seen[0]
+
+
+@pytest.mark.parametrize(
+    ("fun", "bounds", "call", "lead"),
+    [
+        (hills, BOX, {"integrality": True}, "differences"),
+        (ripples, BOX, {}, "strategy"),
+        (hills, BOX, {"constraints": lambda x: x.sum() > 1}, "strategy"),
+        (hills, BOX, {"budget": 600}, "jumps"),
+        (decay, [(0.01, 100)] * 3, {}, "jumps"),
+        (hills, BOX, {"constraints": NonlinearConstraint(lambda x: x @ x, 9, 9)}, "jumps"),
+        (hills, BOX, {}, "differences"),
+    ],
+)
+def test_each_row_of_the_policy(fun, bounds, call, lead):
+    assert findings_after(fun, bounds, **call).lead == lead
+
+
+@pytest.mark.parametrize(("unit", "offset"), [(1, -1e3), (1, 1e3), (1e-9, 0), (1e9, -1e12)])
+def test_a_curve_fit_is_recognised_whatever_its_sign_offset_and_units(unit, offset):
+    found = findings_after(lambda x: unit * decay(x) + offset, [(0.01, 100)] * 3)
+    assert found.magnitudes
+    assert found.lead == "jumps"
+
+
+def test_a_small_box_on_a_plateau_is_found_as_often_as_by_random_search():
+    """The box is 0.3⁶ of the whole, so 3,000 random points hit it in 89% of runs."""
+
+    def fun(x):
+        return np.where((np.abs(x - 3) < 1.5).all(axis=1), ((x - 3) ** 2).sum(axis=1), 1e10)
+
+    call = {"budget": 3000, "batch": True, "target": 1e9}
+    found = [batplug.minimize(fun, BOX, seed=seed, **call).fun < 1e9 for seed in range(100)]
+    assert sum(found) >= 82
+
+
+@pytest.mark.parametrize("dim", [300, 301, 1100])
+def test_a_separable_function_is_scanned_in_any_number_of_variables(dim):
+    def fun(x):  # each variable's lower well is the narrower, and has its bottom at 3
+        return np.minimum((x + 2) ** 2 / 4 + 1, (x - 3) ** 2).sum(axis=1)
+
+    call = {"budget": 45 * dim, "batch": True, "target": 0.5, "seed": 1}
+    assert batplug.minimize(fun, [(-5, 5)] * dim, **call).fun <= 0.5
+
+
+@pytest.mark.parametrize("kept", [*SWITCHES, None])
+def test_every_move_can_be_switched_off(kept):
+    options = {name: name == kept for name in SWITCHES}
+    result = batplug.minimize(hills, BOX, budget=700, seed=1, options=options)
+    assert result.nfev == 700
+
+
+def test_every_setting_lies_in_its_range_and_is_used():
+    folder = Path(batplug_algorithms.__file__).parent
+    source = "".join(path.read_text("utf-8") for path in folder.rglob("*.py"))
+    used = set(re.findall(r"\.(\w+)", source))
+    for each in dataclasses.fields(Settings):
+        low, high = each.metadata["range"]
+        assert low <= each.default <= high, each.name
+        assert each.name in used
+
+
+def test_a_setting_is_an_option_that_shows_only_when_it_is_changed():
+    plain, changed = (
+        batplug.minimize(hills, BOX, algorithm=spec, budget=2000, seed=1)
+        for spec in ("auto", "auto(tries=2)")
+    )
+    assert "tries" not in options_of(Auto())
+    assert options_of(Auto(tries=2))["tries"] == 2
+    assert plain.history.tolist() != changed.history.tolist()
+
+
+@pytest.mark.parametrize("spec", ["auto(tries=0)", "auto(tries=2.5)", "auto(elite=0.9)"])
+def test_a_setting_out_of_its_range_is_refused(spec):
+    with pytest.raises(batplug.InputError, match=spec[5:10]):
+        batplug.minimize(hills, BOX, algorithm=spec, budget=100)
