@@ -30,23 +30,23 @@ class Settings:
     """
 
     # Sharing the budget
-    lead_share: float = setting(8.0, 2.0, 30.0)
+    lead_share: float = setting(14.0, 2.0, 30.0)
     """The share of the move that leads."""
-    usual_share: float = setting(1.0, 0.02, 3.0)
+    usual_share: float = setting(0.15, 0.02, 3.0)
     """That of descents from the best point, and of the options."""
     differences_share: float = setting(0.3, 0.0, 3.0)
     """That of differential evolution while it does not lead."""
     strategy_share: float = setting(0.5, 0.05, 3.0)
     """That of the strategy while it does not lead."""
-    hop_share: float = setting(0.7, 0.1, 3.0)
+    hop_share: float = setting(1.0, 0.1, 3.0)
     """That of the hops while they do not lead."""
-    wide_hop_share: float = setting(2.0, 0.3, 6.0)
+    wide_hop_share: float = setting(3.0, 0.3, 6.0)
     """The same, where the first descent has travelled far."""
     sweep_part: float = setting(0.5, 0.0, 1.5)
     """The share of the sweeps, as a multiple of the hops' share."""
     multistart_part: float = setting(0.4, 0.0, 1.5)
     """The share of multistart, likewise."""
-    kink_share: float = setting(2.0, 0.05, 6.0)
+    kink_share: float = setting(2.5, 0.05, 6.0)
     """That of dilations, where descents stall."""
     bowl_kink_share: float = setting(0.3, 0.05, 3.0)
     """The same in a bowl, where a population has more to gain."""
@@ -62,7 +62,7 @@ class Settings:
     """That of the lattice."""
     discrete_lattice_share: float = setting(4.0, 1.0, 10.0)
     """The same, where most variables have few values."""
-    reward: float = setting(6.0, 0.0, 15.0)
+    reward: float = setting(4.0, 0.0, 15.0)
     """A move that has just lowered the best value adds this multiple of its share."""
     reward_life: float = setting(100.0, 20.0, 500.0)
     """The evaluations per variable over which that fades by a factor of e."""
@@ -236,7 +236,7 @@ class Settings:
     """It stops earlier if less than this part of its points are dips."""
     plain_weight: float = setting(0.35, 0.05, 0.9)
     """What a variable's chance of a sweep is multiplied by if its line is plain."""
-    kink_reserve: float = setting(0.15, 0.03, 0.3)
+    kink_reserve: float = setting(0.08, 0.03, 0.3)
     """The last part of the budget, in which a dilation polishes the best point."""
 
     # The scan
@@ -398,6 +398,8 @@ class Settings:
     """It has converged if its last step made less than this share of its whole gain."""
     fading: float = setting(0.3, 0.05, 0.9)
     """It has stalled if its slope stays above this share of its median slope."""
+    faded: float = setting(1e-5, 1e-9, 1e-3)
+    """Below this part of its steepest, a slope has faded, and only rounding is left."""
     returning: float = setting(1e-3, 1e-5, 0.1)
     """It is heading for a known minimum at this share of its first squared distance."""
 

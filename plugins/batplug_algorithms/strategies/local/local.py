@@ -83,7 +83,8 @@ class Local(Run):
             return slopes is not None
         settings = self.box.settings
         latest = min(slopes[1 - settings.recent_steps :])
-        return latest >= settings.fading * sorted(slopes)[len(slopes) // 2]
+        typical = sorted(slopes)[len(slopes) // 2]
+        return latest >= max(settings.fading * typical, settings.faded * max(slopes))
 
     @property
     def travel(self) -> float:
