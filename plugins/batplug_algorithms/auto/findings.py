@@ -39,6 +39,8 @@ class Findings:
         magnitudes: Whether the values span decades, and many variables may, as in a curve fit.
         bottom: The point and the value at the end of the first descent.
         bowl: The bottom and the covariance of a quadratic trend, if the values follow one.
+        bowl_searched: Whether the strategy's first run has ended.
+        outdone: Whether differential evolution has settled above what other moves have found.
         unfinished: A descent that has reached the best point, and could go further.
         dilation: The lowest of the descents by dilation that have stopped.
         population: The latest run of the evolution strategy.
@@ -68,7 +70,7 @@ class Findings:
         self.population: Strategy | None = None
         self._ends: deque[float] = deque(maxlen=settings.remembered_minima)
         self._typical = -np.inf  # of the ends
-        self.wide = self.magnitudes = False
+        self.wide = self.magnitudes = self.bowl_searched = self.outdone = False
         self._logarithms = Logarithms(box)
 
     @property
@@ -77,10 +79,10 @@ class Findings:
         box = self.box
         if self.discrete:
             return "differences"
-        if self.bowl or self._blind:
+        if (self.bowl and not self.bowl_searched) or self._blind:
             return "strategy"
         fit = self.magnitudes and not self.stalls
-        if self.frugal or fit or (box.has_equalities and self.descends):
+        if self.frugal or fit or self.outdone or (box.has_equalities and self.descends):
             return "jumps"
         return "differences" if "differences" in self.moves else "strategy"
 

@@ -34,8 +34,6 @@ class Settings:
     """The share of the move that leads."""
     usual_share: float = setting(0.15, 0.02, 3.0)
     """That of descents from the best point, and of the options."""
-    differences_share: float = setting(0.3, 0.0, 3.0)
-    """That of differential evolution while it does not lead."""
     strategy_share: float = setting(0.5, 0.05, 3.0)
     """That of the strategy while it does not lead."""
     hop_share: float = setting(1.0, 0.1, 3.0)
@@ -114,7 +112,7 @@ class Settings:
     # Differential evolution
     differences_size: float = setting(0.3, 0.1, 0.8)
     """Its first size, in roots of the evaluations left times the number of variables."""
-    differences_end: float = setting(1.0, 0.7, 1.3)
+    differences_end: float = setting(0.95, 0.7, 1.3)
     """The part of the budget left over which it shrinks."""
     haste: float = setting(2.0, 1.0, 4.0)
     """Its size falls as this power of the budget left."""

@@ -13,14 +13,13 @@ from batplug_algorithms.strategies.runs import Run
 
 
 class Strategies(Move):
-    """Where it leads, it does so for one run, sized to the budget. Later runs are restarts."""
+    """Its first run is sized to the budget. Later runs are restarts."""
 
     option = "strategy"
     follows = True
 
     def __init__(self, findings: Findings) -> None:
         super().__init__(findings)
-        self._opening = True
         self._size = 0
         self._mark = np.inf  # the best value before its first run
         self._lowest = np.inf  # of its own runs, and of the points that a local run has explored
@@ -33,7 +32,7 @@ class Strategies(Move):
         return self.settings.lead_share if self._leads() else self.settings.strategy_share
 
     def urgent(self) -> bool:
-        return self._opening and self.findings.bowl is not None
+        return self.findings.bowl is not None and not self.findings.bowl_searched
 
     def begin(self) -> Run:
         box, findings, settings, scale = self.box, self.findings, self.settings, None
@@ -75,14 +74,14 @@ class Strategies(Move):
             return descent
         if self._paused is not None and (more := self._after_descent(self._paused, run)):
             return more
-        if self._opening and self.findings.bowl and self._is_plain():
+        if self.urgent() and self._is_plain():
             self.findings.bowl = None
-        self._opening = False
+        self.findings.bowl_searched = True
         self.findings.note(run)
         return None
 
     def _leads(self) -> bool:
-        return self._opening and self.findings.lead == self.option
+        return self.findings.lead == self.option
 
     def _is_plain(self) -> bool:
         """Whether its first run has led only where a descent had been already."""
