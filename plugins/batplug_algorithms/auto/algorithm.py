@@ -26,7 +26,7 @@ class Auto(Runner, Settings):
         scan: Search each separable variable globally, on its own.
         trend: Fit a quadratic to wide samples, and search from its bottom.
         jumps: Hop from the best point by the randomiser's steps, and descend from there.
-        multistart: Descend from new points.
+        multistart: Open a least-squares run with descents from new points.
         differences: Use differential evolution.
         strategy: Use CMA-ES.
         neighbours: Search the neighbouring values of integer variables.

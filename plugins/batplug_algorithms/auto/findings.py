@@ -96,8 +96,8 @@ class Findings:
     def hop_share(self) -> float:
         """The share of the budget that hopping from the best point deserves."""
         settings = self.box.settings
-        if self.lead == "jumps":
-            return settings.lead_share / 2  # sweeps and multistart have about as much again
+        if self.lead == "jumps" or self.magnitudes:
+            return settings.lead_share / (1 + settings.sweep_part)
         return settings.wide_hop_share if self.wide and not self.bowl else settings.hop_share
 
     def scale(self, doubt: float) -> Logarithms | None:

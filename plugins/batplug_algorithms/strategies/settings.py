@@ -31,9 +31,9 @@ class Settings:
 
     # Sharing the budget
     lead_share: float = setting(14.0, 2.0, 30.0)
-    """The share of the move that leads."""
-    usual_share: float = setting(0.15, 0.02, 3.0)
-    """That of descents from the best point, and of the options."""
+    """The share of the move that leads. The hops have it too in what may be a curve fit."""
+    usual_share: float = setting(1.0, 0.02, 3.0)
+    """That of the options, and of any move that names no other."""
     strategy_share: float = setting(0.5, 0.05, 3.0)
     """That of the strategy while it does not lead."""
     hop_share: float = setting(1.0, 0.1, 3.0)
@@ -42,8 +42,8 @@ class Settings:
     """The same, where the first descent has travelled far."""
     sweep_part: float = setting(0.5, 0.0, 1.5)
     """The share of the sweeps, as a multiple of the hops' share."""
-    multistart_part: float = setting(0.4, 0.0, 1.5)
-    """The share of multistart, likewise."""
+    descent_part: float = setting(0.15, 0.02, 1.0)
+    """The share of descents from the best point, likewise."""
     kink_share: float = setting(2.5, 0.05, 6.0)
     """That of dilations, where descents stall."""
     bowl_kink_share: float = setting(0.3, 0.05, 3.0)
@@ -199,7 +199,7 @@ class Settings:
     trailing_spread: float = setting(0.05, 0.01, 0.3)
     """It does so only once its spread is below this, in sides."""
 
-    # Hops, sweeps and multistart
+    # Hops and sweeps
     short_hop: float = setting(0.05, 0.005, 0.3)
     """What a draw of 1 first moves a variable by in a short hop, in sides."""
     shortest_hop: float = setting(1e-3, 1e-5, 5e-3)
@@ -219,7 +219,7 @@ class Settings:
     together_others: float = setting(0.3, 0.0, 1.0)
     """How many other variables move with them, on average."""
     looks: int = setting(2, 1, 10)
-    """The long hops, or new points, per variable from which one is chosen."""
+    """The long hops per variable from which one is chosen."""
     together_looks: int = setting(10, 2, 30)
     """The same, when variables without effect move together."""
     landing_reach: float = setting(0.1, 0.01, 0.3)

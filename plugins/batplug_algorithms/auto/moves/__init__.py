@@ -8,7 +8,6 @@ from batplug_algorithms.auto.moves import (
     hops,
     kinks,
     lattice,
-    multistart,
     neighbours,
     options,
     pooling,
@@ -33,6 +32,5 @@ MOVES: list[type[Move]] = [
     lattice.Lattices,
     hops.Hops,
     sweeps.Sweeps,
-    multistart.Multistart,
     differences.Populations,
 ]

@@ -33,6 +33,9 @@ class Descents(Move):
     def applies(self) -> bool:
         return self.findings.descends
 
+    def share(self) -> float:
+        return self.settings.descent_part * self.findings.hop_share
+
     def urgent(self) -> bool:
         return self._opening or self._closing()
 
