@@ -79,12 +79,13 @@ class Findings:
         box = self.box
         if self.discrete:
             return "differences"
-        if (self.bowl and not self.bowl_searched) or self._blind:
+        ample = box.search.horizon >= box.settings.ample_budget * box.dim
+        if self._blind or (self.bowl and not (self.bowl_searched and ample)):
             return "strategy"
         fit = self.magnitudes and not self.stalls
-        if self.frugal or fit or self.outdone or (box.has_equalities and self.descends):
+        if self.frugal or fit or (box.has_equalities and self.descends):
             return "jumps"
-        return "differences" if "differences" in self.moves else "strategy"
+        return "differences" if "differences" in self.moves and not self.outdone else "strategy"
 
     @property
     def may_model(self) -> bool:
@@ -96,7 +97,7 @@ class Findings:
     def hop_share(self) -> float:
         """The share of the budget that hopping from the best point deserves."""
         settings = self.box.settings
-        if self.lead == "jumps" or self.magnitudes:
+        if self.lead == "jumps" or self.magnitudes or self.outdone:
             return settings.lead_share / (1 + settings.sweep_part)
         return settings.wide_hop_share if self.wide and not self.bowl else settings.hop_share
 

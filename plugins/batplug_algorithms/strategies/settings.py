@@ -31,18 +31,18 @@ class Settings:
 
     # Sharing the budget
     lead_share: float = setting(14.0, 2.0, 30.0)
-    """The share of the move that leads. The hops have it too in what may be a curve fit."""
+    """The share of the move that leads. The hops and sweeps may have as much besides."""
     usual_share: float = setting(1.0, 0.02, 3.0)
     """That of the options, and of any move that names no other."""
-    strategy_share: float = setting(0.5, 0.05, 3.0)
+    strategy_share: float = setting(1.0, 0.05, 3.0)
     """That of the strategy while it does not lead."""
     hop_share: float = setting(1.0, 0.1, 3.0)
     """That of the hops while they do not lead."""
-    wide_hop_share: float = setting(3.0, 0.3, 6.0)
+    wide_hop_share: float = setting(4.0, 0.3, 6.0)
     """The same, where the first descent has travelled far."""
     sweep_part: float = setting(0.5, 0.0, 1.5)
     """The share of the sweeps, as a multiple of the hops' share."""
-    descent_part: float = setting(0.15, 0.02, 1.0)
+    descent_part: float = setting(0.3, 0.02, 1.0)
     """The share of descents from the best point, likewise."""
     kink_share: float = setting(2.5, 0.05, 6.0)
     """That of dilations, where descents stall."""
@@ -52,13 +52,13 @@ class Settings:
     """That of the trend, while it keeps finding lower points."""
     idle_trend_share: float = setting(0.1, 0.0, 1.0)
     """That of a trend that has stopped doing so."""
-    neighbour_share: float = setting(0.5, 0.1, 3.0)
+    neighbour_share: float = setting(1.0, 0.1, 3.0)
     """That of the search of neighbouring integers."""
     frugal_neighbour_share: float = setting(20.0, 1.0, 50.0)
     """The same on a small budget."""
-    lattice_share: float = setting(1.0, 0.2, 3.0)
+    lattice_share: float = setting(2.0, 0.2, 3.0)
     """That of the lattice."""
-    discrete_lattice_share: float = setting(4.0, 1.0, 10.0)
+    discrete_lattice_share: float = setting(7.0, 1.0, 10.0)
     """The same, where most variables have few values."""
     reward: float = setting(4.0, 0.0, 15.0)
     """A move that has just lowered the best value adds this multiple of its share."""
@@ -78,6 +78,8 @@ class Settings:
     """They also do on any small budget up to this size."""
     modelled_budget: int = setting(150, 30, 1000)
     """The evaluations per variable after which no descent on a model begins."""
+    ample_budget: int = setting(3000, 1000, 30_000)
+    """From this many evaluations per variable, differential evolution follows a bowl's search."""
     dilation_budget: int = setting(10, 2, 50)
     """Dilations need this many evaluations, times the squared number of variables."""
     few_values: int = setting(50, 3, 200)
@@ -288,6 +290,8 @@ class Settings:
     """It ends if the quadratic explains a smaller part of their variance."""
     least_bowl_gain: float = setting(0.3, 0.0, 2.0)
     """A bowl's bottom beats the first descent by this many times the scatter."""
+    surely_explained: float = setting(0.9, 0.5, 1.0)
+    """Any gain is enough if the quadratic explains this part of the variance."""
 
     # Integers and choices
     most_steps: int = setting(400, 50, 2000)

@@ -186,7 +186,7 @@ def test_a_narrow_basin_around_the_starting_point():
     ("move", "fun", "budget"),
     [
         ("descent", ellipsoid, 400),
-        ("scan", lambda x: rastrigin(x - 1.3), 900),
+        ("scan", lambda x: rastrigin(x - 1.3), 500),
         ("trend", lambda x: rastrigin((x - 1.3) @ rotation(6)), 6000),
     ],
 )
@@ -207,7 +207,7 @@ def test_descents_take_the_budget_among_a_few_smooth_basins():
         return (((x[:, None] - centres) ** 2).sum(axis=2) + depths).min(axis=1)
 
     def solved(on):
-        options = {"multistart": on, "jumps": on}
+        options = {"jumps": on}
         runs = [solve(basins, seed=seed, options=options) for seed in range(8)]
         return sum(run.fun <= 1e-8 for run in runs)
 

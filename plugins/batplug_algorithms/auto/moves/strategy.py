@@ -81,7 +81,9 @@ class Strategies(Move):
         return None
 
     def _leads(self) -> bool:
-        return self.findings.lead == self.option
+        """After its first run in a bowl, the trend has more to gain."""
+        findings = self.findings
+        return findings.lead == self.option and not (findings.bowl and findings.bowl_searched)
 
     def _is_plain(self) -> bool:
         """Whether its first run has led only where a descent had been already."""

@@ -24,6 +24,7 @@ class Trend(Run):
         centre: The bottom of the quadratic, as far as it is known.
         axes: Rows that turn standard normal samples into steps from the centre.
         terms: The number of coefficients.
+        explained: The greatest part of the values' variance that a fit has explained.
         scatter: Of the lower values about the quadratic.
     """
 
@@ -33,7 +34,7 @@ class Trend(Run):
         self.terms = 1 + 2 * dim
         affordable = min(box.settings.most_terms, box.room / box.settings.room_per_term)
         self.done = self.terms > affordable or not measured(box.best_value)
-        self.centre, self.scatter, self._explained = box.best, 0.0, 0.0
+        self.centre, self.scatter, self.explained = box.best, 0.0, 0.0
         self.axes = box.settings.first_trend_spread * np.eye(0 if self.done else dim)
         self._points, self._values = np.empty((0, dim)), np.empty(0)
 
@@ -60,7 +61,7 @@ class Trend(Run):
             self.done = usable.mean() < settings.least_usable or not self._follow(*self._fit())
         except np.linalg.LinAlgError:
             self.done = True
-        self.done = self.done or self._explained < settings.least_explained
+        self.done = self.done or self.explained < settings.least_explained
 
     def _fit(self) -> tuple[Array, Array, float]:
         """The gradient at the centre, the Hessian, and the scatter of the low points about them."""
@@ -75,7 +76,7 @@ class Trend(Run):
             coefficients = np.linalg.solve(weighted @ weighted.T, weighted @ (heights * weights))
             fitted = coefficients @ design
             if not again:
-                self._explained = max(self._explained, self._r_squared(heights, fitted, weights**2))
+                self.explained = max(self.explained, self._r_squared(heights, fitted, weights**2))
             weights = (np.maximum(fitted, 0) + 0.5) ** -power
         gradient, hessian = derivatives(coefficients, self._pairs, self.box.dim)
         residuals = (heights - fitted)[fitted.argsort()[: len(fitted) // 2]]
@@ -159,7 +160,8 @@ class Trends(Move):
         gain = self._mark - min(run.best_value, trend.best_value)
         self._pays = gain > 0 and not len(self.box.integer)
         if self._opening:
-            trend.done = trend.done or not gain > settings.least_bowl_gain * trend.scatter
+            doubt = settings.least_bowl_gain * (trend.explained < settings.surely_explained)
+            trend.done = trend.done or not gain > doubt * trend.scatter
         if self._opening or trend.done:
             findings.bowl = None if trend.done else (trend.centre, trend.axes.T @ trend.axes)
         self._opening = False
