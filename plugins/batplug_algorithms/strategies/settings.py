@@ -290,7 +290,7 @@ class Settings:
     """It ends if the quadratic explains a smaller part of their variance."""
     least_bowl_gain: float = setting(0.3, 0.0, 2.0)
     """A bowl's bottom beats the first descent by this many times the scatter."""
-    surely_explained: float = setting(0.9, 0.5, 1.0)
+    surely_explained: float = setting(0.8, 0.5, 1.0)
     """Any gain is enough if the quadratic explains this part of the variance."""
 
     # Integers and choices

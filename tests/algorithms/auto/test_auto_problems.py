@@ -21,6 +21,10 @@ def rastrigin(z):
     return (z**2 + 10 - 10 * np.cos(2 * np.pi * z)).sum(axis=1)
 
 
+def schwefel(x):
+    return (418.9828872724338 - 100 * x * np.sin(np.sqrt(np.abs(100 * x)))).sum(axis=1)
+
+
 def solve(fun, bounds=BOX, budget=6000, target=1e-8, seed=1, **more):
     return batplug.minimize(
         fun, bounds, budget=budget, target=target, seed=seed, batch=True, **more
@@ -186,7 +190,7 @@ def test_a_narrow_basin_around_the_starting_point():
     ("move", "fun", "budget"),
     [
         ("descent", ellipsoid, 400),
-        ("scan", lambda x: rastrigin(x - 1.3), 500),
+        ("scan", schwefel, 900),
         ("trend", lambda x: rastrigin((x - 1.3) @ rotation(6)), 6000),
     ],
 )

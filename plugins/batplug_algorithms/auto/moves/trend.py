@@ -160,8 +160,10 @@ class Trends(Move):
         gain = self._mark - min(run.best_value, trend.best_value)
         self._pays = gain > 0 and not len(self.box.integer)
         if self._opening:
-            doubt = settings.least_bowl_gain * (trend.explained < settings.surely_explained)
-            trend.done = trend.done or not gain > doubt * trend.scatter
+            bowl = gain > settings.least_bowl_gain * trend.scatter
+            if trend.explained >= settings.surely_explained:
+                bowl = gain > 0 or self.box.noise.rough  # under noise, the best value may be luck
+            trend.done = trend.done or not bowl
         if self._opening or trend.done:
             findings.bowl = None if trend.done else (trend.centre, trend.axes.T @ trend.axes)
         self._opening = False

@@ -83,8 +83,15 @@ class Local(Run):
             return slopes is not None
         settings = self.box.settings
         latest = min(slopes[1 - settings.recent_steps :])
-        typical = sorted(slopes)[len(slopes) // 2]
-        return latest >= max(settings.fading * typical, settings.faded * max(slopes))
+        return latest >= settings.fading * sorted(slopes)[len(slopes) // 2] and not self.faded
+
+    @property
+    def faded(self) -> bool:
+        """Whether its slope has fallen so far that only rounding is left."""
+        if not self.slopes:
+            return False
+        settings = self.box.settings
+        return min(self.slopes[1 - settings.recent_steps :]) < settings.faded * max(self.slopes)
 
     @property
     def travel(self) -> float:
