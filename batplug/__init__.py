@@ -32,6 +32,7 @@ from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Shape, Values
 from batplug.contracts.variables import Choice, Integer, Real
 from batplug.evaluation.loading import load
+from batplug.fronts.optimizer import FrontOptimizer
 from batplug.in_scipy import scipy_method
 from batplug.plotting import plot
 from batplug.search.contenders.contender import Contender, get_contender
@@ -53,6 +54,7 @@ __all__ = [
     "Entry",
     "Evaluation",
     "EvaluationTable",
+    "FrontOptimizer",
     "InputError",
     "Integer",
     "Measurements",

@@ -1,4 +1,4 @@
-"""A pymoo `Algorithm` over `batplug.Optimizer`."""
+"""A pymoo `Algorithm` over `batplug.Optimizer` or, for several objectives, `FrontOptimizer`."""
 
 from __future__ import annotations
 
@@ -17,25 +17,29 @@ from pymoo.core.initialization import Initialization
 from pymoo.core.population import Population
 from pymoo.core.problem import LoopedElementwiseEvaluation
 from pymoo.core.variable import Variable
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 import batplug
-from batplug_pymoo.individuals import best_first, column, limits, violations
-from batplug_pymoo.limits import read_bounds, read_limit
+from batplug_pymoo.individuals import best_first, column, front, limits, points, violations
+from batplug_pymoo.limits import count_free, read_bounds, read_limit
 from batplug_pymoo.tuning import current, default_variables
 
 _PYMOO_KEYWORDS = [name for name in inspect.signature(Algorithm).parameters if name != "kwargs"]
 _SETUP_KEYWORDS = [*_PYMOO_KEYWORDS, "progress", "sampling", "repair", "pf"]
 _ASKED = "batplug_asked"  # in an individual's data: its point before any repair
 _TOLD = "batplug_violation"  # likewise: the violation that the search was told
+_FRONT_SIZE = 100  # by default, as in pymoo's NSGA-II
 _PATIENCE = 5  # generations for which a search goes on with violations that are out of date
 
 
 class BatplugAlgorithm(Algorithm):
-    """Any batplug variant, as a pymoo algorithm for one objective over a box.
+    """Any batplug variant, as a pymoo algorithm for one objective or several.
 
     A generation is a population's worth of evaluations, however many batches that takes. `pop`
-    holds the best `pop_size` individuals so far, best first.
+    holds the best `pop_size` individuals so far, best first. With several objectives `pop_size` is
+    100 unless it is given, and `opt` is the front.
 
     Args:
         algorithm: A spec such as `"cs+weibull"`, or a `batplug.Algorithm` or its class.
@@ -65,6 +69,8 @@ class BatplugAlgorithm(Algorithm):
             (settings if name in known else own)[name] = value
         super().__init__(**own)
         self.opt: Any = None
+        self.output: Any
+        self.termination: Any
         self.sampling = sampling
         self.repair = repair
         options = current(settings)
@@ -73,6 +79,7 @@ class BatplugAlgorithm(Algorithm):
         self._variant = functools.partial(batplug.get_variant, variant)
         given = {name: each for name, each in settings.items() if isinstance(each, Variable)}
         self.options = given or default_variables(variant)
+        self._own_pop_size = None if "pop_size" in settings else variant.algorithm.pop_size
         self.pop_size: Any = variant.algorithm.pop_size  # may be None until `setup`
 
     def setup(self, problem: Any, **keywords: Any) -> BatplugAlgorithm:
@@ -80,21 +87,29 @@ class BatplugAlgorithm(Algorithm):
         spelt = {batplug.choose("keyword", key, _SETUP_KEYWORDS): keywords[key] for key in keywords}
         self._open_ended = spelt.get("termination", self.termination) is None
         bounds = read_bounds(problem)
+        if problem.n_obj > 1 and type(self.output) is SingleObjectiveOutput:
+            self.output = MultiObjectiveOutput()
         super().setup(problem, **spelt)
         self._prepare(problem, bounds)  # not in `_setup`, which pymoo's wrappers replace
         return self
 
-    def _prepare(self, problem: Any, bounds: batplug.Array) -> None:
+    def _prepare(self, problem: Any, bounds: Any) -> None:
         options = current(self.options)
         variant = self._variant(options.pop("randomiser", None), options)
-        self.pop_size = variant.pop_size(int(np.count_nonzero(bounds[:, 0] != bounds[:, 1])))
+        self.pop_size = variant.pop_size(count_free(bounds))
+        self._several, self._mixed = problem.n_obj > 1, isinstance(bounds, dict)
+        search: Any = batplug.Optimizer
+        if self._several:
+            if variant.algorithm.pop_size == self._own_pop_size:
+                self.pop_size = _FRONT_SIZE
+            search = functools.partial(batplug.FrontOptimizer, size=self.pop_size)
         self._given = self._sample()
         # A `Sampling` has used this seed's first draws, which the search must not draw again.
         replayable = isinstance(self.seed, Integral) and not callable(self.sampling)
-        self._whole = problem.vtype in (int, bool)
+        self._whole = problem.vtype in (int, bool) and not self._mixed
         self._observes = variant.algorithm.observes
         self._new_optimizer = functools.partial(
-            batplug.Optimizer,
+            search,
             bounds,
             variant,
             integrality=self._whole,
@@ -106,7 +121,12 @@ class BatplugAlgorithm(Algorithm):
             seed=self.seed if replayable else self.random_state,
             x0=[each.X for each in self._given] or None,
         )
+        if self._open_ended and variant.algorithm.travels and not self._several:
+            # These restart, so pymoo's default would take a pause in their gains for the end.
+            planned = variant.algorithm.horizon or self.optimizer.budget
+            self.termination = MaximumFunctionCallTermination(planned)
         self._generation: list[Individual] = []
+        self._due = self.pop_size  # the individuals that it still lacks
         self._stale_for = 0  # generations since the search was told what is no longer so
 
     def _sample(self) -> list[Individual]:
@@ -114,16 +134,17 @@ class BatplugAlgorithm(Algorithm):
         if self.sampling is None:
             return []
         source = self.sampling if callable(self.sampling) else np.asanyarray(self.sampling)
+        if self._mixed and type(source) is np.ndarray:
+            source = Population.new(X=source.ravel())
         first = Initialization(source).do(
             self.problem, self.pop_size, algorithm=self, random_state=self.random_state
         )
-        points = first.get("X").reshape(len(first), -1)
-        low, high = self.problem.bounds()
-        # `Optimizer` decides how much of an excess is rounding.
-        if points.shape[1] != len(low) or not np.allclose(points, points.clip(low, high)):
-            raise batplug.InputError(
-                f"sampling must give points of {len(low)} variables inside the problem's bounds"
-            )
+        if not self._mixed:  # `Optimizer` names a wrong variable, and knows what is only rounding
+            rows, (low, high) = first.get("X").reshape(len(first), -1), self.problem.bounds()
+            if rows.shape[1] != len(low) or not np.allclose(rows, rows.clip(low, high)):
+                raise batplug.InputError(
+                    f"sampling must give points of {len(low)} variables inside the problem's bounds"
+                )
         return sorted((each.copy() for each in first), key=self._needs_evaluation)
 
     def _needs_evaluation(self, individual: Individual) -> bool:
@@ -145,9 +166,13 @@ class BatplugAlgorithm(Algorithm):
         known = [each for each in self._given if not self._needs_evaluation(each)]
         self._given = []
         left = self._evaluations_left()
+        if self._several and self.is_initialized:  # so that no batch holds two generations
+            left = min(left, self.pop_size)
         limit = len(known) + math.ceil(left) if 0 < left < math.inf else None
         asked = self.optimizer.ask_batch(limit)
-        rows = asked[len(known) :].astype(self.problem.vtype if self._whole else float)
+        rows = asked[len(known) :]
+        kind = self.problem.vtype if self._whole else float
+        rows = map(dict, rows) if self._mixed else rows.astype(kind)  # copies, for a repair to change
         fresh = Population([Individual(X=row) for row in rows])
         if self.repair is not None and len(fresh):
             fresh = self.repair(self.problem, fresh, algorithm=self, random_state=self.random_state)
@@ -166,7 +191,7 @@ class BatplugAlgorithm(Algorithm):
     def _advance(self, infills: Any = None, **_: Any) -> None:
         self._tell(infills)
         if (
-            len(self._generation) >= self.pop_size
+            self._due <= 0
             or self._evaluations_left() <= 0
             or self.termination.force_termination
         ):
@@ -188,21 +213,28 @@ class BatplugAlgorithm(Algorithm):
             each.F = np.ravel(each.F)  # pymoo's problem wrappers can add or drop an axis
         self._tell_search(told, [each.data.get(_ASKED, each.X) for each in told])
         self._generation += told
+        self._due -= len(told)
         if isinstance(self.evaluator, AttachConfigEvaluator):  # it keeps no count of its own
             self.evaluator.n_eval = self.evaluator.wrapped.n_eval
 
     def _tell_search(self, told: list[Individual], asked: Any = None) -> None:
         excess = violations(told) if self.problem.has_constraints() else None
         rows = limits(told) if self._observes and excess is not None and told else None
-        points, values = column(told, "X"), column(told, "F")
-        self.optimizer.tell(points, values, excess, inequalities=rows, asked=asked)
+        more = {"inequalities": rows, "asked": asked} | ({"labels": told} if self._several else {})
+        self.optimizer.tell(points(told), column(told, "F"), excess, **more)
         for each, violation in zip(told, () if excess is None else excess, strict=False):
             each.data[_TOLD] = violation
 
     def _close_generation(self) -> Population:
         """Keep the best `pop_size` individuals. Returns all that were ranked."""
         self.off, self._generation = Population(self._generation), []
-        ranked = best_first([*self.pop, *self.off], self.problem.has_constraints())
+        # For a front, one generation makes up for another's excess, so `n_gen` means what it does
+        # in NSGA-II.
+        self._due = self.pop_size + (max(self._due, -self.pop_size) if self._several else 0)
+        if self._several:
+            ranked = Population(self.optimizer.members or self.off)
+        else:
+            ranked = best_first([*self.pop, *self.off], self.problem.has_constraints())
         self.pop = ranked[: self.pop_size]
         return ranked
 
@@ -227,8 +259,11 @@ class BatplugAlgorithm(Algorithm):
 
     def _set_optimum(self) -> None:
         """The best so far. pymoo's wrappers have put epsilon back to 0 when this is called."""
-        known = [*(() if self.opt is None else self.opt), *self.off]
-        self.opt = best_first(known, self.problem.has_constraints())[:1]
+        if self._several:
+            self.opt = front(self.pop, self.problem.has_constraints())
+        else:
+            known = [*(() if self.opt is None else self.opt), *self.off]
+            self.opt = best_first(known, self.problem.has_constraints())[:1]
 
     def result(self) -> Any:
         """pymoo's `Result`, which includes the part of a generation that has been told so far."""

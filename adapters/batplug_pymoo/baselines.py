@@ -107,6 +107,7 @@ class CMAES(PymooPeer):
     """CMA-ES with restarts. `sigma` is a share of the box's width."""
 
     supports = ("constraints", "x0")
+    revision = 2
     pop_size: int | None = None
     sigma: float = 0.1
     restarts: int = 9
@@ -121,6 +122,9 @@ class CMAES(PymooPeer):
         from pymoo.algorithms.soo.nonconvex import cmaes
 
         return cmaes.CMAES(signals_filename="", **asdict(self))
+
+    def start_from(self, x0: batplug.Array, algorithm: Any) -> None:
+        algorithm.initialization.sampling = x0[None].copy()  # as its argument `x0` does
 
 
 @dataclass(kw_only=True)

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
+from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 
 from batplug import Array
 
@@ -16,6 +18,12 @@ def column(individuals: Sequence[Individual], key: str) -> Array:
     rows = [getattr(each, key) for each in individuals]
     flat = [row if type(row) is np.ndarray and row.ndim == 1 else np.ravel(row) for row in rows]
     return np.array(flat, dtype=float)
+
+
+def points(individuals: Sequence[Individual]) -> Any:
+    """Their `X`: dicts if the variables are mixed, and otherwise rows."""
+    mixed = len(individuals) and isinstance(individuals[0].X, dict)
+    return [each.X for each in individuals] if mixed else column(individuals, "X")
 
 
 def violations(individuals: Sequence[Individual]) -> Array:
@@ -37,3 +45,14 @@ def best_first(individuals: Sequence[Individual], constrained: bool) -> Populati
     if constrained:
         order.insert(1, violations(individuals))
     return Population(individuals)[np.lexsort(order)]
+
+
+def front(individuals: Population, constrained: bool) -> Population:
+    """The feasible individuals that none dominates, or else the one of least violation."""
+    if constrained:
+        excess = violations(individuals)
+        if not (excess <= 0).any():
+            return individuals[excess.argsort()[:1]]
+        individuals = individuals[excess <= 0]
+    values = column(individuals, "F")
+    return individuals[find_non_dominated(values) if np.isfinite(values).all() else [0]]

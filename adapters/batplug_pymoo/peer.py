@@ -29,13 +29,17 @@ class PymooPeer(batplug.Peer):
         problem = _problem(meter, seed)
         return self.build(**shared).setup(problem, termination=NoTermination(), seed=seed)
 
+    def start_from(self, x0: Array, algorithm: Any) -> None:
+        """Make the point a member of the first population."""
+        first = algorithm.ask()
+        first[0].X = x0.copy()
+        algorithm.tell(algorithm.evaluator.eval(algorithm.problem, first))
+
     def attempt(self, meter: Meter, seed: int) -> None:
         x0 = self.starting_point(meter)
         algorithm = self.set_up(meter, seed)
         if x0 is not None:
-            first = algorithm.ask()
-            first[0].X = x0.copy()
-            algorithm.tell(algorithm.evaluator.eval(algorithm.problem, first))
+            self.start_from(x0, algorithm)
         while algorithm.has_next() and not algorithm.termination.force_termination:
             algorithm.next()
 

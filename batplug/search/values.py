@@ -34,7 +34,7 @@ def read_values(values: Any, count: int, name: str = "the objective's values") -
     return numbers.reshape(count)
 
 
-def _read_rows(rows: Any, count: int, name: str) -> Array:
+def read_rows_for(rows: Any, count: int, name: str) -> Array:
     """A row of numbers for each of `count` points, in a new array. None gives empty rows."""
     if rows is None or (isinstance(rows, list | tuple) and not rows):
         return np.empty((count, 0))
@@ -51,8 +51,8 @@ def _read_rows(rows: Any, count: int, name: str) -> Array:
 
 
 def read_limits(rows: Any, count: int, name: str) -> list[list[float]]:
-    """Constraints' values as `_read_rows` reads them. A condition that holds becomes −1, else 1."""
-    numbers = _read_rows(rows, count, name)
+    """Constraints' values as `read_rows_for` reads them. A condition that holds becomes −1, else 1."""
+    numbers = read_rows_for(rows, count, name)
     if numbers.size and (conditions := conditions_in(rows).reshape(numbers.shape)).any():
         if name == "equalities":
             raise InputError(f"equalities must be a row of numbers, not conditions: {rows!r:.200}")

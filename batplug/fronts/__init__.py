@@ -1,0 +1,1 @@
+"""Several objectives, for any algorithm: subproblems and breeding over one shared archive."""
