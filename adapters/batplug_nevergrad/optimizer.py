@@ -1,14 +1,16 @@
-"""A nevergrad optimiser over `batplug.Optimizer`."""
+"""A nevergrad optimiser over `batplug.Optimizer` or, for several losses, `FrontOptimizer`."""
 
 from __future__ import annotations
 
 import math
+import sys
 import uuid
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from nevergrad.optimization import base
+from nevergrad.optimization.multiobjective import HypervolumeIndicator
 
 import batplug
 from batplug import Array
@@ -20,7 +22,7 @@ _CLIPPED = 5e20  # what nevergrad makes of NaN and +inf
 
 class _Evaluation(NamedTuple):
     point: Array
-    value: float
+    value: Any  # a number, or a row of several
     violation: float
     inequalities: list[float]
 
@@ -40,12 +42,15 @@ class BatplugOptimizer(base.Optimizer):
         self._variant = batplug.get_variant(**config.config())
         self._space = Space(self.parametrization, travels=self._variant.algorithm.travels)
         self._pop_size = self._variant.pop_size(len(self._space.bounds))
-        self._search: batplug.Optimizer | None = None  # users seed after construction
+        self._search: Any = None  # users seed after construction
         self._early: list[_Evaluation] = []  # what was told before the first ask
         self._mark = uuid.uuid4().hex  # members of a portfolio see each other's candidates
         self._limits: list[float] = []  # the latest `constraint_violation`
         # With this, nevergrad also tells us of the candidates that cheap constraints reject.
         self._penalize_cheap_violations = self._variant.algorithm.observes
+        # The search needs no hypervolume, which is slow, and the first losses set no limit to the front.
+        self._no_hypervolume, self._MULTIOBJECTIVE_AUTO_BOUND = True, sys.maxsize
+        self._least_broken: tuple[float, Any] = math.inf, None  # of the candidates off the front
 
     def tell(
         self,
@@ -59,7 +64,7 @@ class BatplugOptimizer(base.Optimizer):
         nevergrad's default penalty grows as the run goes on, and is zero for a negative loss.
         """
         self._limits = []
-        if constraint_violation is not None and penalty_style is None:
+        if constraint_violation is not None and (penalty_style is None or np.size(loss) > 1):
             self._limits = np.asarray(constraint_violation, dtype=float).ravel().tolist()
         super().tell(candidate, loss, constraint_violation, penalty_style)
 
@@ -71,6 +76,31 @@ class BatplugOptimizer(base.Optimizer):
             return luckiest
         favoured = self._space.candidate(point)
         return favoured if favoured.satisfies_constraints() else luckiest
+
+    def pareto_front(
+        self, size: int | None = None, subset: str = "random", subset_tentatives: int = 12
+    ) -> list[Any]:
+        """The feasible candidates that none dominates, or else the one of least violation."""
+        pareto, (_, nearest) = self._hypervolume_pareto, self._least_broken
+        if nearest is not None and not (pareto and pareto._pf.get_raw()):
+            return [nearest]
+        if pareto and subset == "hypervolume":
+            pareto._pf._hypervolume = HypervolumeIndicator(pareto._upper_bounds)
+        return super().pareto_front(size, subset, subset_tentatives)
+
+    def _preprocess_multiobjective(self, candidate: Any) -> float:
+        """Keep failed and infeasible candidates off the front, on which nevergrad would put them."""
+        usable = np.isfinite(candidate.losses).all() and candidate.satisfies_constraints()
+        violation = np.maximum(self._limits, 0.0).sum() if usable else math.inf
+        if violation <= 0:
+            return min(super()._preprocess_multiobjective(candidate), _CLIPPED)
+        if self._least_broken[1] is None or violation < self._least_broken[0]:
+            self._least_broken = np.nan_to_num(violation, nan=math.inf), candidate
+        return _CLIPPED
+
+    def _num_objectives_set_callback(self) -> None:
+        if self.num_objectives > 1:  # points that are already out will count as not asked for
+            self._search = None
 
     @property
     def _noisy(self) -> bool:
@@ -95,18 +125,23 @@ class BatplugOptimizer(base.Optimizer):
             point = self._space.point(candidate)
         cheap, failed = cheap_constraints(candidate) if self._penalize_cheap_violations else ([], 0)
         if rejected:
-            value, known, unknown = math.nan, cheap, [math.nan] * len(self._limits)
+            value = np.full(max(self.num_objectives, 1), math.nan)
+            known, unknown = cheap, [math.nan] * len(self._limits)
         else:
-            value = candidate.loss if self._limits else loss
-            known, unknown = cheap + self._limits, []
-        violation = failed + np.maximum(known, 0.0).sum()
-        told = _Evaluation(
-            point, math.inf if value >= _CLIPPED else value, violation, known + unknown
-        )
+            value, known, unknown = self._value(candidate, loss), cheap + self._limits, []
+        told = _Evaluation(point, value, failed + np.maximum(known, 0.0).sum(), known + unknown)
+        if self._search is None and self.num_objectives > 1:
+            self._search = self._start()
         if self._search is None:
             self._keep_if_good(told)
         else:
             _pass_on(told, self._search)
+
+    def _value(self, candidate: Any, loss: float) -> Any:
+        if self.num_objectives > 1:
+            return candidate.losses
+        value = candidate.loss if self._limits else loss
+        return math.inf if value >= _CLIPPED else value
 
     def _keep_if_good(self, told: _Evaluation) -> None:
         """Earlier links of a chain supply the first population, and use up none of the schedule."""
@@ -114,9 +149,9 @@ class BatplugOptimizer(base.Optimizer):
         self._early.sort(key=lambda each: (each.violation, each.value))
         del self._early[self._pop_size :]
 
-    def _start(self) -> batplug.Optimizer:
+    def _start(self) -> Any:
         seed = int(self._rng.randint(2**32, dtype=np.uint32))
-        search = batplug.Optimizer(
+        search = (batplug.FrontOptimizer if self.num_objectives > 1 else batplug.Optimizer)(
             self._space.variables,
             self._variant,
             budget=self.budget or None,
@@ -130,7 +165,7 @@ class BatplugOptimizer(base.Optimizer):
         return search
 
 
-def _pass_on(told: _Evaluation, search: batplug.Optimizer) -> None:
+def _pass_on(told: _Evaluation, search: Any) -> None:
     inequalities = [told.inequalities] if told.inequalities else None
     search.tell(told.point, told.value, told.violation or None, inequalities=inequalities)
 

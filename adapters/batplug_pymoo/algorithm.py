@@ -22,7 +22,15 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 import batplug
-from batplug_pymoo.individuals import best_first, column, front, limits, points, violations
+from batplug_pymoo.individuals import (
+    best_first,
+    column,
+    front,
+    limits,
+    points,
+    population,
+    violations,
+)
 from batplug_pymoo.limits import count_free, read_bounds, read_limit
 from batplug_pymoo.tuning import current, default_variables
 
@@ -172,8 +180,10 @@ class BatplugAlgorithm(Algorithm):
         asked = self.optimizer.ask_batch(limit)
         rows = asked[len(known) :]
         kind = self.problem.vtype if self._whole else float
-        rows = map(dict, rows) if self._mixed else rows.astype(kind)  # copies, for a repair to change
-        fresh = Population([Individual(X=row) for row in rows])
+        rows = (
+            map(dict, rows) if self._mixed else rows.astype(kind)
+        )  # copies, for a repair to change
+        fresh = population([Individual(X=row) for row in rows])
         if self.repair is not None and len(fresh):
             fresh = self.repair(self.problem, fresh, algorithm=self, random_state=self.random_state)
         infills = Population([*known, *fresh]) if known else fresh
@@ -190,11 +200,7 @@ class BatplugAlgorithm(Algorithm):
 
     def _advance(self, infills: Any = None, **_: Any) -> None:
         self._tell(infills)
-        if (
-            self._due <= 0
-            or self._evaluations_left() <= 0
-            or self.termination.force_termination
-        ):
+        if self._due <= 0 or self._evaluations_left() <= 0 or self.termination.force_termination:
             self._follow_epsilon(self._close_generation())
 
     def _post_advance(self) -> None:
@@ -227,12 +233,12 @@ class BatplugAlgorithm(Algorithm):
 
     def _close_generation(self) -> Population:
         """Keep the best `pop_size` individuals. Returns all that were ranked."""
-        self.off, self._generation = Population(self._generation), []
+        self.off, self._generation = population(self._generation), []
         # For a front, one generation makes up for another's excess, so `n_gen` means what it does
         # in NSGA-II.
         self._due = self.pop_size + (max(self._due, -self.pop_size) if self._several else 0)
         if self._several:
-            ranked = Population(self.optimizer.members or self.off)
+            ranked = population(self.optimizer.survivors() or self.off)
         else:
             ranked = best_first([*self.pop, *self.off], self.problem.has_constraints())
         self.pop = ranked[: self.pop_size]
@@ -270,6 +276,8 @@ class BatplugAlgorithm(Algorithm):
         if not self._generation:
             return super().result()
         snapshot = copy.copy(self)
+        if self._several:  # closing a generation drops points, which would change the search
+            snapshot.optimizer = copy.deepcopy(self.optimizer)
         snapshot._close_generation()
         snapshot._set_optimum()
         return snapshot.result()

@@ -6,11 +6,18 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from pymoo.core.individual import Individual
+from pymoo.core.individual import Individual, default_config
 from pymoo.core.population import Population
 from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 
 from batplug import Array
+
+_DEFAULTS = default_config()
+
+
+def population(individuals: Sequence[Individual]) -> Population:
+    """As `Population` makes, without numpy's slow look into each for a further axis."""
+    return np.fromiter(individuals, object, len(individuals)).view(Population)
 
 
 def column(individuals: Sequence[Individual], key: str) -> Array:
@@ -28,7 +35,15 @@ def points(individuals: Sequence[Individual]) -> Any:
 
 def violations(individuals: Sequence[Individual]) -> Array:
     """pymoo's `CV`, or 0 where it is within the epsilon that is in force at this moment."""
+    if len(individuals) and all(map(_is_plain, individuals)):  # pymoo takes 15 µs over each
+        gaps = np.abs(column(individuals, "H")) - _DEFAULTS["cv_eq"]["eps"]
+        return np.maximum(column(individuals, "G"), 0).sum(1) + np.maximum(gaps, 0).sum(1)
     return np.array([0.0 if each.feas else each.cv for each in individuals])
+
+
+def _is_plain(individual: Individual) -> bool:
+    """Whether its `CV` is yet to be worked out, and by pymoo's default rule."""
+    return getattr(individual, "_CV", 0) is None and individual.config == _DEFAULTS
 
 
 def limits(individuals: Sequence[Individual]) -> Array:

@@ -98,12 +98,6 @@ class FrontOptimizer:
         """Whether the budget is spent."""
         return self.nfev >= self.budget
 
-    @property
-    def members(self) -> list[Any]:
-        """The labels of the points that are kept, with the front first."""
-        archive = self._current
-        return [] if archive is None else archive.rows.labels.tolist()
-
     def ask(self) -> Any:
         """The next batch, cut to the budget and so empty once `done`."""
         return self.ask_batch(max(self.budget - self.nfev, 0))
@@ -116,7 +110,7 @@ class FrontOptimizer:
             with np.errstate(all="ignore"):
                 self._queue, sources = self._propose()
             self._turns.left -= len(self._queue)
-            self._out.update(zip(map(np.ndarray.tobytes, self._queue), sources, strict=True))
+            self._out.update(zip(_names(self._queue), sources, strict=True))
         points = self._queue[:limit]
         self._queue = self._queue[len(points) :]
         return self._variables.rows(points)
@@ -134,7 +128,7 @@ class FrontOptimizer:
         """As `Optimizer.tell`, with a row of objectives for each point.
 
         A point with a value that is not finite has failed, and is never kept. `labels` has any
-        object of yours for each point, which `members` gives back.
+        object of yours for each point, which `survivors` gives back.
         """
         told = self._problem.read_points("points", points)
         original = told if asked is None else self._problem.read_points("asked", asked)
@@ -144,20 +138,24 @@ class FrontOptimizer:
             return
         rows = self._read(told, values, violations, inequalities, labels)
         self.nfev, self._objectives = self.nfev + len(told), rows.values.shape[1]
-        sources = [self._out.pop(point.tobytes(), _SAMPLE) for point in original]
+        sources = [self._out.pop(name, _SAMPLE) for name in _names(original)]
         if len(self._seen) > _MOST_SEEN:
             self._seen.clear()
-        self._seen.update(map(np.ndarray.tobytes, told))
+        self._seen.update(_names(told))
         searched = np.equal(sources, _SUBPROBLEM)
         self._waiting.append(rows._replace(filling=~searched))
         self._sources += sources
-        self.__dict__.pop("_current", None)
-        with np.errstate(all="ignore"):
-            if self._subproblem and searched.any():
-                own = rows if searched.all() else rows.take(searched)
-                self._subproblem.tell(own, original[searched])
-            if len(self._sources) >= _MOST_WAITING:
-                self._settle()
+        if self._subproblem and searched.any():
+            self._subproblem.tell(
+                rows if searched.all() else rows.take(searched), original[searched]
+            )
+        if len(self._sources) >= _MOST_WAITING:
+            self._settle()
+
+    def survivors(self) -> list[Any]:
+        """Drop the points that are not worth keeping. Returns the others' labels, front first."""
+        self._settle()
+        return [] if self._archive is None else self._archive.rows.labels.tolist()
 
     def result(self) -> OptimizeResult:
         """The front so far, in order of the first objective.
@@ -168,7 +166,7 @@ class FrontOptimizer:
         from scipy.optimize import OptimizeResult
 
         points, values, violation = self._queue[:0], np.empty((0, self._objectives)), math.inf
-        if archive := self._current:
+        if archive := self._current():
             front = archive.rows.take(archive.rows.values[: archive.front or 1, 0].argsort())
             points, values, violation = front.points, front.values, front.violations.item(0)
         x = self._variables.rows(points)
@@ -176,7 +174,9 @@ class FrontOptimizer:
             x=x, fun=values, violation=violation, success=not violation, nfev=self.nfev
         )
 
-    def _read(self, points: Array, values: Any, violations: Any, inequalities: Any, labels: Any) -> Rows:
+    def _read(
+        self, points: Array, values: Any, violations: Any, inequalities: Any, labels: Any
+    ) -> Rows:
         count = len(points)
         table = read_rows_for(values, count, "values")
         if table.shape[1] < 2 or self._objectives not in (0, table.shape[1]):
@@ -195,7 +195,6 @@ class FrontOptimizer:
         own = np.full(count, None) if labels is None else np.fromiter(labels, object, count)
         return Rows(points, table, excess, limits, own, np.ones(count, bool))
 
-    @functools.cached_property
     @np.errstate(all="ignore")
     def _current(self) -> SharedArchive | None:
         """The archive as it would be with the points that wait. Looking changes nothing."""
@@ -207,12 +206,15 @@ class FrontOptimizer:
             return None
         return SharedArchive.of(rows.take(usable), self._size, earlier.frame if earlier else None)
 
+    @np.errstate(all="ignore")
     def _settle(self) -> None:
         """Credit the operators for the points that wait, and let the archive take those."""
         sources = np.array(self._sources)
         if self._archive and (bred := sources >= 0).any():
-            self._breeder.credit(sources[bred], self._archive.gains(Rows.joined(self._waiting))[bred])
-        self._archive, self._waiting, self._sources = self._current, [], []
+            self._breeder.credit(
+                sources[bred], self._archive.gains(Rows.joined(self._waiting))[bred]
+            )
+        self._archive, self._waiting, self._sources = self._current(), [], []
 
     def _propose(self) -> tuple[Array, list[int]]:
         """Points, with the source of each."""
@@ -228,7 +230,7 @@ class FrontOptimizer:
             return points, [_SUBPROBLEM] * len(points)
         for _ in range(_TRIES):
             points, sources = self._sample() if sampling else self._breed()
-            fresh = {point.tobytes(): i for i, point in enumerate(points)}
+            fresh = {name: i for i, name in enumerate(_names(points))}
             if rows := [i for name, i in fresh.items() if name not in self._seen]:
                 return points[rows], sources[rows].tolist()
         return points, sources.tolist()
@@ -257,3 +259,8 @@ class FrontOptimizer:
         """A new one. Only a variable without bounds needs the start, to have a box around it."""
         x0 = self._variables.present(start) if self._open_sided else None
         return self._new_optimizer(x0=x0)
+
+
+def _names(points: Array) -> list[bytes]:
+    """The bytes of each row."""
+    return np.ascontiguousarray(points).view(f"V{8 * points.shape[1]}").ravel().tolist()

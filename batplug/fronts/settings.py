@@ -22,13 +22,14 @@ TURN_PER_VARIABLE = 30  # evaluations for a subproblem
 TURN_PER_MEMBER = 5  # at least, for each member of the algorithm's population and each worker
 LONGEST_TURN = 0.12  # as a share of the budget
 PLAN_PER_VARIABLE = 120  # evaluations that the algorithm plans for
-WIDTH = 8  # points that it plans to have evaluated at once, since a host charges for each batch
+WIDTH = 16  # points that it plans to have evaluated at once, since a host charges for each batch
 BREEDING_TURN = 0.5  # as a share of a subproblem's
+EDGE = 3.0  # how many times faster a subproblem must have gained than breeding, to get a turn
 MOST_BREEDING_TURNS = 16  # in a row
 
 # Breeding
-BROOD = (20, 100)  # the least and the most children in a batch
-BROOD_SHARE = 0.02  # between those, as a share of the evaluations so far
+BROOD = (40, 100)  # the least and the most children in a batch
+BROOD_SHARE = 0.04  # between those, as a share of the evaluations so far
 LEADING_PARENTS = 0.8  # the share of parents that are the best in some direction
 SCOUTING_PARENTS = 0.2  # the share of those that may be infeasible
 NEIGHBOURS = 8

@@ -55,6 +55,7 @@ class Subproblem:
             asked=None if np.array_equal(asked, rows.points) else shown(asked),
         )
 
+    @np.errstate(all="ignore")
     def _value(self, rows: Rows) -> Array:
         values = smooth_achievement(self._frame.scale(rows.values), self._offset)
         return np.where(np.isfinite(rows.values).all(axis=1), values, np.nan)

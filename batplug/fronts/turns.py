@@ -29,7 +29,7 @@ class Turns:
         pace = advance / max(self._granted - self.left, 1)
         if not self._bred:
             self._pace = pace
-        if pace < self._pace or self._bred >= settings.MOST_BREEDING_TURNS:
+        if settings.EDGE * pace < self._pace or self._bred >= settings.MOST_BREEDING_TURNS:
             self._bred, self.left = 0, self._length
             self.subproblems += 1
         else:

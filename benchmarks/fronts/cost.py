@@ -41,7 +41,9 @@ def main() -> None:
     for name in PROBLEMS:
         cells = []
         for budget, seeds in SEEDS.items():
-            times = [[microseconds(k, name, budget, s) for k in (AUTO, NSGA2)] for s in range(seeds)]
+            times = [
+                [microseconds(k, name, budget, s) for k in (AUTO, NSGA2)] for s in range(seeds)
+            ]
             ours, theirs = np.mean(times, axis=0)
             cells.append(f"{ours / theirs:.2f} ({ours:.0f} µs) |")
         print(f"| {name} |", *cells, flush=True)

@@ -14,14 +14,16 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.util.ref_dirs import get_reference_directions
-from scoring import BUDGETS, PEERS_FILE, Rows, append, evaluated, frame_of, read, score
+from scoring import BUDGETS, PEERS_FILE, Rows, append, evaluated, frame_of, read, score, seeds_for
 
 
 def peers(objectives: int) -> dict[str, tuple[Any, int]]:
     """Each with its longest run. SMS-EMOA takes minutes a run above three objectives."""
     if objectives <= 3:
         return {"NSGA-II": (NSGA2(), 20000), "SMS-EMOA": (SMSEMOA(), 20000)}
-    parts = {4: 6, 5: 5}[objectives]  # 84 and 126 directions, the nearest to the others' 100 members
+    parts = {4: 6, 5: 5}[
+        objectives
+    ]  # 84 and 126 directions, the nearest to the others' 100 members
     directions = get_reference_directions("das-dennis", objectives, n_partitions=parts)
     return {
         "NSGA-II": (NSGA2(), 20000),
@@ -30,11 +32,11 @@ def peers(objectives: int) -> dict[str, tuple[Any, int]]:
     }
 
 
-def measure(name: str, seeds: range) -> Rows:
+def measure(name: str) -> Rows:
     """The problem's frame, and the peers' scores. None of them plans for a budget."""
     problem = build(name)
     runs = {
-        who: [evaluated(problem, algorithm, longest, seed) for seed in seeds]
+        who: [evaluated(problem, algorithm, longest, seed) for seed in seeds_for(name)]
         for who, (algorithm, longest) in peers(problem.n_obj).items()
     }
     frame = frame_of([end.F for each in runs.values() for _, end in each if end.F is not None])
@@ -49,4 +51,4 @@ def measure(name: str, seeds: range) -> Rows:
 if __name__ == "__main__":
     for name in TUNING + HELD_OUT:
         if (name, "frame", 0) not in read(PEERS_FILE):
-            append(PEERS_FILE, measure(name, range(101, 106) if name in HELD_OUT else range(1, 4)))
+            append(PEERS_FILE, measure(name))

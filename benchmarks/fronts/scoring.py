@@ -8,6 +8,7 @@ from typing import Any
 
 import moocore
 import numpy as np
+from problems import HELD_OUT
 from pymoo.optimize import minimize
 
 from batplug import Array
@@ -18,6 +19,11 @@ REFERENCE = 1.1  # in a frame whose ideal point is 0 and whose nadir is 1
 
 Rows = dict[tuple[str, str, int], list[float]]
 """Numbers by problem, contender and budget. The contender "frame" has the ideal and the nadir."""
+
+
+def seeds_for(name: str) -> range:
+    """Those of a held-out problem were not used in tuning either."""
+    return range(101, 106) if name in HELD_OUT else range(1, 4)
 
 
 def evaluated(problem: Any, algorithm: Any, budget: int, seed: int) -> tuple[Array, Any]:

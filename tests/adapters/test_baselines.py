@@ -189,3 +189,13 @@ def test_a_peer_is_restarted_with_new_seeds_but_never_spins():
     assert len(set(seen)) == 5
     with pytest.raises(batplug.InputError, match="without evaluating"):
         Quitter(evaluations=0)(batplug.Meter(problem, 5), 1)
+
+
+def test_pymoos_cmaes_begins_around_x0():
+    """The best of a random sample, which it would otherwise begin at, lies far from this corner."""
+    seen = []
+    problem = batplug.Problem(
+        "logged", lambda x: seen.extend(x.tolist()) or sphere(x), [(-3, 5)] * 3, x0=[4.5] * 3
+    )
+    batplug.get_contender("pymoo:CMAES(sigma=0.001)").run(batplug.Meter(problem, 8), 1)
+    assert np.array(seen) == pytest.approx(4.5, abs=0.2)

@@ -197,10 +197,48 @@ def test_nan_is_never_recommended(name):
     assert best.value[0] <= 0
 
 
-def test_several_objectives_give_a_front():
-    optimizer = start("csw")
-    optimizer.minimize(lambda x: [sphere(x), sphere(-x)])
-    assert len(optimizer.pareto_front()) > 1
+def two_bowls(x):
+    """The roots of its losses sum to 2 on the front."""
+    return [np.mean((x - 1) ** 2), np.mean((x - 3) ** 2)]
+
+
+def front_search(name, budget=600, **arguments):
+    optimizer = ng.optimizers.registry[f"batplug-{name}"](2, budget, **arguments)
+    optimizer.parametrization.random_state.seed(1)
+    return optimizer
+
+
+@pytest.mark.filterwarnings("ignore:num_workers")
+@pytest.mark.parametrize(("name", "workers"), [("auto", 1), ("auto", 8), ("csw", 1)])
+def test_several_losses_give_a_whole_front(name, workers):
+    optimizer = front_search(name, num_workers=workers)
+    optimizer.minimize(two_bowls)
+    roots = np.sqrt([each.losses for each in optimizer.pareto_front()])
+    assert np.median(roots.sum(axis=1)) < 2.01
+    assert np.diff([0, *np.sort(roots[:, 0]), 2]).max() < 0.2
+    assert len(optimizer.pareto_front(3, "hypervolume")) == 3
+
+
+@pytest.mark.filterwarnings("ignore:Lambda as constraint")
+def test_the_front_holds_no_infeasible_or_failed_candidate():
+    optimizer = front_search("auto", 300)
+    optimizer.parametrization.register_cheap_constraint(lambda x: x[1] - 1.5)
+    optimizer.minimize(
+        lambda x: [np.nan, 0] if x[1] > 2.5 else two_bowls(x),
+        constraint_violation=[lambda x: x[0] - 2],
+    )
+    first, second = np.array([each.value for each in optimizer.pareto_front()]).T
+    assert len(first) > 10
+    assert first.max() <= 2
+    assert 1.5 <= second.min() <= second.max() <= 2.5
+
+
+def test_without_a_feasible_candidate_the_front_is_the_least_infeasible():
+    optimizer = front_search("auto")
+    candidates = [optimizer.ask() for _ in range(3)]
+    for candidate, violation in zip(candidates, [3, 1, 2], strict=True):
+        optimizer.tell(candidate, two_bowls(candidate.value), [violation])
+    assert optimizer.pareto_front() == [candidates[1]]
 
 
 def hyperparameters():

@@ -25,7 +25,7 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 import batplug
-from batplug_pymoo import CSW, LBA, RandomiserMutation, RandomiserSampling
+from batplug_pymoo import CSW, RandomiserMutation, RandomiserSampling
 
 from .common import Logged
 
@@ -198,11 +198,6 @@ def test_mistakes_are_refused_with_their_cause():
     for problem in (Logged(xl=None, xu=None), Logged(xu=np.inf)):
         with pytest.raises(batplug.InputError, match="finite xl and xu"):
             mutate(RandomiserMutation("cauchy"), problem, np.zeros((2, 3)))
-
-
-def test_a_variant_on_several_objectives_points_to_the_operators():
-    with pytest.raises(batplug.InputError, match="RandomiserMutation or RandomiserSampling"):
-        minimize(get_problem("zdt1"), LBA())
 
 
 def test_every_mutated_bit_flips():

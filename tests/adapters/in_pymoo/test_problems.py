@@ -3,7 +3,7 @@ from multiprocessing.pool import ThreadPool
 import numpy as np
 import pytest
 from pymoo.core.problem import ElementwiseProblem, Problem
-from pymoo.core.variable import Real
+from pymoo.core.variable import Choice, Real
 from pymoo.parallelization import StarmapParallelization
 from pymoo.problems import get_problem
 
@@ -74,10 +74,11 @@ def test_a_parallel_problem_gets_whole_generations_with_a_warning():
 @pytest.mark.parametrize(
     ("problem", "reason"),
     [
-        (get_problem("zdt1"), "one objective"),
         (Logged(xl=None, xu=None), "unbounded"),
         (Logged(xu=np.inf), "finite"),
-        (Problem(vars={"a": Real(bounds=(0, 1))}), "mixed variables"),
+        (Problem(vars={"a": Real()}), "variable 'a' must be finite"),
+        (Problem(vars={"a": (0, 1)}), "variable 'a' must be pymoo's Real"),
+        (Problem(vars={"a": Choice()}), "variable 'a': a choice needs"),
     ],
 )
 def test_a_problem_that_cannot_be_searched_says_why(problem, reason):

@@ -1,9 +1,13 @@
 import numpy as np
 import pytest
 from pymoo.core.termination import TerminateIfAll, TerminateIfAny
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
 from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultSingleObjectiveTermination
+
+from batplug_pymoo import AUTO
 
 from .common import Logged, every_variant, lone_and_batched, run, sphere
 
@@ -58,3 +62,11 @@ def test_display_callback_and_history_go_by_generation(name, capsys):
 def test_a_callback_can_end_the_run():
     result = run("lba", run_with={"callback": lambda a: a.termination.terminate()})
     assert len(result.problem.seen) <= 20
+
+
+def test_without_a_termination_the_default_uses_the_budget_that_it_planned():
+    """The optimum is that of Liang et al. (2006)."""
+    result = minimize(get_problem("g1"), AUTO(), seed=1)
+    assert result.algorithm.evaluator.n_eval == 13 * 1000
+    assert result.F[0] == pytest.approx(-15)
+    assert len(run("auto", None, horizon=150).problem.seen) == 150
