@@ -48,7 +48,7 @@ class BatplugOptimizer(base.Optimizer):
         self._limits: list[float] = []  # the latest `constraint_violation`
         # With this, nevergrad also tells us of the candidates that cheap constraints reject.
         self._penalize_cheap_violations = self._variant.algorithm.observes
-        # The search needs no hypervolume, which is slow, and the first losses set no limit to the front.
+        # We need no hypervolume, which is slow, and the first losses are not to limit the front.
         self._no_hypervolume, self._MULTIOBJECTIVE_AUTO_BOUND = True, sys.maxsize
         self._least_broken: tuple[float, Any] = math.inf, None  # of the candidates off the front
 
@@ -89,7 +89,7 @@ class BatplugOptimizer(base.Optimizer):
         return super().pareto_front(size, subset, subset_tentatives)
 
     def _preprocess_multiobjective(self, candidate: Any) -> float:
-        """Keep failed and infeasible candidates off the front, on which nevergrad would put them."""
+        """Keep failed and infeasible candidates off the front, where nevergrad would put them."""
         usable = np.isfinite(candidate.losses).all() and candidate.satisfies_constraints()
         violation = np.maximum(self._limits, 0.0).sum() if usable else math.inf
         if violation <= 0:

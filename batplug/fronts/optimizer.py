@@ -79,8 +79,7 @@ class FrontOptimizer:
         least = settings.TURN_PER_MEMBER * max(self._sampler.pop_size, parallel)
         turn = max(settings.TURN_PER_VARIABLE * self._free, least)
         self._turns = Turns(min(turn, math.ceil(settings.LONGEST_TURN * self.budget)))
-        plan = max(settings.PLAN_PER_VARIABLE * self._free, turn) + self._sampler.pop_size
-        self._new_optimizer = functools.partial(new, budget=plan, seed=self._rng, parallel=width)
+        self._new_optimizer = functools.partial(new, seed=self._rng, parallel=width)
         self._open_sided = not np.isfinite(space.bounds).all()
 
         self._archive: SharedArchive | None = None
@@ -250,7 +249,7 @@ class FrontOptimizer:
         advance = archive.advance_on(self._before_turn) if self._before_turn else 0.0
         self._before_turn, self._subproblem = archive, None
         self._out.clear()
-        if self._turns.next_is_subproblem(advance):
+        if self._turns.next_is_subproblem(advance, self.nfev):
             offsets = directions(self._objectives)
             offset = offsets[(self._turns.subproblems - 1) % len(offsets)]
             self._subproblem = Subproblem(archive, offset, self._optimizer_at, self._variables)
@@ -258,7 +257,8 @@ class FrontOptimizer:
     def _optimizer_at(self, start: Array) -> Optimizer:
         """A new one. Only a variable without bounds needs the start, to have a box around it."""
         x0 = self._variables.present(start) if self._open_sided else None
-        return self._new_optimizer(x0=x0)
+        plan = max(settings.PLAN_PER_VARIABLE * self._free, self._turns.left)
+        return self._new_optimizer(x0=x0, budget=plan + self._sampler.pop_size)
 
 
 def _names(points: Array) -> list[bytes]:

@@ -20,7 +20,8 @@ CELL = 0.1  # divided by the front's size, the distance within which points coun
 # Turns
 TURN_PER_VARIABLE = 30  # evaluations for a subproblem
 TURN_PER_MEMBER = 5  # at least, for each member of the algorithm's population and each worker
-LONGEST_TURN = 0.12  # as a share of the budget
+LONGEST_TURN = 0.12  # of the first ones, as a share of the budget
+TURN_GROWTH = 0.1  # later ones are at least this share of the evaluations so far
 PLAN_PER_VARIABLE = 120  # evaluations that the algorithm plans for
 WIDTH = 16  # points that it plans to have evaluated at once, since a host charges for each batch
 BREEDING_TURN = 0.5  # as a share of a subproblem's

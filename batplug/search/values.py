@@ -51,7 +51,7 @@ def read_rows_for(rows: Any, count: int, name: str) -> Array:
 
 
 def read_limits(rows: Any, count: int, name: str) -> list[list[float]]:
-    """Constraints' values as `read_rows_for` reads them. A condition that holds becomes −1, else 1."""
+    """Constraints' values, a row for each point. A condition that holds becomes −1, else 1."""
     numbers = read_rows_for(rows, count, name)
     if numbers.size and (conditions := conditions_in(rows).reshape(numbers.shape)).any():
         if name == "equalities":

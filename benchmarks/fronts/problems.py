@@ -51,7 +51,7 @@ class Moved(Problem):
 def build(name: str) -> Any:
     """The problem of this name. The dynamic ones, DF, stand still at one moment."""
     base, *words = name.split("-")
-    keywords: dict[str, Any] = {"n_obj": int(word) for word in words if word.isdigit()}
+    keywords: dict[str, Any] = {"n_obj": int(words[0])} if words and words[0].isdigit() else {}
     if base.startswith(("wfg", "dtlz")):
         keywords["n_var"] = 12 if base.startswith("dtlz") else 16
     if base.startswith("df"):

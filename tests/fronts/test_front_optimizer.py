@@ -1,4 +1,4 @@
-"""Schaffer's first problem, x² and (x − 2)², is optimal on [0, 2]. So is its form in D variables."""
+"""Schaffer's first problem, x² and (x − 2)², is optimal on [0, 2]. Here it has D variables."""
 
 import pickle
 
