@@ -25,6 +25,7 @@ nav:
       - Variables: variables.md
       - Constraints: constraints.md
       - Least squares: least-squares.md
+      - Fronts: fronts.md
       - Simulators: simulators.md
       - Checkpoints: checkpoints.md
       - Choosing an algorithm: choosing.md

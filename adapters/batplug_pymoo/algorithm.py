@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 from pymoo.constraints.adaptive import AttachConfigEvaluator
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.duplicate import DefaultDuplicateElimination
 from pymoo.core.individual import Individual
 from pymoo.core.initialization import Initialization
+from pymoo.core.mixed import MixedVariableDuplicateElimination
 from pymoo.core.population import Population
 from pymoo.core.problem import LoopedElementwiseEvaluation
 from pymoo.core.variable import Variable
@@ -111,7 +113,7 @@ class BatplugAlgorithm(Algorithm):
             if variant.algorithm.pop_size == self._own_pop_size:
                 self.pop_size = _FRONT_SIZE
             search = functools.partial(batplug.FrontOptimizer, size=self.pop_size)
-        self._given = self._sample()
+        self._given = self._sample(distinct=self._several or variant.algorithm.remembers)
         # A `Sampling` has used this seed's first draws, which the search must not draw again.
         replayable = isinstance(self.seed, Integral) and not callable(self.sampling)
         self._whole = problem.vtype in (int, bool) and not self._mixed
@@ -137,8 +139,11 @@ class BatplugAlgorithm(Algorithm):
         self._due = self.pop_size  # the individuals that it still lacks
         self._stale_for = 0  # generations since the search was told what is no longer so
 
-    def _sample(self) -> list[Individual]:
-        """The user's first individuals, those that need no evaluation first."""
+    def _sample(self, distinct: bool) -> list[Individual]:
+        """The user's first individuals, those that need no evaluation first.
+
+        They must be `distinct` for a search that asks for no point twice.
+        """
         if self.sampling is None:
             return []
         source = self.sampling if callable(self.sampling) else np.asanyarray(self.sampling)
@@ -153,7 +158,11 @@ class BatplugAlgorithm(Algorithm):
                 raise batplug.InputError(
                     f"sampling must give points of {len(low)} variables inside the problem's bounds"
                 )
-        return sorted((each.copy() for each in first), key=self._needs_evaluation)
+        given = population(sorted((each.copy() for each in first), key=self._needs_evaluation))
+        twins = (
+            MixedVariableDuplicateElimination() if self._mixed else DefaultDuplicateElimination(0)
+        )
+        return list(twins.do(given) if distinct else given)
 
     def _needs_evaluation(self, individual: Individual) -> bool:
         return not (

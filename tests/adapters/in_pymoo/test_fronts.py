@@ -119,3 +119,11 @@ def test_violations_are_pymoos_own():
     assert violations(pop).tolist() == pop.get("cv").tolist()
     pop[0].CV = np.array([7.0])
     assert violations(pop)[0] == 7
+
+
+@pytest.mark.parametrize("name", ["auto", "cs"])
+@pytest.mark.parametrize("problem", [bowls, Logged])
+def test_a_warm_start_may_hold_a_point_twice(name, problem):
+    first = run("cs", problem=problem()).pop
+    warm = run(name, ("n_eval", 7), problem(), sampling=Population.merge(*[first] * 4))
+    assert len(warm.problem.seen) == 7
