@@ -159,10 +159,9 @@ class BatplugAlgorithm(Algorithm):
                     f"sampling must give points of {len(low)} variables inside the problem's bounds"
                 )
         given = population(sorted((each.copy() for each in first), key=self._needs_evaluation))
-        twins = (
-            MixedVariableDuplicateElimination() if self._mixed else DefaultDuplicateElimination(0)
-        )
-        return list(twins.do(given) if distinct else given)
+        if distinct and self._mixed:
+            return list(MixedVariableDuplicateElimination().do(given))
+        return list(DefaultDuplicateElimination(0).do(given) if distinct else given)
 
     def _needs_evaluation(self, individual: Individual) -> bool:
         return not (
@@ -187,11 +186,8 @@ class BatplugAlgorithm(Algorithm):
             left = min(left, self.pop_size)
         limit = len(known) + math.ceil(left) if 0 < left < math.inf else None
         asked = self.optimizer.ask_batch(limit)
-        rows = asked[len(known) :]
-        kind = self.problem.vtype if self._whole else float
-        rows = (
-            map(dict, rows) if self._mixed else rows.astype(kind)
-        )  # copies, for a repair to change
+        rows, kind = asked[len(known) :], self.problem.vtype if self._whole else float
+        rows = map(dict, rows) if self._mixed else rows.astype(kind)  # a repair may change these
         fresh = population([Individual(X=row) for row in rows])
         if self.repair is not None and len(fresh):
             fresh = self.repair(self.problem, fresh, algorithm=self, random_state=self.random_state)
@@ -225,7 +221,8 @@ class BatplugAlgorithm(Algorithm):
             raise batplug.InputError("tell needs the evaluated individuals: tell(infills=pop)")
         told = [infills] if isinstance(infills, Individual) else list(infills)
         for each in told:
-            each.F = np.ravel(each.F)  # pymoo's problem wrappers can add or drop an axis
+            if getattr(each.F, "ndim", 0) != 1:  # pymoo's problem wrappers can add or drop an axis
+                each.F = np.ravel(each.F)
         self._tell_search(told, [each.data.get(_ASKED, each.X) for each in told])
         self._generation += told
         self._due -= len(told)

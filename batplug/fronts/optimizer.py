@@ -129,10 +129,7 @@ class FrontOptimizer:
         A point with a value that is not finite has failed, and is never kept. `labels` has any
         object of yours for each point, which `survivors` gives back.
         """
-        told = self._problem.read_points("points", points)
-        original = told if asked is None else self._problem.read_points("asked", asked)
-        if len(original) != len(told):
-            raise InputError(f"asked has {len(original)} rows and points has {len(told)}")
+        told, original = self._problem.read_told(points, asked)
         if not len(told):
             return
         rows = self._read(told, values, violations, inequalities, labels)

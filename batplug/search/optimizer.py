@@ -192,10 +192,7 @@ class Optimizer:
             equalities: Likewise, with values that must be within `constraint_tol` of 0.
             asked: The points as `ask` gave them, if you changed them before evaluating.
         """
-        told = self._problem.read_points("points", points)
-        original = told if asked is None else self._problem.read_points("asked", asked)
-        if len(original) != len(told):
-            raise InputError(f"asked has {len(original)} rows and points has {len(told)}")
+        told, original = self._problem.read_told(points, asked)
         evaluations = self._read(len(told), values, violations, inequalities, equalities)
         for evaluation in evaluations if self._problem.known else ():
             self._archive.require_known_limits(evaluation)

@@ -6,7 +6,7 @@ import dataclasses
 from dataclasses import dataclass, field
 from typing import Any
 
-from batplug.contracts.errors import check_number
+from batplug.contracts.errors import InputError, check_number
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE, Evaluation
 from batplug.contracts.types import Array
 from batplug.search.space import Space
@@ -45,6 +45,14 @@ class SearchProblem:
     def read_points(self, name: str, given: Any) -> Array:
         """A new (n, D) array for the user's point or points."""
         return self.space.read_points(name, self.variables.read(name, given))
+
+    def read_told(self, points: Any, asked: Any) -> tuple[Array, Array]:
+        """The points of a tell, as they were evaluated and as they were asked for."""
+        told = self.read_points("points", points)
+        original = told if asked is None else self.read_points("asked", asked)
+        if len(original) != len(told):
+            raise InputError(f"asked has {len(original)} rows and points has {len(told)}")
+        return told, original
 
 
 def read_tolerance(name: str, given: Any) -> float | None:
