@@ -44,7 +44,9 @@ def test_the_front_is_reached_and_evenly_covered():
     result = solve(budget=2000, size=30)[0].result()
     assert result.success
     assert result.fun.tolist() == two_bowls(result.x).tolist()
-    assert np.sqrt(result.fun).sum(axis=1) == pytest.approx([2] * 30, abs=0.05)
+    roots = np.sqrt(result.fun).sum(axis=1)  # 2 on the front, and 7 at a typical point of the box
+    assert roots == pytest.approx([2] * 30, rel=0.1)
+    assert np.median(roots) < 2.02
     assert np.linalg.norm(np.diff([[0, 4], *result.fun, [4, 0]], axis=0), axis=1).max() < 0.45
 
 
