@@ -36,14 +36,16 @@ class Frame(NamedTuple):
 def directions(objectives: int) -> Array:
     """Das and Dennis's (1998) directions, as offsets from the simplex's centre.
 
-    The centre comes first, and then always the one that is farthest from those before it.
+    The centre comes first. Then comes one for each objective alone, which above two objectives
+    lies outside the simplex. After that, each is the farthest from those before it.
     """
     from pymoo.util.reference_direction import das_dennis
 
     least = settings.DIRECTIONS * min(objectives - 1, 4)
     parts = next(n for n in itertools.count(1) if math.comb(n + objectives - 1, n) >= least)
     offsets = das_dennis(parts, objectives) - 1 / objectives
-    ordered, gaps = [np.zeros(objectives)], np.linalg.norm(offsets, axis=1)
+    ordered = [np.zeros(objectives), *(1 / objectives - np.eye(objectives))]
+    gaps = np.min([np.linalg.norm(offsets - each, axis=1) for each in ordered], axis=0)
     while gaps.max() > 1e-9 and len(ordered) <= least:
         ordered.append(offsets[gaps.argmax()])
         gaps = np.minimum(gaps, np.linalg.norm(offsets - ordered[-1], axis=1))

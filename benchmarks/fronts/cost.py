@@ -15,7 +15,7 @@ from pymoo.optimize import minimize
 from batplug_pymoo import AUTO
 
 PROBLEMS = ("zdt1", "kursawe", "dtlz2-3", "wfg5-4", "mw3", "tnk")
-SEEDS = {1000: 5, 4000: 3, 20000: 1}
+SEEDS = {1000: 5, 4000: 3, 20000: 2}
 
 
 def microseconds(kind: Any, name: str, budget: int, seed: int) -> float:

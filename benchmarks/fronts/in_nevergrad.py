@@ -3,8 +3,8 @@
 Usage: python benchmarks/fronts/in_nevergrad.py
 
 The first four problems are those of its experiment `multiobjective_example`, and all have that
-experiment's reference point. Nothing was tuned on them. The score is the hypervolume of
-`pareto_front()`, in the frame from 0 to that point.
+experiment's reference point. The score is the hypervolume of `pareto_front()`, in the frame from 0
+to that point.
 """
 
 import warnings

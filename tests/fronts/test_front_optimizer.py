@@ -33,10 +33,12 @@ def test_achievement_is_the_worst_excess_plus_a_fiftieth_of_the_sum():
 
 
 @pytest.mark.parametrize("count", [2, 3, 5, 12])
-def test_directions_begin_with_the_centre_and_then_every_corner(count):
+def test_directions_begin_with_the_centre_and_then_each_objective_alone(count):
     offsets = directions(count)
     assert not offsets[0].any()
-    assert sorted(offsets[1 : count + 1].argmax(axis=1)) == list(range(count))
+    values = np.random.default_rng(1).random((500, count))
+    alone = achievement(values, offsets[1 : count + 1])
+    assert np.diag(values[alone.argmin(axis=0)]).max() < 0.05
     assert len(np.unique(offsets.round(9), axis=0)) == len(offsets) <= 161
 
 
