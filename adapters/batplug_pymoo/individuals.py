@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
-from pymoo.core.individual import Individual
+from pymoo.core.individual import Individual, default_config
 from pymoo.core.population import Population
+from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 
 from batplug import Array
+
+_DEFAULTS = default_config()
+
+
+def population(individuals: Sequence[Individual]) -> Population:
+    """As `Population` makes, without numpy's slow look into each for a further axis."""
+    return np.fromiter(individuals, object, len(individuals)).view(Population)
 
 
 def column(individuals: Sequence[Individual], key: str) -> Array:
@@ -18,9 +27,23 @@ def column(individuals: Sequence[Individual], key: str) -> Array:
     return np.array(flat, dtype=float)
 
 
+def points(individuals: Sequence[Individual]) -> Any:
+    """Their `X`: dicts if the variables are mixed, and otherwise rows."""
+    mixed = len(individuals) and isinstance(individuals[0].X, dict)
+    return [each.X for each in individuals] if mixed else column(individuals, "X")
+
+
 def violations(individuals: Sequence[Individual]) -> Array:
     """pymoo's `CV`, or 0 where it is within the epsilon that is in force at this moment."""
+    if len(individuals) and all(map(_is_plain, individuals)):  # pymoo takes 15 µs over each
+        gaps = np.abs(column(individuals, "H")) - _DEFAULTS["cv_eq"]["eps"]
+        return np.maximum(column(individuals, "G"), 0).sum(1) + np.maximum(gaps, 0).sum(1)
     return np.array([0.0 if each.feas else each.cv for each in individuals])
+
+
+def _is_plain(individual: Individual) -> bool:
+    """Whether its `CV` is yet to be worked out, and by pymoo's default rule."""
+    return getattr(individual, "_CV", 0) is None and individual.config == _DEFAULTS
 
 
 def limits(individuals: Sequence[Individual]) -> Array:
@@ -37,3 +60,14 @@ def best_first(individuals: Sequence[Individual], constrained: bool) -> Populati
     if constrained:
         order.insert(1, violations(individuals))
     return Population(individuals)[np.lexsort(order)]
+
+
+def front(individuals: Population, constrained: bool) -> Population:
+    """The feasible individuals that none dominates, or else the one of least violation."""
+    if constrained:
+        excess = violations(individuals)
+        if not (excess <= 0).any():
+            return individuals[excess.argsort()[:1]]
+        individuals = individuals[excess <= 0]
+    values = column(individuals, "F")
+    return individuals[find_non_dominated(values) if np.isfinite(values).all() else [0]]
