@@ -24,11 +24,12 @@ def draw_applications(axes: Axes, path: Path) -> None:
         row = rows[f"auto: applications, held out, {budget}·D, clean"]
         mean, low, high = np.array([interval(each) for each in row.values()]).T
         places, errors = np.arange(len(row)), [mean - low, high - mean]
-        axes.barh(places + shift, mean, 0.34, xerr=errors, color=colour, label=f"{budget}·D")
+        label = f"{budget}·D evaluations"
+        axes.barh(places + shift, mean, 0.34, xerr=errors, color=colour, label=label)
         axes.set_yticks(places, [name.partition(":")[2] for name in row])
     axes.axvline(0.5, color="black", linewidth=0.8)
     axes.set(title="Applications", xlabel="Share of pairs of runs that auto wins")
-    axes.legend(title="Evaluations", loc="upper left")
+    axes.legend(loc="lower left", fontsize="small")
 
 
 def draw_cutest(axes: Axes, folder: Path) -> None:
