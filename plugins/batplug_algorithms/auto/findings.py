@@ -150,7 +150,7 @@ class Findings:
         self.stalls = self._blind = bool((np.abs(table[:, 1:]) == 1).all(axis=0).any())
 
     def note_slopes(self, run: Local, first: bool) -> None:
-        """Take a descent that has stopped. A short one counts only if it was the first, or faded."""
+        """Take a descent that has stopped. A short one counts only if it was first, or faded."""
         settings = self.box.settings
         self.sloped = self.sloped or len(run.slopes or ()) >= settings.sloping_steps
         least = settings.telling_steps * (not first) if run.done else settings.telling_unended_steps
