@@ -40,7 +40,7 @@ class Findings:
         bottom: The point and the value at the end of the first descent.
         bowl: The bottom and the covariance of a quadratic trend, if the values follow one.
         bowl_searched: Whether the strategy's first run has ended.
-        outdone: Whether differential evolution has settled above what other moves have found.
+        outdone: Whether differential evolution has given up, or has ended above the best value.
         unfinished: A descent that has reached the best point, and could go further.
         dilation: The lowest of the descents by dilation that have stopped.
         population: The latest run of the evolution strategy.
@@ -82,10 +82,17 @@ class Findings:
         ample = box.search.horizon >= box.settings.ample_budget * box.dim
         if self._blind or (self.bowl and not (self.bowl_searched and ample)):
             return "strategy"
-        fit = self.magnitudes and not self.stalls
+        fit = self.magnitudes and self.smooth
         if self.frugal or fit or (box.has_equalities and self.descends):
             return "jumps"
+        if self.outdone and self.smooth and not ample:
+            return "jumps"
         return "differences" if "differences" in self.moves and not self.outdone else "strategy"
+
+    @property
+    def smooth(self) -> bool:
+        """Whether descents run, and reach the bottom of their basins."""
+        return self.descends and not self.stalls
 
     @property
     def may_model(self) -> bool:

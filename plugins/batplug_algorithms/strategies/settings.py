@@ -142,6 +142,10 @@ class Settings:
     """The squared width of its kernel, in mean squared distances from their centre."""
     screen_ridge: float = setting(0.02, 1e-3, 0.3)
     """How loosely it fits them."""
+    narrowing_time: float = setting(0.2, 0.05, 1.0)
+    """The part of its time after which it gives up, unless some variable has narrowed."""
+    least_narrowing: float = setting(0.72, 0.3, 1.0)
+    """A variable has narrowed if its spread is this part of what it was."""
     differences_tolerance: float = setting(0.3, 0.05, 0.6)
     """The part of a generation whose violation of the constraints is overlooked."""
 
@@ -220,6 +224,8 @@ class Settings:
     """The chance that a long hop then moves all of those."""
     together_others: float = setting(0.3, 0.0, 1.0)
     """How many other variables move with them, on average."""
+    everywhere_chance: float = setting(0.5, 0.0, 1.0)
+    """The chance that any other long hop moves every variable, and not only a few."""
     looks: int = setting(2, 1, 10)
     """The long hops per variable from which one is chosen."""
     together_looks: int = setting(10, 2, 30)

@@ -4,27 +4,53 @@ from __future__ import annotations
 
 import numpy as np
 
-from batplug import Steps, get_randomiser
+from batplug import Array, Steps, get_randomiser
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.runs import Run
 from batplug_algorithms.strategies.shade import Differences, Rules
 
+_UNIFORM_SPREAD = 12**-0.5  # the standard deviation of a uniform variable, in sides
+
 
 class Challenger(Differences):
-    """It gives up once it has narrowed, with values far nearer each other than the best known."""
+    """A population that gives up once the rest of its budget would be better spent elsewhere.
 
-    yields = False
+    Attributes:
+        findings: If these are not set, it never gives up.
+    """
+
+    findings: Findings | None = None
 
     def proceed(self) -> bool:
-        if self.yields and self._told >= self.size:
-            values, settings = np.sort(self.f[: self.size]), self.box.settings
-            scatter, gap = values[self.size // 2] - values[0], values[0] - self.box.best_value
-            if scatter < settings.trailing_scatter * gap:
-                spread = np.median(self.x[: self.size].std(axis=0))
-                if spread < settings.trailing_spread:
-                    return False
+        if self.findings and self._told >= self.size:
+            members = self.x[: self.size]
+            spread = members.std(axis=0)
+            if self._lost(spread) or self._beaten(self.findings, members, spread):
+                return False
         return super().proceed()
+
+    def _lost(self, spread: Array) -> bool:
+        """Whether it has had its time to narrow in some variable, and has not.
+
+        That happens where good points share no coordinates, as when the atoms of a cluster may
+        change places.
+        """
+        box, (begin, length) = self.box, self._clock
+        if box.search.nfev - begin <= box.settings.narrowing_time * length:
+            return False
+        return bool((spread / box.span).min() > box.settings.least_narrowing * _UNIFORM_SPREAD)
+
+    def _beaten(self, findings: Findings, members: Array, spread: Array) -> bool:
+        """Whether it is closing in on a poorer minimum, or on a smooth one that is known."""
+        values, settings = np.sort(self.f[: self.size]), self.box.settings
+        scatter, gap = values[self.size // 2] - values[0], values[0] - self.box.best_value
+        if not gap > 0 or np.median(spread) >= settings.trailing_spread:
+            return False
+        if scatter < settings.trailing_scatter * gap:
+            return True
+        distance = np.hypot(spread, members.mean(axis=0) - findings.best(self.scale))
+        return findings.smooth and bool(np.median(distance) < settings.trailing_spread)
 
 
 class Populations(Move):
@@ -32,10 +58,6 @@ class Populations(Move):
 
     option = "differences"
     follows = True
-
-    def __init__(self, findings: Findings) -> None:
-        super().__init__(findings)
-        self._lowest = np.inf  # of its own runs
 
     def applies(self) -> bool:
         return not self.box.search.noisy
@@ -63,9 +85,10 @@ class Populations(Move):
         steps = Steps(get_randomiser("cauchy"), box.rng)
         run = Challenger(box, box.uniform(size), end, steps, rules)
         run.scale = self.findings.scale(doubt=0.0)
-        run.yields = not (box.constrained or self.findings.discrete)
+        if not (box.constrained or self.findings.discrete):
+            run.findings = self.findings
         return run
 
     def follow(self, run: Run) -> None:
-        self._lowest = min(self._lowest, run.best_value)
-        self.findings.outdone = self._lowest > self.box.best_value + self.findings.slack()
+        trails = run.best_value > self.box.best_value + self.findings.slack()
+        self.findings.outdone = trails or not run.done

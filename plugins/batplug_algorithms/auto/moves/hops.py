@@ -45,7 +45,7 @@ class Leap(Look):
 
 
 class Hops(Move):
-    """Half are short hops in every variable, and half the best of many long hops in a few.
+    """Half are short hops in every variable, and half the best of many long hops, in a few or all.
 
     The short hops lengthen when they lead back to the best point, and shorten otherwise. Variables
     that have no effect at the best point, such as those of a misplaced peak, hop together.
@@ -101,13 +101,15 @@ class Hops(Move):
         return None
 
     def _long(self, base: Array, together: bool) -> Array:
-        """Hops in a few variables each and, if `together`, in all the loose ones as well."""
+        """Hops in every variable, or in a few each and, if `together`, in the loose ones too."""
         box, rng, settings = self.box, self.box.rng, self.settings
         looks = settings.together_looks if together else settings.looks
         count = min(looks * box.dim, 2**18 // box.dim + 1)
-        moved = (
-            rng.random((count, box.dim)) < (settings.together_others if together else 1.0) / box.dim
-        )
+        if together:
+            chance = settings.together_others / box.dim
+        else:
+            chance = 1.0 if rng.random() < settings.everywhere_chance else 1 / box.dim
+        moved = rng.random((count, box.dim)) < chance
         if together:
             moved |= self._loose
         else:
