@@ -6,6 +6,7 @@ import math
 import time
 from collections import deque
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -80,13 +81,16 @@ class Evaluator:
             (key,), evaluations = self._in_line(points[None], 0)
             return key, evaluations
         if points.ndim == 1:  # cheap runs spend much of their time here
-            archive, evaluation = self.archive, self.problem.evaluate(points)
-            if evaluation.failure:
-                self._note_failure(evaluation)
-            key = archive.add(points, evaluation)
+            archive, answer = self.archive, self.problem.answer(points)
+            if isinstance(answer, float):
+                key, records = archive.add_value(points, answer), None
+            else:
+                if answer.failure:
+                    self._note_failure(answer)
+                key, records = archive.add(points, answer), [answer]
             if archive.best_key <= self._target or archive.nfev >= self.budget or self._deadline:
                 self.review()
-            return key, [evaluation]
+            return key, records
         if self._in_turn and self._uninterrupted:
             return self._all(points[: self.budget - self.archive.nfev])
         if self._in_turn or not self._bare:
@@ -140,18 +144,25 @@ class Evaluator:
         elif self._deadline is not None and time.monotonic() >= self._deadline:
             self.reason = OUT_OF_TIME
 
-    def _all(self, points: Array) -> tuple[Array, list[Evaluation]]:
+    def _all(self, points: Array) -> tuple[Array, Evaluations]:
         """As `_each`, where no point can end the run, so that all are archived together."""
-        evaluate, evaluations = self.problem.evaluate, []
+        answers: list[Any] = []
+        bare, records = True, None
         try:
             for point in points:
-                evaluations.append(evaluation := evaluate(point))
-                if evaluation.failure:
-                    self._note_failure(evaluation)
+                answers.append(answer := self.problem.answer(point))
+                if not isinstance(answer, float):
+                    bare = False
+                    if answer.failure:
+                        self._note_failure(answer)
         finally:
-            keys = self.archive.add_all(points[: len(evaluations)], evaluations)
+            if bare:
+                keys = self.archive.add_values(points[: len(answers)], np.array(answers))
+            else:
+                records = [Evaluation(a) if isinstance(a, float) else a for a in answers]
+                keys = self.archive.add_all(points[: len(answers)], records)
         self.review()
-        return keys, evaluations
+        return keys, records
 
     def _each(self, points: Array) -> tuple[list[float], list[Evaluation]]:
         keys: list[float] = []
@@ -159,7 +170,7 @@ class Evaluator:
         for point in points:
             key, own = self.evaluate(point)
             keys.append(key)
-            evaluations += own or ()
+            evaluations += own or [Evaluation(self.archive.sign * key)]
             if self.reason:
                 break
         return keys, evaluations

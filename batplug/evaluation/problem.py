@@ -41,6 +41,17 @@ class CallableProblem(SearchProblem):
     def _others(self) -> list[Constraint]:
         return [each for each in self.constraints if not each.guards]
 
+    @functools.cached_property
+    def _plain(self) -> bool:
+        return not (self.constraints or self.batch or self.squares or self.skips)
+
+    def answer(self, point: Array) -> float | Evaluation:
+        """As `evaluate`, but a value that comes alone may be left bare, which saves time."""
+        if not self._plain:
+            return self.evaluate(point)
+        value = self.fun(self.variables.present(point), *self.args)
+        return float(value) if isinstance(value, float) else read_evaluation(value, self.tolerance)
+
     def evaluate(self, point: Array) -> Evaluation:
         """Evaluate one point: the guards, then the objective, and then the other constraints."""
         try:

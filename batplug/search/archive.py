@@ -76,7 +76,7 @@ class Archive:
         """Count an evaluation, and return its key."""
         limits = evaluation.inequalities or evaluation.equalities
         bare = not (limits or evaluation.failure) and evaluation.violation is None
-        self.log.add(self.nfev, point, evaluation, bare)
+        self.log.add(self.nfev, point, evaluation.value, None if bare else evaluation)
         self.nfev += 1
         if evaluation.residuals is not None:
             self.residuals.keep(evaluation, self.best)
@@ -88,6 +88,15 @@ class Archive:
         key = key_of(self.sign * evaluation.value, None)
         if key < self.best_key or self._unusable:
             self._keep(point, evaluation, key, self.nfev)
+        return key
+
+    def add_value(self, point: Array, value: float) -> float:
+        """`add` for a point without constraints. Only one that may be best needs a record."""
+        key = self.sign * value
+        if not key >= self.best_key or self._unusable or self._sample:
+            return self.add(point, Evaluation(value))
+        self.log.add(self.nfev, point, value)
+        self.nfev += 1
         return key
 
     def require_known_limits(self, evaluation: Evaluation) -> None:
@@ -115,7 +124,9 @@ class Archive:
         return np.array(keys)
 
     def add_values(self, points: Array, values: Array) -> Array:
-        """`add` for many points without constraints. Only those that may be best need a record."""
+        """`add_value` for many points."""
+        if len(values) < _FEW or self._sample:
+            return np.array(list(map(self.add_value, points, values.tolist())))
         keys, before = np.fmin(self.sign * values, math.inf), self.nfev
         self.log.add_all(before, points, values)
         rows = range(len(keys)) if self._unusable else (keys < self.best_key).nonzero()[0].tolist()

@@ -33,15 +33,17 @@ class Log:
         self._records: dict[int, tuple[Any, ...]] = {}  # by row, where there is more than a value
         self._record_bytes = self._room = 0  # `_room` is the size at which to make more
 
-    def add(self, before: int, point: Array, evaluation: Evaluation, bare: bool) -> None:
-        """Take the evaluation that comes after `before` others. A `bare` one is only its value."""
-        if before % self.stride == 0 and self.size >= self._room:
+    def add(
+        self, before: int, point: Array, value: float, record: Evaluation | None = None
+    ) -> None:
+        """Take the evaluation after `before` others, with its `record` if it is not bare."""
+        if self.size >= self._room and before % self.stride == 0:
             self._make_room(1)
         if before % self.stride == 0:
             row, self.size = self.size, self.size + 1
-            self._points[row], self._values[row] = point, evaluation.value
-            if not bare:
-                self._attach(row, [evaluation])
+            self._points[row], self._values[row] = point, value
+            if record is not None:
+                self._attach(row, [record])
 
     def add_all(
         self, before: int, points: Array, values: Array, records: Sequence[Evaluation] = ()

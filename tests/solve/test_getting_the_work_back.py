@@ -95,7 +95,7 @@ def test_a_long_run_is_thinned_evenly_says_so_and_keeps_its_best():
 def test_records_with_constraints_count_towards_the_bound():
     log = Log(dim=2, expected=10, limit=100_000)
     for before in range(5000):
-        log.add(before, np.full(2, before), Evaluation(before, [before] * 10), bare=False)
+        log.add(before, np.full(2, before), before, Evaluation(before, [before] * 10))
     rows = list(log)
     assert 50 < len(rows) < 100_000 / 900
     for i, (point, record) in enumerate(rows):

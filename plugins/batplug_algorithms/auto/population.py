@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class Strategy(Evolution):
 
     @property
     def _typical_spread(self) -> float:
-        return float(np.median(self.gaussian.spread))
+        return statistics.median(self.gaussian.spread.tolist())  # far sooner than numpy does
 
     @property
     def slow(self) -> bool:

@@ -26,7 +26,7 @@ class LawEvolution(Evolution):
 
     def draw(self, count: int) -> Array:
         box, self._drawn = self.box, count
-        steps = np.clip(box.search.steps.signed((count, box.dim)), -1e150, 1e150)
+        steps = box.search.steps.signed((count, box.dim)).clip(-1e150, 1e150)
         squares = np.maximum(np.vecdot(steps, steps), 1e-300)
         lengths = box.rng.chisquare(box.dim, count)
         if box.search.steps.randomiser.joint:  # so that a mirrored pair stays one

@@ -27,7 +27,7 @@ class Look(Run):
 
 def hops(box: Box, base: Array, step: float, moved: Array) -> Array:
     """For each row of `moved`, the base with those coordinates moved by the randomiser."""
-    steps = np.clip(box.search.steps.signed(moved.shape), -1e6, 1e6) * step * box.span * moved
+    steps = box.search.steps.signed(moved.shape).clip(-1e6, 1e6) * step * box.span * moved
     if len(box.integer):  # a step that is shorter than the grid crosses it by chance
         cells = steps[:, box.integer] / box.grain[box.integer]
         cells = np.floor(cells + box.rng.random(cells.shape))

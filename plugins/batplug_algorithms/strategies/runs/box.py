@@ -94,11 +94,15 @@ class Box:
     def reflect(self, points: Array) -> Array:
         """Points beyond the limits mirrored back, as often as it takes."""
         beyond = np.maximum(self.low - points, points - self.high)
-        length = self.high - self.low
-        depth = beyond % (2 * length)
-        depth = np.minimum(depth, 2 * length - depth)
-        inside = np.where(points < self.low, self.low + depth, self.high - depth)
-        return np.where(beyond > 0, inside, points)
+        outside = (beyond > 0).nonzero()
+        if not len(axes := outside[-1]):
+            return points
+        low, high, points = self.low[axes], self.high[axes], points.copy()
+        period = 2 * (high - low)
+        depth = beyond[outside] % period
+        depth = np.minimum(depth, period - depth)
+        points[outside] = np.where(points[outside] < low, low + depth, high - depth)
+        return points
 
     def offer(self, point: Array, value: float) -> None:
         """Keep this point if it is the best so far."""
