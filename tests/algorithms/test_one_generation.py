@@ -320,6 +320,11 @@ def test_abc_weighs_negative_values_in_order():
     assert_allclose(shares(np.array([-3.0, -1, 0, 1])), np.array([4, 2, 1, 0.5]) / 7.5)
 
 
+def test_the_elite_are_the_members_of_least_value():
+    swarm = Population(np.zeros((30, 1)), np.roll(np.arange(30.0), 7))
+    assert set(swarm.elite(np.random.default_rng(0), 3)) == {7, 8, 9}
+
+
 def test_partners_are_distinct_and_cover_the_others():
     swarm, rng = Population(np.zeros((5, 1)), np.zeros(5)), np.random.default_rng(0)
     drawn = np.array([swarm.others(rng, 4) for _ in range(50)])
