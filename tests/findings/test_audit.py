@@ -1,5 +1,6 @@
 import csv
 import dataclasses
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ import batplug
 from batplug.cli import main
 from batplug.findings.audit import audit
 from batplug.findings.audit.auditing import TESTS
-from batplug.findings.audit.probes import Condition, Probes
+from batplug.findings.audit.probes import NOISE_BOUNDS, Condition, Probes
 
 
 def test_a_biased_toy_is_caught_by_each_test_and_random_search_by_none(tmp_path):
@@ -49,6 +50,20 @@ def test_the_shift_audit_flags_twba_and_neither_cs_nor_auto(tmp_path, capsys):
     rows = csv.DictReader((tmp_path / "audit.csv").read_text(encoding="utf-8").splitlines())
     assert [row["flagged"] for row in rows] == ["true", "false", "false"]
     assert "lower when the optimum is at the origin" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("test", "chances"), [("rotation", 1), ("shift", 2), ("units", 2 * 5)])
+def test_p_allows_for_each_condition_and_direction_that_is_tried(test, chances):
+    """Eight gaps all have the suspect sign in one of 2⁸ cases. Their mean is two decades."""
+    gaps = np.linspace(1, 3, 8) * (-1 if test == "shift" else 1)
+    assert TESTS[test]._measure(gaps)[:2] == pytest.approx((100, chances / 2**8))
+
+
+def test_half_of_the_points_must_move_if_they_fill_half_of_the_box():
+    points = np.linspace(NOISE_BOUNDS[0], np.mean(NOISE_BOUNDS), 1000, endpoint=False)
+    runs = [SimpleNamespace(x=x) for x in points.reshape(100, 10)]
+    block = SimpleNamespace(tasks=[None], runs=lambda label, task: runs)
+    assert TESTS["structural"].judge(block, "half").value == pytest.approx(0.5)
 
 
 def test_failed_runs_leave_a_test_unjudged(tmp_path):

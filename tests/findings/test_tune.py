@@ -93,6 +93,11 @@ def test_conovers_test_drops_only_those_shown_to_be_behind():
     ranks[1:, -1] = 2, 3
     # Now it is 7.6. The sums are 7, 8 and 15, and 2.306·√(2·(5·70 − 338)/8) is 3.99.
     assert _survivors(ranks) == [0, 1]
+    ranks[:2, 1] = 1, 2
+    # The sums are 6, 9 and 15, and a gap of 3 is just within 2.306·√(2·(5·70 − 342)/8) = 3.26.
+    assert _survivors(ranks) == [0, 1]
+    # A sixth step makes them 7, 11 and 18, and 4 is beyond 2.228·√(2·(6·84 − 494)/10) = 3.15.
+    assert _survivors(np.column_stack([ranks, [1, 2, 3]])) == [0]
 
 
 def test_racing_finds_a_known_optimum_through_noise():

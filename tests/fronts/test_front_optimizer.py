@@ -7,6 +7,7 @@ import pytest
 
 import batplug
 from batplug import FrontOptimizer
+from batplug.fronts.archive import Rows, SharedArchive
 from batplug.fronts.decomposition import achievement, directions, smooth_achievement
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -40,6 +41,23 @@ def test_directions_begin_with_the_centre_and_then_each_objective_alone(count):
     alone = achievement(values, offsets[1 : count + 1])
     assert np.diag(values[alone.argmin(axis=0)]).max() < 0.05
     assert len(np.unique(offsets.round(9), axis=0)) == len(offsets) <= 161
+
+
+def feasible_rows(values):
+    values, count = np.array(values, dtype=float), len(values)
+    return Rows(values, values, np.zeros(count), *np.full((2, count), None), np.ones(count, bool))
+
+
+def test_a_point_gains_its_least_lead_over_the_points_of_the_front():
+    archive = SharedArchive.of(feasible_rows([[0, 10], [0.5, 5], [1, 0]]), 100, None)
+    ahead, behind = [0.47, 4.6], [0.6, 6]  # the first leads by 0.03 and 0.04 of the spans
+    assert archive.gains(feasible_rows([ahead, behind])) == pytest.approx([0.04, 0])
+
+
+def test_of_points_that_count_as_one_the_best_is_kept():
+    near = [[0.50007, 0.50007], [0.50002, 0.50002], [0.50005, 0.50005]]
+    archive = SharedArchive.of(feasible_rows([[0, 1], *near, [1, 0]]), 100, None)
+    assert sorted(archive.rows.values.tolist()) == [[0, 1], near[1], [1, 0]]
 
 
 def test_the_front_is_reached_and_evenly_covered():

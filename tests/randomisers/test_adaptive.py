@@ -15,6 +15,15 @@ def test_weight_goes_to_the_member_that_pays_and_follows_a_change():
     assert (law.draw(rng, (5000, 1)) > 0).mean() == pytest.approx(0.1, abs=0.03)
 
 
+def test_a_weight_follows_the_square_of_the_reward_for_each_try():
+    law = batplug.get_randomiser("adaptive(of=[gaussian(loc=100), gaussian(loc=-100)], floor=0.2)")
+    steps, payoff = law.draw(np.random.default_rng(0), (30, 1))[:, 0], np.full(30, np.nan)
+    payoff[np.flatnonzero(steps > 0)[:1]] = 5
+    payoff[np.flatnonzero(steps < 0)[:3]] = 5, 0, 0
+    law.feedback(payoff)  # equal rewards over 1 + 1 and 3 + 1 tries have squares as 4 to 1
+    assert law.weights == pytest.approx([0.1 + 0.8 * 4 / 5, 0.1 + 0.8 / 5])
+
+
 @pytest.mark.parametrize("host", ["cs", "rba"])
 def test_a_run_shows_its_weights_and_drops_a_useless_member(host):
     law = type(batplug.get_randomiser("adaptive"))(of=["gaussian(scale=1e-9)", stats.norm(0, 30)])

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, rosen
+from scipy.stats import sem
 
 import batplug
 from batplug import InputError
@@ -202,6 +203,18 @@ def test_the_estimate_is_unbiased_and_its_error_is_honest(solve, sign):
     assert abs(np.mean(scores)) < 0.6
     assert 0.6 < np.std(scores) < 1.4
     assert np.median([bowl(each.x) for each in results]) < 0.1
+
+
+def test_the_estimate_is_from_the_last_twentieth_of_the_budget_alone():
+    rng, values = np.random.default_rng(1), []
+
+    def fun(x):
+        values.append(bowl(x) + rng.standard_normal())
+        return values[-1]
+
+    result = batplug.minimize(fun, BOX, algorithm="de", budget=240, seed=1, noisy=True)
+    assert result.fun == pytest.approx(np.mean(values[-12:]))
+    assert result.fun_stderr == pytest.approx(sem(values[-12:]))
 
 
 def test_an_optimizer_gives_an_estimate_under_noise():

@@ -28,6 +28,12 @@ def test_a_contrast_is_that_of_hodges_and_lehmann():
     assert (found.sign, found.wins, found.ties, found.losses) == (-1, 0, 1, 7)
 
 
+def test_the_interval_ends_at_the_third_mean_from_either_end():
+    # Here no means tie. They run 1, 1.5, 2, 2.5, ... 36, 40, 48, 64.
+    found = Contrast.of(2.0 ** np.arange(7), np.zeros(7))
+    assert np.log([found.low, found.high]) == pytest.approx([2, 40])
+
+
 def test_five_problems_cannot_bound_a_ratio():
     found = Contrast.of(-np.arange(1.0, 6), np.zeros(5))
     assert found.low == 0

@@ -27,7 +27,7 @@ def test_friedman_and_nemenyi_match_demsar():
     # The paper's 9.28 has no correction for ties: here three pairs and one group of four.
     ties = 1 - (3 * (2**3 - 2) + (4**3 - 4)) / (14 * (4**3 - 4))
     assert test.statistic * ties == pytest.approx(9.28, abs=5e-3)
-    assert test.p < 0.05
+    assert test.p == pytest.approx(stats.friedmanchisquare(*AUC).pvalue)
 
 
 @pytest.mark.parametrize(("count", "q"), [(2, 1.960), (5, 2.728), (10, 3.164)])

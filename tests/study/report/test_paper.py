@@ -72,6 +72,16 @@ def test_a_sweep_of_a_laws_option_is_a_curve(invented):
     assert lines == [[[0.5, 2.5], [1, 1], [1.5, 2.5]], [[0.5, 5.5], [1, 4], [1.5, 5.5]]]
 
 
+def test_the_band_of_a_sweep_is_students_interval(invented):
+    block = Block(algorithms="cs", options={"pa": [0.1, 0.2, 0.3]}, functions="f1", dims=2, runs=4)
+    results = invented(block, lambda label, k: k + 10.0 * ("0.2" in label) + 20 * ("0.3" in label))
+    (sweep,) = insights.sweeps(results.blocks[0])
+    corners = sweep.pictures[0].draw().axes[0].collections[0].get_paths()[0].vertices
+    # The middle contender's runs rank 5 to 8 of 12, and four ranks make one place.
+    expected = stats.ttest_1samp(2 + np.array([-1.5, -0.5, 0.5, 1.5]) / 4, 0).confidence_interval()
+    assert np.unique(corners[corners[:, 0] == 0.2, 1]) == pytest.approx(list(expected))
+
+
 def test_a_box_holds_the_quartiles(invented):
     block = Block("de", functions=FUNCTIONS, dims=2, runs=5)
     plots = insights.box_plots(invented(block, lambda label, k: float(k)).blocks[0].standings)
