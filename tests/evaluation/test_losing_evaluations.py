@@ -108,15 +108,30 @@ def test_no_point_is_paid_for_twice(spy, algorithm, arguments, count):
     assert np.array_equal(told.points, fun.points)
 
 
-def test_a_grid_ends_when_its_last_point_is_told_even_if_some_asks_are_lost():
-    search = batplug.Optimizer([(1, 4)] * 2, integrality=True, seed=1)
-    lost, told = search.ask(), set()
+@pytest.mark.parametrize("seed", range(5))
+def test_a_grid_is_handed_out_once_and_ends_when_its_late_asks_are_told(seed):
+    search = batplug.Optimizer([(1, 4)] * 2, integrality=True, seed=seed)
+    late = search.ask()
+    asked = late.tolist()
+    while len(asked) < 16:
+        points = search.ask()
+        asked += points.tolist()
+        search.tell(points, points.sum(axis=1))
+    assert sorted(asked) == [[a, b] for a in range(1, 5) for b in range(1, 5)]
+    assert not search.done
+    search.tell(late, late.sum(axis=1))
+    assert (search.done, search.nfev) == (True, 16)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_grid_ends_although_the_ask_for_its_best_point_is_lost(seed):
+    search = batplug.Optimizer([(1, 4)] * 2, integrality=True, seed=seed)
+    (lost,) = search.ask(1)
     while not search.done:
         points = search.ask()
-        told |= set(map(tuple, points))
-        search.tell(points, points.sum(axis=1))
-    assert len(lost) > 0
-    assert len(told) == 16 or search.nfev == search.budget
+        search.tell(points, ((points - lost) ** 2).sum(axis=1))
+    assert search.result().x.tolist() == lost.tolist()
+    assert "Every point" in search.result().message
 
 
 @posix
