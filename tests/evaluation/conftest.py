@@ -7,6 +7,16 @@ import time
 
 import pytest
 
+import batplug
+
+# Checkpoints and workers see only points, so presets that differ in their law alone count as one.
+DISTINCT = {repr(batplug.get_variant(name).algorithm): name for name in batplug.algorithms()}
+
+
+@pytest.fixture(params=DISTINCT.values())
+def algorithm(request):
+    return request.param
+
 
 @pytest.fixture
 def script(tmp_path):

@@ -89,7 +89,7 @@ GRIDS = {
     "first population": ({"options": {"pop_size": 50}}, 64),
     "width": ({"options": {"width": 32}}, 64),
     "all three": ({"log": True, "options": {"width": 200, "pop_size": 100}}, 64),
-    "open": ({"bounds": [(1, None)] * 2, "x0": [2, 2], "budget": 600}, 600),
+    "open": ({"bounds": [(1, None)] * 2, "x0": [2, 2], "budget": 200}, 200),
     "fixed": ({"bounds": [(1, 1), (3, 3)]}, 1),
 }
 

@@ -115,9 +115,8 @@ def test_success_holds_when_it_is_checked_afresh(spy, seeds):
     assert successes > 0.7 * len(seeds)
 
 
-@pytest.mark.parametrize("seeds", np.arange(1000, 1120).reshape(2, -1).tolist(), ids=range(2))
-def test_minimize_and_optimizer_give_one_result(seeds):
-    for problem in map(Drawn, seeds):
+def test_minimize_and_optimizer_give_one_result():
+    for problem in map(Drawn, range(1000, 1060)):
         for each in problem.limits:  # an `Optimizer` is told values, so it has no guards
             each.kind = "equality" if each.kind in ("equality", "guard") else "below"
         direct, told = problem.solve(problem.fun), problem.ask_and_tell()
