@@ -115,7 +115,7 @@ class Loop:
     @property
     def reason(self) -> str | None:
         """Why the search has nothing more to do, or None."""
-        if self.covered and not any(each is None for each in self._paid.known.values()):
+        if self.covered and not self._paid.awaited:
             return EXHAUSTED
         return self.driver.reason
 
@@ -160,7 +160,7 @@ class Loop:
         """The next points to evaluate, of which there is at least one."""
         if self.waiting:
             self.catch_up()
-        for _ in range(_MOST_REPEATS):
+        for _ in range(0 if self.covered and self._paid.awaited else _MOST_REPEATS):
             members, proposed = self.driver.propose()
             points = proposed if self._space.plain else self._space.decode(proposed)
             batch = Batch(self._asked, members, proposed, points)

@@ -204,7 +204,7 @@ class Optimizer:
             else:
                 self._take_unasked(point, evaluation)
         idle = self._next == len(self._points) and not self._pending.open
-        if idle or self._loop.waiting > self._pending.capacity:
+        if idle or self._loop.covered or self._loop.waiting > self._pending.capacity:
             self._catch_up()  # no sooner than the next ask would, so that `done` is up to date
 
     def result(self) -> OptimizeResult:

@@ -48,6 +48,11 @@ class PaidPoints:
         """Whether the variables are all integers, and every point has been handed out."""
         return len(self.known) >= self._size
 
+    @property
+    def awaited(self) -> bool:
+        """Whether a point is still out for evaluation."""
+        return any(each is None for each in self.known.values())
+
     def names(self, points: Array) -> list[int]:
         """The name of each row."""
         bits = np.ascontiguousarray(points).view(np.uint64)
@@ -82,10 +87,11 @@ class PaidPoints:
         """One of the algorithm's points that has not been handed out, if one can be found.
 
         A small grid is gone through in a random order. Elsewhere points are drawn from the box,
-        which is widened at each try as far as the algorithm may travel.
+        which is widened at each try as far as the algorithm may travel. Once all have been handed
+        out, it is one that is still out, since its answer may have been lost.
         """
-        space, listed = self._space, self._size <= self._capacity
-        for tried in range(int(self._size) if listed else _TRIES):
+        space, listed, covered = self._space, self._size <= self._capacity, self.covered
+        for tried in range(2 * int(self._size) if listed else _TRIES):
             if listed:
                 self._order = self._order or rng.permutation(int(self._size)).tolist()
                 steps = self._order.pop() // (self._size / self._levels.cumprod()) % self._levels
@@ -95,6 +101,7 @@ class PaidPoints:
                 low = np.maximum(space.low - reach, space.floor)
                 high = np.minimum(space.high + reach, space.ceiling)
                 proposed = space.confine(low + (high - low) * rng.random(len(low)), "clip", rng)
-            if self.names(space.decode(proposed[None]))[0] not in self.known:
+            (name,) = self.names(space.decode(proposed[None]))
+            if name not in self.known or (covered and self.known[name] is None):
                 break
         return proposed

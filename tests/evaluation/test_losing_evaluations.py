@@ -134,6 +134,18 @@ def test_a_grid_ends_although_the_ask_for_its_best_point_is_lost(seed):
     assert "Every point" in search.result().message
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_a_grid_asks_again_for_its_lost_points_and_for_no_others(seed):
+    search = batplug.Optimizer([(1, 4)] * 2, integrality=True, seed=seed)
+    search.ask(3)
+    told = []
+    while not search.done:
+        points = search.ask()
+        told += points.tolist()
+        search.tell(points, points.sum(axis=1))
+    assert sorted(told) == [[a, b] for a in range(1, 5) for b in range(1, 5)]
+
+
 @posix
 def test_a_file_system_without_locks_is_named(tmp_path, monkeypatch):
     """SQLite reports the system's ENOLCK as a lock that is held, so held locks stand in for it."""
