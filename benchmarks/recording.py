@@ -1,4 +1,4 @@
-"""What `result.evaluations` costs: its share of a batch run's time, and its memory.
+"""What `result.evaluations` costs: its share of a batch run's time.
 
     python benchmarks/recording.py
 
@@ -6,14 +6,13 @@ Runs with and without the log take turns, and the figure is the median of their 
 """
 
 import time
-import tracemalloc
 from unittest import mock
 
 from speed import ours  # first, since it limits the threads of numpy
 
 import numpy as np  # isort: skip
 
-from batplug.search.log import LIMIT, Log  # isort: skip
+from batplug.search.log import Log  # isort: skip
 
 PAIRS = 101
 
@@ -32,10 +31,6 @@ def main() -> None:
                 without = seconds(spec, budget)
             ratios.append(seconds(spec, budget) / without)
         print(f"Recording adds {np.median(ratios) - 1:.1%} to {spec}", flush=True)
-    tracemalloc.start()
-    ours("cs", 10_000_000)
-    peak = tracemalloc.get_traced_memory()[1] / 2**20
-    print(f"Ten million evaluations peak at {peak:.0f} MiB; the log holds {LIMIT / 2**20:.0f} MiB")
 
 
 if __name__ == "__main__":

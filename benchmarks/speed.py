@@ -1,9 +1,10 @@
-"""Time batplug beside its peers, and print each ratio against its target.
+"""Time batplug beside its peers, and print our time as a multiple of theirs.
 
     python benchmarks/speed.py [SECTION...]
 
-Every figure is the least of several repeats, taken in turn, on the sphere in [-5, 5]^30 with a
-population of 100 and one BLAS thread. Run it on an idle machine.
+The problem is the sphere in [-5, 5]^30, with one BLAS thread. Each figure is the median of three
+runs. In a run, the two sides take turns a few times and the least time of each counts. Use an idle
+machine.
 """
 
 import os
@@ -13,7 +14,6 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS
 import subprocess
 import sys
 import time
-import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -24,9 +24,9 @@ import numpy as np
 import batplug
 from batplug import Array
 
-DIM, POP = 30, 100
+DIM, POP, RUNS = 30, 100, 3
 Run = Callable[[], int]  # does some work, and returns the number of evaluations
-Row = tuple[str, str, str, float, str, float]  # what, ours, the peer's, ratio, ≥ or ≤, target
+Row = tuple[str, ...]
 
 
 def sphere(x: Array) -> float:
@@ -132,112 +132,88 @@ def in_nevergrad(name: str) -> int:
     return optimizer.num_tell
 
 
-def cost(*runs: Run, repeats: int = 5) -> list[float]:
-    """Microseconds per evaluation for each run."""
-    least = [np.inf] * len(runs)
-    for _ in range(repeats):
-        for k, run in enumerate(runs):
-            began = time.perf_counter()
-            evaluations = run()
-            least[k] = min(least[k], 1e6 * (time.perf_counter() - began) / evaluations)
-    return least
+def cost(*runs: Run, turns: int = 3) -> Array:
+    """Microseconds per evaluation: a row for each of the three runs, and a column for each side."""
+    times = np.empty((RUNS, turns, len(runs)))
+    for place in np.ndindex(times.shape):
+        began = time.perf_counter()
+        evaluations = runs[place[-1]]()
+        times[place] = 1e6 * (time.perf_counter() - began) / evaluations
+    return times.min(axis=1)
 
 
-def faster(what: str, mine: Run, peer: Run, target: float, repeats: int = 5) -> Row:
-    a, b = cost(mine, peer, repeats=repeats)
-    return what, f"{a:.3g} µs", f"{b:.3g} µs", b / a, "≥", target
+def judged(what: str, times: Array, target: float) -> Row:
+    """The row for our times and the peer's, which are the two columns."""
+    mine, theirs = np.median(times, axis=0)
+    ratios = np.sort(times[:, 0] / times[:, 1])
+    ratio = f"{ratios[1]:.3g}" if ratios[1] <= target else f"**{ratios[1]:.3g}**"
+    spread = f"({ratios[0]:.3g} to {ratios[-1]:.3g})"
+    return what, f"{mine:.3g}", f"{theirs:.3g}", f"{ratio} {spread}", f"{target:.2g}"
 
 
-def slower(what: str, mine: Run, peer: Run, target: float, repeats: int = 5) -> Row:
-    a, b = cost(mine, peer, repeats=repeats)
-    return what, f"{a:.3g} µs", f"{b:.3g} µs", a / b, "≤", target
+def beside(what: str, mine: Run, peer: Run, target: float, turns: int = 3) -> Row:
+    return judged(what, cost(mine, peer, turns=turns), target)
 
 
-def compiled() -> Iterator[Row]:
-    single = partial(ours, budget=20_000, batch=False, pop=None)
-    yield slower("`auto` / BiteOpt", partial(single, "auto"), partial(biteopt, 20_000), 2)
-    limited = partial(single, "csw", constraints=lambda x: x[0] + x[1] - 1)
-    yield slower("`csw` with one constraint / with none", limited, partial(single, "csw"), 1.6)
-    shade, cmaes = (partial(ours, name, pop=None) for name in ("shade", "cmaes"))
-    yield faster("`shade` in batches / minionpy's L-SHADE", shade, partial(lshade, 30_000), 1)
-    yield faster("`cmaes` in batches / IPOP", cmaes, partial(pycma, 30_000, pop=None), 5, 3)
-
-
-def large() -> Iterator[Row]:
-    auto = partial(ours, "auto", pop=None)
-    longer, shorter = partial(auto, 200_000), partial(auto, 20_000)
-    yield slower("`auto` at ten times the budget", longer, shorter, 1.1, 2)
-    wide, narrow = (partial(auto, 30_000, dim=dim) for dim in (10_000, 1000))
-    yield slower("`auto` at D = 10,000 / D = 1,000", wide, narrow, 11, 1)
-    yield memory("`auto` at D = 10,000 / D = 1,000", wide, narrow, 11)
-
-
-def memory(what: str, mine: Run, peer: Run, target: float) -> Row:
-    peaks = []
-    for run in (mine, peer):
-        tracemalloc.start()
-        run()
-        peaks.append(tracemalloc.get_traced_memory()[1] / 2**20)
-        tracemalloc.stop()
-    a, b = peaks
-    return f"Peak memory of {what}", f"{a:.3g} MiB", f"{b:.3g} MiB", a / b, "≤", target
+def costs() -> Iterator[Row]:
+    """With the default populations, one point at a time and then in batches."""
+    for name in ("auto", "cmaes", "shade", "csw", "nba", "nba(updating=deferred)"):
+        runs = (partial(ours, name, 20_000, batch=batch, pop=None) for batch in (False, True))
+        yield f"`{name}`", *(f"{each:.2g}" for each in np.median(cost(*runs), axis=0))
 
 
 def peers() -> Iterator[Row]:
+    single = partial(ours, budget=20_000, batch=False, pop=None)
+    auto, ipop = partial(single, "auto"), partial(pycma, 30_000, pop=None)
+    yield beside("`auto` / BiteOpt", auto, partial(biteopt, 20_000), 2)
+    yield beside("`auto` / IPOP", partial(auto, budget=30_000), ipop, 1 / 2, 1)
+    surrogate = partial(pycma, 1500, model=True, pop=None)
+    yield beside("`auto` / lq-CMA-ES", partial(auto, budget=1500), surrogate, 1 / 2, 1)
+    shade, cmaes = (partial(ours, name, pop=None) for name in ("shade", "cmaes"))
+    yield beside("`cmaes` in batches / IPOP", cmaes, ipop, 1 / 5)
+    yield beside("`shade` in batches / minionpy's L-SHADE", shade, partial(lshade, 30_000), 1)
     bats, cuckoos = partial(niapy, "BatAlgorithm"), partial(niapy, "CuckooSearch")
     deferred = partial(ours, "nba(updating=deferred)")
-    yield faster("`nba`, deferred, in batches / NiaPy BA", deferred, bats, 10)
-    yield faster("`nba` as published / NiaPy BA", partial(ours, "nba", batch=False), bats, 1.5)
-    yield faster("`cs` in batches / NiaPy CS", partial(ours, "cs"), cuckoos, 2)
-
-
-def auto() -> Iterator[Row]:
-    for pop in (POP, None):
-        size = f"population {pop or 'as by default'}"
-        mine = partial(ours, "auto", batch=False, pop=pop)
-        yield faster(f"`auto` / IPOP, {size}", mine, partial(pycma, 30_000, pop=pop), 2, 3)
-        surrogate = partial(pycma, 1500, model=True, pop=pop)
-        yield faster(
-            f"`auto`, first 1,500 / lq-CMA-ES, {size}", partial(mine, 1500), surrogate, 2, 2
-        )
+    yield beside("`nba`, deferred, in batches / NiaPy's bats", deferred, bats, 1 / 10)
+    yield beside("`nba` / NiaPy's bats", partial(ours, "nba", batch=False), bats, 1 / 1.5)
+    yield beside("`cs` in batches / NiaPy's cuckoos", partial(ours, "cs"), cuckoos, 1 / 2)
+    limited = partial(single, "csw", constraints=lambda x: x[0] + x[1] - 1)
+    yield beside("`csw` with one constraint / with none", limited, partial(single, "csw"), 1.6)
 
 
 def hosts() -> Iterator[Row]:
     for name, host in [("pymoo", in_pymoo), ("nevergrad", in_nevergrad)]:
-        yield faster(f"`csw` in {name} / its DE", partial(host, "csw"), partial(host, "DE"), 1)
+        yield beside(f"`csw` in {name} / its DE", partial(host, "csw"), partial(host, "DE"), 1)
 
 
 def randomisers() -> Iterator[Row]:
     names = batplug.randomisers()
-    costs = dict(zip(names, cost(*(partial(ours, f"cs+{n}") for n in names)), strict=True))
-    worst, base = max(names, key=costs.__getitem__), costs["gaussian"]
-    what = f"The slowest randomiser in `cs` (`{worst}`) / `gaussian`"
-    yield what, f"{costs[worst]:.3g} µs", f"{base:.3g} µs", costs[worst] / base, "≤", 3
+    times = cost(*(partial(ours, f"cs+{name}") for name in names))
+    worst, base = np.median(times, axis=0).argmax(), list(names).index("gaussian")
+    what = f"`cs` with its slowest randomiser, `{list(names)[worst]}` / with `gaussian`"
+    yield judged(what, times[:, [worst, base]], 3)
 
 
 def scaling() -> Iterator[Row]:
+    """The swarm whose time for an evaluation grows most with each size."""
     names = ["ba", "mba", "nba", "twba", "dba", "obmlba", "cs", "abc"]
     sizes = {"budget": 10_000, "pop": POP, "dim": DIM}
-    for size, small in sizes.items():
-        growth = {}
-        for name in names:
-            runs = (partial(ours, name, **sizes | {size: n}) for n in (small, 10 * small))
-            before, after = cost(*runs, repeats=3)
-            growth[name] = after / before * (10 if size == "budget" else 1)
-        worst = max(names, key=growth.__getitem__)
-        yield f"Time at ten times the {size}, at worst (`{worst}`)", "", "", growth[worst], "≤", 11
-    for name in ("cs", "nba", "auto"):
-        longer, shorter = partial(ours, name, 200_000), partial(ours, name, 20_000)
-        yield memory(f"`{name}` at ten times the budget", longer, shorter, 1.5)
+    for size, target in [("budget", 1.1), ("pop", 11), ("dim", 11)]:
+        larger = sizes | {size: 10 * sizes[size]}
+        times = {
+            name: cost(partial(ours, name, **larger), partial(ours, name, **sizes), turns=1)
+            for name in names
+        }
+        worst = max(names, key=lambda name: np.median(np.divide(*times[name].T)))
+        yield judged(f"`{worst}` at ten times the {size} / itself", times[worst], target)
 
 
 def start_up() -> Iterator[Row]:
-    def python(*arguments: str) -> int:
-        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+    def ask_for_help() -> int:
+        subprocess.run([sys.executable, "-m", "batplug", "--help"], check=True, capture_output=True)
         return 10**6  # so that `cost` gives seconds
 
-    seconds = cost(partial(python, "-m", "batplug", "--help"))[0]
-    yield "Seconds for `batplug --help`", "", "", seconds, "≤", 0.5
+    yield "Seconds for `batplug --help`", f"{np.median(cost(ask_for_help)):.2g}"
 
 
 def workers() -> Iterator[Row]:
@@ -254,26 +230,17 @@ def workers() -> Iterator[Row]:
         ).nfev
 
     for name in ("csw", "auto"):
-        what = f"`{name}`, two workers / one, at 20 ms an evaluation"
-        yield faster(what, partial(run, name, 2), partial(run, name, 1), 1.7, 1)
+        what = f"`{name}` with two workers / with one"
+        yield beside(what, partial(run, name, 2), partial(run, name, 1), 1 / 1.7, 1)
 
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    sections = {
-        each.__name__: each
-        for each in (compiled, peers, auto, hosts, randomisers, scaling, large, start_up, workers)
-    }
-    print(
-        "| Measure | Ours | Peer | Figure | Target | Met |\n| --- | --- | --- | --- | --- | --- |"
-    )
+    known = (costs, peers, hosts, randomisers, scaling, start_up, workers)
+    sections = {each.__name__: each for each in known}
     for name in sys.argv[1:] or sections:
-        for what, mine, peer, figure, sense, target in sections[name]():
-            met = "yes" if (figure >= target if sense == "≥" else figure <= target) else "**no**"
-            print(
-                f"| {what} | {mine} | {peer} | {figure:.3g} | {sense} {target} | {met} |",
-                flush=True,
-            )
+        for row in sections[name]():
+            print("|", " | ".join(row), "|", flush=True)
 
 
 if __name__ == "__main__":
