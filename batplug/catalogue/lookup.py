@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import dataclasses
+import functools
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -42,8 +43,7 @@ class Variant:
     @property
     def width(self) -> int | None:
         """The points to keep in flight. An algorithm may mean something else by its `width`."""
-        shared = any(each.metadata.get("in flight") for each in dataclasses.fields(self.algorithm))
-        width = self.algorithm.width if shared else None
+        width = self.algorithm.width if _has_shared_width(self.algorithm.__class__) else None
         return None if width is None else check_count(f"{_name(self.algorithm)}: width", width)
 
     @property
@@ -163,6 +163,11 @@ def get_variant(
         )
     _ = variant.width  # a wrong one is refused here
     return variant
+
+
+@functools.lru_cache(maxsize=256)
+def _has_shared_width(cls: type[Algorithm]) -> bool:
+    return any(each.metadata.get("in flight") for each in dataclasses.fields(cls))
 
 
 def either_spelling(randomiser: Any, randomizer: Any) -> Any:
