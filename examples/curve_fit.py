@@ -15,11 +15,11 @@ def model(parameters: Array) -> Array:
     return amplitude * np.exp(-decay * TIMES) * np.sin(frequency * TIMES + phase)
 
 
-def misfit(parameters: Array, measured: Array) -> Array:
-    return ((model(parameters) - measured) ** 2).mean(axis=1)
+def residuals(parameters: Array, measured: Array) -> Array:
+    return model(parameters) - measured
 
 
 measured = model(TRUTH) + np.random.default_rng(0).normal(0, 0.05, TIMES.size)
 bounds = [(0, 5), (0, 2), (0, 20), (-np.pi, np.pi)]
-result = batplug.minimize(misfit, bounds, args=(measured,), batch=True, seed=1)
-print(f"fitted {result.x.round(2)}, true {TRUTH}, mean squared error {result.fun:.4f}")
+result = batplug.least_squares(residuals, bounds, args=(measured,), batch=True, seed=1)
+print(f"fitted {result.x.round(2)} ± {result.x_stderr.round(3)}, true {TRUTH}")

@@ -19,7 +19,7 @@ class Auto(Runner, Settings):
 
     The randomiser draws the hops. `pop_size` is the size of the first population, and the later
     ones are never smaller. No move leaves the bounds, so `boundary` changes nothing. Each
-    field of `Settings` is an option too.
+    of the fine settings in `batplug_algorithms/strategies/settings.py` is an option too.
 
     Attributes:
         descent: Use descents: first, last, after each hop, and to polish what other moves find.

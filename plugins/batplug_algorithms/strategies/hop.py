@@ -69,7 +69,7 @@ class Hop(Runner):
         check_number("step", self.step, above=0)
 
     def revision(self) -> int:
-        return 3
+        return 4
 
     def default_pop_size(self, dim: int) -> int:
         return 10

@@ -6,6 +6,7 @@ from scipy import stats
 
 import batplug
 from batplug_algorithms.strategies.gaussian import Gaussian
+from batplug_algorithms.strategies.local import subproblem
 from batplug_algorithms.strategies.local.gauss_newton import GaussNewton
 from batplug_algorithms.strategies.local.memory import Memory
 from batplug_algorithms.strategies.local.sqp import SQP
@@ -117,3 +118,18 @@ def test_the_tolerance_admits_its_share_and_never_widens():
         inside, outside = tolerance.values(np.array([[7, 1.9], [5, 3.1]]))
         assert inside == 7
         assert outside >= batplug.INFEASIBLE
+
+
+def test_multipliers_stay_positive_where_rounding_spoils_the_quadratic_programme():
+    """Equalities of very different sizes, each as two limits that slightly contradict."""
+    answers = []
+    for seed in range(1200):
+        rng = np.random.default_rng(seed)
+        rows = rng.normal(size=(3, 4)) * 10.0 ** rng.uniform(-8, 8, (3, 4))
+        gaps = rng.normal(size=3) * 10.0 ** rng.uniform(-8, 8, 3)
+        rows, room = np.vstack([rows, -rows]), np.concatenate([gaps, -gaps]) - 1e-4
+        answers.append(subproblem.solve(rng.normal(size=4), rows, room, 6, 1e-3))
+    multipliers = np.array([each[1] for each in answers if each is not None])
+    assert len(multipliers) > 100
+    assert np.isfinite(multipliers).all()
+    assert multipliers.min() >= 0

@@ -132,7 +132,7 @@ class Local(Run):
         settings = self.box.settings
         if blur is None:
             return settings.first_noisy_probe * self.reach
-        return min(settings.noisy_probe * math.sqrt(blur), settings.widest_probe)
+        return min(settings.noisy_probe * math.sqrt(max(blur, 0.0)), settings.widest_probe)
 
     def resume(self) -> None:
         """Go on after having ended, because the noise is less than it was taken to be."""

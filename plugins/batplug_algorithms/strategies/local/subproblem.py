@@ -44,4 +44,5 @@ def _least_distance(rows: Array, needed: Array) -> Array | None:
         weights, residual = nnls(matrix, target)
     except (RuntimeError, ValueError):  # no convergence, or numbers that are not finite
         return None
-    return weights * size / (1 - matrix[-1] @ weights) if residual > 1e-5 else None
+    square = 1 - matrix[-1] @ weights  # of the residual, unless rounding has spoilt the solution
+    return weights * size / square if residual > 1e-5 and square > 0 else None
