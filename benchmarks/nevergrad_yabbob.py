@@ -1,29 +1,32 @@
 """Race `batplug-auto` against NGOpt, CMA and OnePlusOne on nevergrad's `yabbob` functions.
 
-    python benchmarks/nevergrad_yabbob.py peers DIR
     python benchmarks/nevergrad_yabbob.py race DIR [--contender SPEC] [--by-function]
+    python benchmarks/nevergrad_yabbob.py peers DIR
 
-`peers` stores the peers' runs in DIR, which takes about 20 minutes and can be resumed. `race` runs
-the contender on the same problems and prints its share of wins against each peer. A problem is one
-function in one dimension with one budget. The lower value wins it, and a tie counts as half.
+`race` runs the contender and prints its share of wins against each peer. A problem is one function
+in one dimension with one budget. The lower value wins it, and a tie counts as half. The peers'
+errors are in `nevergrad_peers.csv`, which `peers` makes again in about 20 minutes. Both keep their
+runs in DIR, so they can be resumed.
 """
 
 import argparse
+import csv
 import sys
-import tempfile
 from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 
 from batplug import study
 
+PEERS_FILE = Path(__file__).with_name("nevergrad_peers.csv")
 PEERS = ["ng:NGOpt", "ng:CMA", "ng:OnePlusOne"]
 DIMS = [2, 10, 50]
 BUDGETS = [100, 200, 800, 3200]
 SOLVED = 1e-8
 
 Key = tuple[str, int, int]  # a function, a dimension and a budget
-Errors = dict[Key, np.ndarray]  # one error per contender, and NaN for a run that is still to come
+Errors = dict[Key, np.ndarray]  # one error per contender
 
 
 def plan(contenders: list[str], dims: list[int], budgets: list[int]) -> study.Plan:
@@ -58,13 +61,13 @@ def print_table(ours: Errors, theirs: Errors, rows: dict[str, list[Key]]) -> Non
 
 
 def race(arguments: argparse.Namespace) -> bool:
-    theirs = errors(study.load(arguments.folder))
-    with tempfile.TemporaryDirectory() as scratch:
-        entry = plan([arguments.contender], arguments.dims, arguments.budgets)
-        ours = errors(study.run(entry, arguments.out or scratch, workers=arguments.workers))
-    keys = [key for key in ours if not np.isnan(theirs[key]).any()]
-    if not keys:
-        sys.exit("the peers have finished none of these problems")
+    theirs = {
+        (function, int(dim), int(budget)): np.array(each, dtype=float)
+        for function, dim, budget, *each in csv.reader(PEERS_FILE.read_text().splitlines())
+    }
+    entry = plan([arguments.contender], arguments.dims, arguments.budgets)
+    ours = errors(study.run(entry, arguments.folder, workers=arguments.workers))
+    keys = list(ours)
 
     dims = {f"D = {dim}": [key for key in keys if key[1] == dim] for dim in arguments.dims}
     rows = {"All": keys} | dims
@@ -82,21 +85,18 @@ def race(arguments: argparse.Namespace) -> bool:
             print(*key, *(f"{error:.3g}" for error in (*ours[key], *theirs[key])))
 
     failed = sum(np.isinf([*ours[key], *theirs[key]]).sum() for key in keys)
-    print(f"{failed} runs failed. The peers have yet to finish {len(ours) - len(keys)} problems.")
+    print(f"{failed} runs failed.")
     print("(target: 70% against each peer, and 50% in each dimension)")
-    return (
-        len(keys) == len(ours)
-        and wins(ours, theirs, keys).min() >= 0.7
-        and all(wins(ours, theirs, each).min() >= 0.5 for each in dims.values())
+    return wins(ours, theirs, keys).min() >= 0.7 and all(
+        wins(ours, theirs, each).min() >= 0.5 for each in dims.values()
     )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("step", choices=["peers", "race"])
-    parser.add_argument("folder", help="where the peers' runs are stored")
+    parser.add_argument("folder", help="where the runs are stored")
     parser.add_argument("--contender", default="ng:batplug-auto", help="any spec")
-    parser.add_argument("--out", help="keep the contender's runs in this folder, to resume them")
     parser.add_argument("--dims", type=int, nargs="+", choices=DIMS, default=DIMS)
     parser.add_argument("--budgets", type=int, nargs="+", choices=BUDGETS, default=BUDGETS)
     parser.add_argument("--by-function", action="store_true", help="break the wins down further")
@@ -104,7 +104,10 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=1)
     arguments = parser.parse_args()
     if arguments.step == "peers":
-        study.run(plan(PEERS, DIMS, BUDGETS), arguments.folder, workers=arguments.workers)
+        results = study.run(plan(PEERS, DIMS, BUDGETS), arguments.folder, workers=arguments.workers)
+        with PEERS_FILE.open("w", newline="") as file:
+            rows = ([*key, *each.tolist()] for key, each in errors(results).items())
+            csv.writer(file, lineterminator="\n").writerows(rows)
     else:
         sys.exit(not race(arguments))
 

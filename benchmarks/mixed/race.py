@@ -1,9 +1,9 @@
 """Set `auto` beside Optuna's TPE and nevergrad's NGOpt on problems with choices.
 
     pip install optuna
-    python benchmarks/mixed/race.py DIR [CONTENDER...]
+    python benchmarks/mixed/race.py [CONTENDER...]
 
-Runs are stored in DIR, so the peers are run once. Every contender has its default settings, and
+The peers' runs are stored in `peers.csv`. Every contender has its default settings, and
 in each run all of them get the options of a choice in the same random order.
 """
 
@@ -11,7 +11,7 @@ import os
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
 
-import json
+import csv
 import sys
 import warnings
 from collections.abc import Callable
@@ -24,6 +24,7 @@ from problems import PROBLEMS
 import batplug
 from batplug import Array, Choice
 
+PEERS_FILE = Path(__file__).with_name("peers.csv")
 BUDGETS, RUNS = (100, 1000), 15
 TIES = (1e-6, 1e-3)  # of the gap between a typical point's value and the least
 Function = Callable[[dict[str, Any]], float]
@@ -80,14 +81,17 @@ def run(contender: str, problem: str, budget: int, seed: int) -> float:
     return min(values[:budget])
 
 
-def finals(folder: Path, contender: str, problem: str, budget: int) -> Array:
-    """Each run's least value. Those of the peers are stored."""
-    path = folder / f"{contender}-{problem}-{budget}.json"
-    if path.exists():
-        return np.array(json.loads(path.read_text()))
-    values = [run(contender, problem, budget, seed) for seed in range(1, RUNS + 1)]
-    if contender != "auto":
-        path.write_text(json.dumps(values))
+def finals(contender: str, problem: str, budget: int) -> Array:
+    """Each run's least value. Those of a peer are added to the file, if it lacks them."""
+    key = [contender, problem, str(budget)]
+    with PEERS_FILE.open("a+", newline="") as file:
+        file.seek(0)
+        for row in csv.reader(file):
+            if row[:3] == key:
+                return np.array(row[3:], dtype=float)
+        values = [float(run(contender, problem, budget, seed)) for seed in range(1, RUNS + 1)]
+        if contender != "auto":
+            csv.writer(file, lineterminator="\n").writerow([*key, *values])
     return np.array(values)
 
 
@@ -98,11 +102,10 @@ def typical(problem: str) -> float:
     return float(np.median(result.evaluations["value"]))
 
 
-def main(folder: Path, contenders: list[str]) -> None:
+def main(contenders: list[str]) -> None:
     warnings.simplefilter("ignore")
-    folder.mkdir(parents=True, exist_ok=True)
     cells = [(problem, budget) for budget in BUDGETS for problem in PROBLEMS]
-    found = {(c, *cell): finals(folder, c, *cell) for c in contenders for cell in cells}
+    found = {(c, *cell): finals(c, *cell) for c in contenders for cell in cells}
     if "auto" not in contenders:
         return
     for budget, peer in [(b, each) for b in BUDGETS for each in contenders if each != "auto"]:
@@ -124,4 +127,4 @@ def main(folder: Path, contenders: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2:] or list(CONTENDERS))
+    main(sys.argv[1:] or list(CONTENDERS))
