@@ -31,6 +31,7 @@ class Search:
         limits: The (lower, upper) limits for an algorithm that `travels`, if they lie beyond the
             box: without end where a bound is open, and by one period for a periodic variable.
         x0: The user's first starting point, if there is one.
+        guess: The best of the user's starting points, if there are any.
         noisy: Whether the same point gives different values.
         width: How many points the caller keeps out for evaluation at once.
         unordered: Which variables are choices, if any is. Their whole numbers stand for the
@@ -51,6 +52,7 @@ class Search:
     noisy: bool = False
     width: int = 1
     unordered: Any = None
+    guess: Array | None = None
 
     @property
     def dim(self) -> int:

@@ -237,6 +237,9 @@ class Driver:
         ranks = np.array([self.archive.key(e) if e.equalities else key for key, e in pairs])
         order = np.argsort(ranks, kind="stable")
         search.best, search.best_value = points[order[0]].copy(), ranks.item(order[0])
+        if search.x0 is not None:
+            given = {each.tobytes() for each in (search.x0, *self.space.start)}
+            search.guess = next((points[i] for i in order if points[i].tobytes() in given), None)
         chosen = np.sort(order[: self.pop_size])
         if self._observes:
             self._observe([records[i] for i in chosen])

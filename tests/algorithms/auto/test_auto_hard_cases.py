@@ -93,3 +93,18 @@ def test_a_narrow_peak_is_found_in_a_wide_box():
         for seed in range(5)
     ]
     assert sum(run.fun <= 1e-8 for run in runs) >= 4
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("others", [[], [[-4.0] * 4]])
+def test_the_basin_of_the_best_start_is_searched_although_random_points_are_lower(seed, others):
+    """A deep well in the corner of a bowl. The start is on its wall, above most of the bowl."""
+
+    def well(x):
+        if x.min() > 4:
+            return 25 * (5 - x).sum() ** 2 - 5
+        return x @ x + x.sum() ** 2 / 8 + 1000 * (x.max() < -3.9)
+
+    starts = [*others, [4.2] * 4]
+    result = batplug.minimize(well, [(-5, 5)] * 4, x0=starts, budget=600, seed=seed)
+    assert result.fun == pytest.approx(-5)

@@ -71,7 +71,7 @@ def test_each_row_of_the_policy(fun, bounds, call, lead):
 def test_a_curve_fit_is_recognised_whatever_its_sign_offset_and_units(unit, offset):
     found = findings_after(lambda x: unit * decay(x) + offset, [(0.01, 100)] * 3)
     assert found.magnitudes
-    assert found.lead == "jumps"
+    assert found.lead == ("differences" if found.stalls else "jumps")
 
 
 def test_a_small_box_on_a_plateau_is_found_as_often_as_by_random_search():

@@ -21,7 +21,7 @@ def cost(v):
 """
 PLAN = """
 contenders = ["auto", "csw", "scipy:DE", "pymoo:GA"]
-budget = 200
+budget = 400
 runs = 1
 
 [objective]
@@ -40,7 +40,7 @@ def test_a_plan_with_names_and_an_evaluation(tmp_path):
     (tmp_path / "plan.toml").write_text(PLAN)
     results = run(read_plan(tmp_path / "plan.toml"), tmp_path / "out")
     (task,) = results.blocks[0].tasks
-    assert (task.constrained, len((tmp_path / "calls").read_text())) == (True, 800)
+    assert (task.constrained, len((tmp_path / "calls").read_text())) == (True, 1600)
     with (tmp_path / "out" / "best.csv").open() as file:
         best = next(csv.DictReader(file))
     assert (best["run"], best["run_"], best["layers"]) == ("0.625", "1", "1")

@@ -8,7 +8,7 @@ from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.local import Local, Survey, descend
-from batplug_algorithms.strategies.runs import Run, measured
+from batplug_algorithms.strategies.runs import Run
 
 
 class Descents(Move):
@@ -26,6 +26,7 @@ class Descents(Move):
         self._first: Local | None = None
         self._extensions = 0
         self._start: tuple[Array, Array] | None = None  # and the sizes, for the first descent
+        self._guessed = False  # whether that is the user's point, though another one was lower
         self._ended: Local | None = None  # the descent that the latest survey follows
         self._surveyed = np.inf  # the best value at that time
         self._polished = np.inf  # the best value when the last of these descents ended
@@ -43,6 +44,7 @@ class Descents(Move):
         box, findings = self.box, self.findings
         if self._start is None:
             self._start = self._origin()
+            self._guessed = not np.array_equal(self._start[0], box.best)
             if self._surveys():
                 return Survey(box, *self._start)
         run, findings.unfinished = findings.unfinished, None
@@ -98,8 +100,13 @@ class Descents(Move):
         return None
 
     def _leave(self, run: Local) -> None:
-        """Report a descent that has stopped."""
-        findings = self.findings
+        """Report a descent that has stopped. If the user's start has led nowhere, open again."""
+        findings, box = self.findings, self.box
+        if self._guessed and run.best_value > box.best_value:
+            findings.note(run)
+            self._start, self._extensions, self._guessed = (box.best, box.span), 0, False
+            return
+        self._guessed = False
         findings.note_slopes(run, first=run is self._first and not findings.separable)
         if self._opening:
             findings.note(run)
@@ -118,6 +125,8 @@ class Descents(Move):
         ripples. It goes on once more if it is then in its last digits.
         """
         box, findings, settings = self.box, self.findings, self.box.settings
+        if self._guessed and run.best_value > box.best_value and not box.constrained:
+            return 0.0
         self._extensions += 1
         if self._extensions > 1:
             finishing = self._extensions == 2 and run.converged and not run.stalls
@@ -142,21 +151,23 @@ class Descents(Move):
         reach = settings.noisy_reach if box.noise.rough else settings.polishing_reach
         if sizes is not None and not findings.separable:
             reach = settings.first_model_reach if model else settings.first_reach
+        if np.array_equal(start, box.best):
+            self._polished = box.best_value
         if (scale := findings.scale(doubt=0.0)) is not None:
             start, sizes = scale.compress(start), None
         run = descend(box, start, reach, scale, sizes, model)
-        run.initial_scaling, self._polished = settings.polishing_scaling, box.best_value
+        run.initial_scaling = settings.polishing_scaling
         return run
 
     def _origin(self) -> tuple[Array, Array]:
         """Where the first descent begins, and how far each variable is expected to move.
 
-        Among infeasible points, the user's is a better guess than the one that violates least.
-        From there, a variable is expected to move in proportion to its own size.
+        The user's point is a better guess than a random one that happens to be lower, unless a
+        scan has found the minimum. From there, a variable is expected to move in proportion to its
+        own size.
         """
-        box, x0 = self.box, self.box.search.x0
-        infeasible = box.constrained and not measured(box.best_value)
-        if x0 is None or not (infeasible or np.array_equal(box.encode(x0), box.best)):
+        box, x0 = self.box, self.box.search.guess
+        if x0 is None or (self.findings.separable and not np.array_equal(box.encode(x0), box.best)):
             return box.best, box.span
         sizes = box.settings.start_sizes * np.maximum(np.abs(x0), 1.0)
         return box.encode(x0), np.minimum(box.span, sizes / box.sides)
