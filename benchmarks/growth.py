@@ -3,15 +3,15 @@
     python benchmarks/growth.py [SPEC...]
 
 Each run is on the sphere, in batches and in a new process. Its memory is what it adds to the peak
-of that process, so this needs Linux.
+of that process, so this needs Linux. Algorithms other than `auto` have a population of 100.
 """
 
-import multiprocessing
 import resource
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 
-from speed import ours
+from speed import POP, ours
 
 SIZES = [  # variables and evaluations
     (30, 20_000),
@@ -27,7 +27,7 @@ def measure(spec: str, dim: int, budget: int) -> str:
     """Microseconds for an evaluation, and mebibytes."""
     ours(spec, 500, pop=None)  # so that imports do not count
     peak, began = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
-    evaluations = ours(spec, budget, dim=dim, pop=None)
+    evaluations = ours(spec, budget, dim=dim, pop=None if spec == "auto" else POP)
     each = 1e6 * (time.perf_counter() - began) / evaluations
     added = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - peak) / 1024
     return f"{each:.3g} µs, {added:.0f} MiB"
@@ -35,9 +35,9 @@ def measure(spec: str, dim: int, budget: int) -> str:
 
 def main(specs: list[str]) -> None:
     print("| Variables | Evaluations |", " | ".join(specs), "|")
-    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
         for dim, budget in SIZES:
-            cells = [pool.apply(measure, (spec, dim, budget)) for spec in specs]
+            cells = [pool.submit(measure, spec, dim, budget).result() for spec in specs]
             print(f"| {dim:,} | {budget:,} |", " | ".join(cells), "|", flush=True)
 
 
