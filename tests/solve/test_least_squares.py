@@ -129,11 +129,15 @@ def test_named_logarithmic_whole_fixed_and_idle_variables():
 def test_batches_workers_and_timeouts_give_the_same_run():
     call = {"bounds": BOX, "budget": 150, "seed": 2}
     plain = least_squares(decay, **call)
+
+    def sent(t, height, rate, level):  # a worker cannot import this module
+        return height * np.exp(-rate * t) + level
+
     with ThreadPoolExecutor(2) as pool:
         others = [
             least_squares(lambda x: model(T, *x.T[:, :, None]) - Y, batch=True, **call),
             least_squares(decay, workers=pool.map, **call),
-            least_squares(lambda x: model(T, *x) - Y, timeout=60, **call),
+            least_squares(lambda x: sent(T, *x) - Y, timeout=60, **call),
         ]
     for other in others:
         assert other.evaluations == plain.evaluations
