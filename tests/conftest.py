@@ -35,3 +35,39 @@ def spy():
 def algorithm(request):
     """The name of each registered algorithm and preset in turn."""
     return request.param
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--shifts",
+        type=int,
+        default=0,
+        metavar="N",
+        help="run each test marked 'quality' N times, with its seeds shifted anew each time",
+    )
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "quality: a test of how well a search does; see --shifts")
+
+
+def pytest_generate_tests(metafunc):
+    count = metafunc.config.getoption("shifts")
+    if count and metafunc.definition.get_closest_marker("quality"):
+        shifts = range(1, count + 1)
+        metafunc.parametrize("shifted_seeds", shifts, indirect=True, ids="shift{}".format)
+
+
+@pytest.fixture(autouse=True)
+def shifted_seeds(request):
+    """Under --shifts, each seed that the test's process gives to numpy starts another stream."""
+    if not hasattr(request, "param"):
+        return
+    default_rng = np.random.default_rng
+
+    def shifted(seed=None):
+        if isinstance(seed, int | np.integer | list | tuple):
+            seed = np.random.SeedSequence(seed, spawn_key=(0, request.param))
+        return default_rng(seed)
+
+    request.getfixturevalue("monkeypatch").setattr(np.random, "default_rng", shifted)

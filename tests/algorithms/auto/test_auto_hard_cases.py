@@ -6,6 +6,8 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint, rosen
 
 import batplug
 
+pytestmark = pytest.mark.quality
+
 
 @pytest.mark.parametrize("seed", range(10))
 @pytest.mark.parametrize("dim", [2, 5])

@@ -8,6 +8,8 @@ from scipy.optimize import NonlinearConstraint, rosen
 
 import batplug
 
+pytestmark = pytest.mark.quality
+
 
 def printed(value):
     return float(f"{value:g}")

@@ -5,6 +5,8 @@ import pytest
 
 import batplug
 
+pytestmark = pytest.mark.quality
+
 BOX = [(-5, 5)] * 6
 
 
