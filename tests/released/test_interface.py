@@ -1,4 +1,7 @@
-"""A program written against a release keeps working. Each `interface.json` was read from one."""
+"""A program that follows the manual of a release keeps working.
+
+Each `interface.json` has the names, flags and options that the README and the manual showed.
+"""
 
 import dataclasses
 import importlib
@@ -15,7 +18,7 @@ from batplug.cli import cli
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
-@pytest.fixture(params=["3ee8f00", "d2ca182"])
+@pytest.fixture(params=["3ee8f00", "d2ca182", "5693438"])
 def release(request):
     return json.loads((Path(__file__).parent / request.param / "interface.json").read_text("utf-8"))
 

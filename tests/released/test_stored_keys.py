@@ -13,7 +13,7 @@ from batplug.evaluation.resuming.identity import describe_args
 DATA = (1.5, "a", [np.arange(3.0), {"k": np.float32(2)}], None, {3})
 
 
-@pytest.fixture(params=["3ee8f00", "d2ca182"])
+@pytest.fixture(params=["3ee8f00", "d2ca182", "5693438"])
 def release(request):
     return json.loads((Path(__file__).parent / request.param / "settings.json").read_text("utf-8"))
 
