@@ -17,7 +17,7 @@ from batplug.study.analysis.table import Table
 from batplug.study.report.iohanalyzer import write_iohanalyzer
 from batplug.study.report.markup import latex, latex_document, markdown
 from batplug.study.report.page import Folded, Gallery, Part, Picture
-from batplug.study.report.sections import block_parts
+from batplug.study.report.sections import block_parts, overall_parts
 from batplug.study.report.style import GREYED, line, short, styled
 from batplug.study.storage.files import file_name, replacing, write_csv
 
@@ -51,6 +51,8 @@ def export(
         export_parts(block_parts(block, digits), folder, wanted)
         if "ioh" in wanted:
             write_iohanalyzer(block, folder / "iohanalyzer")
+    if len(blocks) > 1 and (overall := overall_parts(list(blocks.values()))):
+        export_parts(overall, root, wanted)
     return root
 
 

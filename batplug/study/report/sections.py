@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
-from batplug.study.analysis import best, paper, tables
+from batplug.study.analysis import best, chances, paper, tables
 from batplug.study.analysis.results import BlockResults, Results
 from batplug.study.analysis.runtimes import running_times
 from batplug.study.analysis.table import Table
@@ -32,9 +33,15 @@ def write_report(results: Results, name: str = "report.html", digits: int = pape
     blocks = [Section(block.name, block_parts(block, digits)) for block in results.blocks]
     if len(blocks) > 1:
         answers = [Answer(f"{b.name}: {verdict(b.standings)[0]}") for b in results.blocks]
-        blocks.insert(0, Section("", answers))
+        blocks.insert(0, Section("", [*answers, *overall_parts(results.blocks)]))
     title = results.outline.title or "batplug study"
     return write_page(results.folder / name, title, [*blocks, provenance(results)])
+
+
+def overall_parts(blocks: Sequence[BlockResults]) -> list[Part]:
+    """What several blocks say together, if the same contenders met in them all."""
+    overall = chances.table_over([block.standings for block in blocks])
+    return [Folded(overall)] if overall.rows else []
 
 
 def block_parts(block: BlockResults, digits: int = paper.DIGITS) -> list[Part]:
@@ -52,7 +59,8 @@ def block_parts(block: BlockResults, digits: int = paper.DIGITS) -> list[Part]:
         parts += [Folded(paper.means(standings, digits)), *map(Folded, best.best_designs(block))]
     parts.append(Folded(tables.summaries(block, standings)))
     if standings.tasks and len(standings.labels) > 1:
-        parts += [Folded(tables.pairs(standings)), Folded(paper.friedman(standings))]
+        parts += map(Folded, [tables.pairs(standings), chances.table(standings)])
+        parts.append(Folded(paper.friedman(standings)))
     return [part for part in parts if part is not None]
 
 
