@@ -16,6 +16,7 @@ class RunSettings(SearchSettings):
 
     Attributes:
         reserve: The part of the budget that is kept back from the search, for a covariance.
+        verify: Whether a checkpoint's values are first checked against the objective.
     """
 
     target: float | None = None
@@ -25,6 +26,7 @@ class RunSettings(SearchSettings):
     callback: Callable[[Any], Any] | None = None
     progress: bool = False
     reserve: int = 0
+    verify: bool = True
 
     def for_search(self) -> SearchSettings:
         """The same settings, with the budget that the search may use."""
