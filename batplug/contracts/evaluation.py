@@ -33,7 +33,7 @@ class Evaluation:
         violation: How far the point is from feasible, where that comes ready made from a host.
         barred: Whether a `keep_feasible` constraint is broken, so that nothing else was measured.
         returned: How many of the last inequalities and equalities came with the value.
-        residuals: In `least_squares`, the numbers whose squares sum to the value, while kept.
+        residuals: In `least_squares`, the numbers whose costs sum to the value, while kept.
     """
 
     value: Any

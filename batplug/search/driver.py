@@ -259,9 +259,10 @@ class Driver:
         measured = self.archive.columns(evaluations)
         if self._gives_residuals:
             sums, none = np.array([e.value for e in evaluations]), np.empty((len(evaluations), 0))
+            roots = self.archive.problem.loss.roots
             measured = dataclasses.replace(
                 measured or Measurements(sums, none, none, np.empty(0)),
-                residuals=[each.residuals for each in evaluations],
+                residuals=[r if (r := e.residuals) is None else roots(r) for e in evaluations],
             )
         if measured is not None:
             self.algorithm.observe(measured)

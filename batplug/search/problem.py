@@ -9,6 +9,7 @@ from typing import Any
 from batplug.contracts.errors import InputError, check_number
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE, Evaluation
 from batplug.contracts.types import Array
+from batplug.search.loss import Loss
 from batplug.search.space import Space
 from batplug.search.variables import Variables
 
@@ -20,6 +21,8 @@ class SearchProblem:
     Attributes:
         noisy: Whether the same point gives different values.
         squares: Whether the objective is a sum of squares, whose residuals come with each value.
+        loss: What each residual costs. The value is the sum of those costs.
+        absolute_sigma: Whether the residuals are in units of their standard deviations.
         constraint_tol: How near an equality must be, if the user said.
         known: Points with their records, which cost nothing.
     """
@@ -29,6 +32,8 @@ class SearchProblem:
     maximise: bool = False
     noisy: bool = False
     squares: bool = False
+    loss: Loss = field(default_factory=Loss)
+    absolute_sigma: bool = False
     constraint_tol: float | None = None
     known: tuple[tuple[Array, Evaluation], ...] = ()
 
