@@ -24,7 +24,7 @@ class Search:
         low: Lower bounds. Fixed variables are left out, so each is below its upper bound.
         high: Upper bounds.
         grain: Per variable, 1 if the driver rounds it to a whole number and 0 if not.
-        horizon: The number of evaluations over which schedules run.
+        horizon: The number of evaluations over which schedules run. It moves with the budget.
         best: The best point told so far. During `tell` it is still the one from before.
         best_value: Its value.
         nfev: The number of points told so far.
@@ -109,6 +109,13 @@ class Algorithm(ABC):
     """Whether a point that it proposes again is answered from the archive, at no cost.
 
     Such points are told after the rest of their batch. Under noise every point is evaluated.
+    """
+
+    plans_ahead: ClassVar[bool] = False
+    """Whether it makes lasting choices from `Search.horizon`, such as a population's size.
+
+    If a running search has its budget doubled, such an algorithm starts again from the best points
+    so far. Any other goes on, and finds that the horizon has moved.
     """
 
     pop_size: int | None = None
