@@ -37,7 +37,7 @@ class Auto(Runner, Settings):
 
     name = "auto"
     randomiser = "cauchy"
-    observes = remembers = True
+    observes = remembers = plans_ahead = True
 
     descent: bool = True
     scan: bool = True

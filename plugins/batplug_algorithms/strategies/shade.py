@@ -203,6 +203,7 @@ class SHADE(Runner):
     name = "shade"
     randomiser = "cauchy"
     min_pop_size = _LAST_SIZE
+    plans_ahead = True
     memory: int = 6
     elite: float = 0.11
     archive: float = 2.6
