@@ -27,6 +27,7 @@ from batplug.evaluation.run import run_baseline, run_variant
 from batplug.evaluation.settings import RunSettings
 from batplug.search.contenders.contender import Contender, get_contender
 from batplug.search.known import read_known
+from batplug.search.loss import read_loss
 from batplug.search.problem import read_tolerance
 from batplug.search.settings import for_parallel, read_settings
 from batplug.search.space import Space
@@ -49,9 +50,10 @@ class _Greatest:
 
 @dataclasses.dataclass(frozen=True)
 class _Residuals:
-    """How `least_squares` does."""
+    """How `least_squares` does, with the fields that it sets in the problem."""
 
     fun: Any
+    fields: Mapping[str, Any]
 
 
 def minimize(
@@ -82,6 +84,7 @@ def minimize(
     randomizer: Any = None,
     timeout: float | None = None,
     known: Any = None,
+    verify: bool = True,
 ) -> OptimizeResult:
     """Find the least value of a function.
 
@@ -123,6 +126,8 @@ def minimize(
             is ended with all that it has started. `on_error` says what a hang or a crash does.
         known: `(points, values)`, or an earlier result. They inform the search, cost no budget,
             and are not evaluated again.
+        verify: Before a checkpoint's values are used, evaluate its best point again, and up to
+            four others, outside the budget. The file is refused if they have changed.
 
     Returns:
         An `OptimizeResult` with `x`, `fun`, `nfev`, `nfail`, `nit`, `success`, `message`, `seed`,
@@ -145,7 +150,6 @@ def minimize(
         space=space,
         variables=variables,
         maximise=isinstance(fun, _Greatest),
-        squares=isinstance(fun, _Residuals),
         noisy=read_flag("noisy", noisy),
         constraint_tol=tolerance,
         fun=objective,
@@ -153,6 +157,7 @@ def minimize(
         batch=read_flag("batch", batch),
         constraints=tuple(limits),
         skips=choose("on_error", on_error, ["raise", "skip"]) == "skip",
+        **(fun.fields if isinstance(fun, _Residuals) else {}),
     )
     if problem.noisy and target is not None:
         raise InputError("one lucky draw would reach a target; with noisy, set a budget instead")
@@ -168,6 +173,7 @@ def minimize(
         workers=read_workers(workers),
         callback=read_callback(callback),
         progress=read_flag("progress", progress),
+        verify=read_flag("verify", verify),
     )
     if variant:
         own = for_parallel(variant) if settings.workers != 1 and not width else variant
@@ -212,6 +218,10 @@ def least_squares(
     x0: Any = None,
     budget: int | None = None,
     seed: int | np.random.Generator | None = None,
+    *,
+    loss: str | Callable[..., Any] = "linear",
+    f_scale: float = 1.0,
+    absolute_sigma: bool = False,
     **arguments: Any,
 ) -> OptimizeResult:
     """Find the parameters with the least sum of squared residuals, and their standard errors.
@@ -224,11 +234,16 @@ def least_squares(
         x0: A point to start from. None is needed if the bounds are finite.
         budget: The most evaluations to make, with those for the covariance.
         seed: Makes the run repeatable.
+        loss: `"linear"` sums the squares. `"soft_l1"`, `"huber"`, `"cauchy"` and `"arctan"` give
+            outliers less weight. These, or a callable, are as in scipy's `least_squares`.
+        f_scale: The size of residual beyond which a robust loss sees an outlier.
+        absolute_sigma: The residuals have been divided by their true standard deviations, so the
+            covariance is not scaled by their scatter. This is as in scipy's `curve_fit`.
         **arguments: Any others of `minimize` except `noisy`. The values of `known` are rows of
-            residuals, and `target` and `tol` apply to the sum of squares.
+            residuals, and `target` and `tol` apply to the sum.
 
     Returns:
-        The result of `minimize`, whose `fun` is the sum of squares. It also has `residuals`,
+        The result of `minimize`, whose `fun` is the sum under the loss. It also has `residuals`,
         `covariance`, `x_stderr`, and the lists `undetermined` and `at_bound` of parameters.
 
     Raises:
@@ -244,7 +259,12 @@ def least_squares(
             "least_squares takes differences, which mean nothing if the same point gives different "
             "residuals; with noisy, give their sum of squares to minimize"
         )
-    fun: Any = _Residuals(residuals)
+    fields = {
+        "squares": True,
+        "loss": read_loss(loss, f_scale),
+        "absolute_sigma": read_flag("absolute_sigma", absolute_sigma),
+    }
+    fun: Any = _Residuals(residuals, fields)
     return minimize(fun, bounds, x0=x0, budget=budget, seed=seed, **arguments)
 
 

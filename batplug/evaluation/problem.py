@@ -63,7 +63,7 @@ class CallableProblem(SearchProblem):
             else:
                 value = self.fun(self.variables.present(point), *self.args)
                 if self.squares:
-                    (evaluation,) = read_residuals(value, None, self.tolerance)
+                    (evaluation,) = read_residuals(value, None, self.tolerance, self.loss)
                 elif not isinstance(value, float):
                     evaluation = read_evaluation(value, self.tolerance)
                 elif not self.constraints:
@@ -91,7 +91,7 @@ class CallableProblem(SearchProblem):
         """One call to a function that takes batches: its values, or records if it gave those."""
         returned = self.fun(self.variables.batch(points), *self.args)
         if self.squares:
-            return read_residuals(returned, len(points), self.tolerance)
+            return read_residuals(returned, len(points), self.tolerance, self.loss)
         if holds_evaluations(returned):
             return read_evaluations(returned, len(points), self.tolerance, "the objective's values")
         return read_values(returned, len(points))

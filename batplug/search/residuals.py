@@ -11,25 +11,28 @@ import numpy as np
 
 from batplug.contracts.errors import InputError
 from batplug.contracts.evaluation import Evaluation
+from batplug.search.loss import Loss
 from batplug.search.values import as_numbers, holds_evaluations, read_evaluations
 
 LIMIT = 64 * 2**20
+_SQUARES = Loss()
 _OVERHEAD = 400  # bytes that Python needs for an array and its record
 
 
-def read_residuals(returned: Any, count: int | None, tolerance: float) -> list[Evaluation]:
-    """Records for `count` points, or with None for a lone one. Their values are sums of squares.
+def read_residuals(
+    returned: Any, count: int | None, tolerance: float, loss: Loss = _SQUARES
+) -> list[Evaluation]:
+    """Records for `count` points, or with None for a lone one. Their values are sums of costs.
 
     Residuals may come as the value of an `Evaluation`, beside the constraints' values.
     """
     if count is not None and holds_evaluations(returned) and not isinstance(returned, Evaluation):
         if len(returned) != count:
             raise InputError(f"there must be residuals for {count} points, not {len(returned)}")
-        return [read_residuals(each, None, tolerance)[0] for each in returned]
+        return [read_residuals(each, None, tolerance, loss)[0] for each in returned]
     whole = returned if isinstance(returned, Evaluation) else Evaluation(returned)
     rows = [None] * (count or 1) if whole.failure else _read_rows(whole.value, count)
-    with np.errstate(all="ignore"):
-        sums = [math.nan if row is None else float(np.square(row).sum()) for row in rows]
+    sums = [math.nan if row is None else loss.total(row) for row in rows]
     if whole is returned:
         summed = dataclasses.replace(whole, value=sums)
         records = read_evaluations(summed, len(sums), tolerance, "the sums of squares")

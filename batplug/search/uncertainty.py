@@ -33,7 +33,9 @@ class Jacobian(NamedTuple):
         """
         norms = np.linalg.norm(self.slopes, axis=0)
         norms[norms == 0] = 1.0
-        _, values, axes = np.linalg.svd(self.slopes / norms, full_matrices=False)
+        lacking = np.zeros((max(len(norms) - len(self.slopes), 0), len(norms)))
+        square = np.vstack([self.slopes / norms, lacking])  # so that every direction has a value
+        _, values, axes = np.linalg.svd(square, full_matrices=False)
         doubts = _MARGIN * np.linalg.norm(axes * self.errors, axis=1)
         seen = values > doubts
         rows = axes[seen] / values[seen, None]
@@ -46,20 +48,23 @@ class Jacobian(NamedTuple):
 
 def add_uncertainty(result: Any, archive: Archive, jacobian: Jacobian | None) -> None:
     """Give a result the fields of `least_squares`, and say in its message what limits them."""
-    space, names = archive.problem.space, archive.problem.variables.names
+    problem = archive.problem
+    space, names = problem.space, problem.variables.names
     residuals, x, reals = archive.best.residuals, archive.x, space.reals
     covariance = np.full((space.dim, space.dim), np.nan)
     undetermined, at_bound = np.zeros((2, space.dim), dtype=bool)
     notes = []
-    if residuals is not None and len(residuals) <= len(reals):
+    count, scaled = _count(residuals, jacobian), not problem.absolute_sigma
+    if residuals is not None and scaled and count <= len(reals):
         undetermined[reals] = True
         notes.append(
-            f"There are no more residuals ({len(residuals)}) than parameters ({len(reals)}), so "
+            f"There are no more residuals ({count}) than parameters ({len(reals)}), so "
             "their variance cannot be estimated."
         )
-    elif jacobian is not None and np.isfinite(jacobian.slopes).all():
-        inverse, undetermined[reals], rank = jacobian.inverse()
-        variance = archive.best.value / (len(jacobian.slopes) - rank)
+    elif residuals is not None and jacobian is not None and np.isfinite(jacobian.slopes).all():
+        slopes = np.sqrt(problem.loss.weights(residuals))[:, None] * jacobian.slopes
+        inverse, undetermined[reals], rank = Jacobian(slopes, jacobian.errors).inverse()
+        variance = archive.best.value / (count - rank) if scaled else 1.0
         covariance[np.ix_(reals, reals)] = variance * inverse
         if archive.best.inequalities or archive.best.equalities:
             notes.append("The covariance takes no account of the constraints.")
@@ -90,3 +95,10 @@ def add_uncertainty(result: Any, archive: Archive, jacobian: Jacobian | None) ->
     if result.at_bound:
         notes.append(f"These are at a bound, which standard errors ignore: {result.at_bound}.")
     result.message = " ".join([result.message, *notes])
+
+
+def _count(residuals: Array | None, jacobian: Jacobian | None) -> int:
+    """How many residuals are data. One that is zero and has no slope has been given no weight."""
+    if residuals is None or jacobian is None:
+        return 0 if residuals is None else len(residuals)
+    return int(np.count_nonzero((residuals != 0) | jacobian.slopes.any(axis=1)))
