@@ -6,7 +6,6 @@ import math
 import time
 from collections import deque
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -37,6 +36,9 @@ class _Slot:
 class Evaluator:
     """The source of `minimize`'s loop. Points enter the archive in the order in which they came.
 
+    A run takes one of three routes: one point at a time, a batch in one call, or a line of points
+    in flight, which serves workers, timeouts and checkpoints.
+
     Attributes:
         reason: Why the run has ended, or None while it goes on.
         first_error: The first exception that was skipped.
@@ -63,11 +65,7 @@ class Evaluator:
         if settings.time_limit is not None:
             self._deadline = time.monotonic() + settings.time_limit
         together = workers.parallel or (settings.width or 1) > 1
-        self._in_turn = not (together or problem.batch)  # so the run can end after any point
-        checked = problem.known or problem.squares
-        self._lined = bool(together or checkpoint or settings.timeout or checked)
-        self._bare = not (self._lined or problem.constraints or problem.skips)
-        self._uninterrupted = not self._lined and settings.target is settings.time_limit is None
+        self._lined = bool(together or checkpoint or settings.timeout)
         self._idleness = Idleness(workers, settings.width or 1)
         self._line: deque[_Slot] = deque()
         self._jobs: dict[int, list[_Slot]] = {}
@@ -77,40 +75,18 @@ class Evaluator:
 
     def evaluate(self, points: Array, lag: int = 0) -> tuple[Values, Evaluations]:
         """See `Source.evaluate`."""
-        if points.ndim == 1 and self._lined:
-            (key,), evaluations = self._in_line(points[None], 0)
-            return key, evaluations
-        if points.ndim == 1:  # cheap runs spend much of their time here
-            archive, answer = self.archive, self.problem.answer(points)
-            if isinstance(answer, float):
-                key, records = archive.add_value(points, answer), None
-            else:
-                if answer.failure:
-                    self._note_failure(answer)
-                key, records = archive.add(points, answer), [answer]
-            if archive.best_key <= self._target or archive.nfev >= self.budget or self._deadline:
-                self.review()
-            return key, records
-        if self._in_turn and self._uninterrupted:
-            return self._all(points[: self.budget - self.archive.nfev])
-        if self._in_turn or not self._bare:
-            keys, evaluations = self._each(points) if self._in_turn else self._in_line(points, lag)
-            return np.array(keys), evaluations
-        points = points[: self.budget - self.archive.nfev]
-        answers = self.problem.call(points)
-        if isinstance(answers, list):
-            ranks = self.archive.add_all(points, answers)
-        else:
-            ranks = self.archive.add_values(points, answers)
-        self.review()
-        return ranks, answers if isinstance(answers, list) else None
+        if not (self._lined or self.problem.batch):
+            return self._one_by_one(points)
+        rows = points if points.ndim > 1 else points[None]
+        keys, evaluations = self._in_flight(rows, lag) if self._lined else self._together(rows)
+        return np.asarray(keys) if points.ndim > 1 else float(keys[0]), evaluations
 
     def spend_reserve(self, points: Array) -> list[Evaluation]:
         """Records for all these points once the search has ended, or none if there is no room."""
         reason, budget, self.budget = self.reason, self.budget, self.budget + self.reserve
         try:
             fits = self.archive.nfev + len(points) <= self.budget
-            evaluations = self._in_line(points, 0)[1] if fits else []
+            evaluations = self._in_flight(points, 0)[1] if fits else []
         finally:
             self.reason, self.budget = reason, budget
         return evaluations if len(evaluations) == len(points) else []
@@ -144,38 +120,28 @@ class Evaluator:
         elif self._deadline is not None and time.monotonic() >= self._deadline:
             self.reason = OUT_OF_TIME
 
-    def _all(self, points: Array) -> tuple[Array, Evaluations]:
-        """As `_each`, where no point can end the run, so that all are archived together."""
-        answers: list[Any] = []
-        bare, records = True, None
-        try:
-            for point in points:
-                answers.append(answer := self.problem.answer(point))
-                if not isinstance(answer, float):
-                    bare = False
-                    if answer.failure:
-                        self._note_failure(answer)
-        finally:
-            if bare:
-                keys = self.archive.add_values(points[: len(answers)], np.array(answers))
-            else:
-                records = [Evaluation(a) if isinstance(a, float) else a for a in answers]
-                keys = self.archive.add_all(points[: len(answers)], records)
-        self.review()
-        return keys, records
-
-    def _each(self, points: Array) -> tuple[list[float], list[Evaluation]]:
-        keys: list[float] = []
-        evaluations: list[Evaluation] = []
-        for point in points:
-            key, own = self.evaluate(point)
-            keys.append(key)
-            evaluations += own or [Evaluation(self.archive.sign * key)]
+    def _one_by_one(self, points: Array) -> tuple[Values, list[Evaluation]]:
+        """The run can end after any point."""
+        keys, evaluations = [], []
+        for point in points if points.ndim > 1 else (points,):
+            evaluations.append(evaluation := self.problem.evaluate(point))
+            keys.append(self._count(point, evaluation))
             if self.reason:
                 break
-        return keys, evaluations
+        return np.array(keys) if points.ndim > 1 else keys[0], evaluations
 
-    def _in_line(self, points: Array, lag: int) -> tuple[list[float], list[Evaluation]]:
+    def _together(self, points: Array) -> tuple[Array | list[float], Evaluations]:
+        """Bare values stay an array, as a record for each would cost more than a cheap function."""
+        points, problem = points[: self.budget - self.archive.nfev], self.problem
+        bare = not (problem.constraints or problem.skips)
+        answers = problem.call(points) if bare else problem.evaluate_all(points)
+        if isinstance(answers, list):
+            return list(map(self._count, points, answers)), answers
+        keys = self.archive.add_values(points, answers)
+        self.review()
+        return keys, None
+
+    def _in_flight(self, points: Array, lag: int) -> tuple[list[float], list[Evaluation]]:
         """Put points in the line, and wait for the oldest. Unless time is up, none is dropped."""
         line, workers, room = self._line, self.workers, self.budget - self.archive.nfev
         self._submit(points[: room - len(line)])
@@ -185,10 +151,8 @@ class Evaluator:
         left = lag if len(line) < room else 0
         while len(line) > left:
             if (evaluation := line[0].evaluation) is not None:
-                keys.append(self.archive.add(line.popleft().point, evaluation))
+                keys.append(self._count(line.popleft().point, evaluation))
                 evaluations.append(evaluation)
-                self.archive.require_known_limits(evaluation)
-                self.review()
             elif self.reason == OUT_OF_TIME and workers.stoppable:
                 break
             else:
@@ -196,6 +160,15 @@ class Evaluator:
                 self._accept(workers.wait())
                 self._idleness.note(load, time.monotonic() - began)
         return keys, evaluations
+
+    def _count(self, point: Array, evaluation: Evaluation) -> float:
+        if evaluation.failure:
+            self._note_failure(evaluation)
+        key = self.archive.add(point, evaluation)
+        if self.problem.known:
+            self.archive.require_known_limits(evaluation)
+        self.review()
+        return key
 
     def _submit(self, points: Array) -> None:
         checkpoint, missing = self.checkpoint, []

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from batplug.contracts.best import BestPoint
 from batplug.contracts.errors import InputError
 from batplug.contracts.evaluation import BARRED, Evaluation, key_of
 from batplug.contracts.measurements import Measurements
@@ -22,7 +23,7 @@ _FEW = 5  # points, below which numpy is slower than a loop
 _LEAST_SAMPLE = 6  # points that show the units of the equalities
 
 
-class Archive:
+class Archive(BestPoint):
     """Counts a run's evaluations, judges their feasibility, and keeps the best.
 
     Its memory does not grow with the budget: it holds the best point, 2,048 entries of history,
@@ -35,14 +36,13 @@ class Archive:
         log: Where to keep the evaluations, if their number is foreseen.
 
     Attributes:
-        x: The best point, with its record `best`, its `violation`, its `best_key` and its
-            `best_number`, which is 0 for a point that was known.
         history: The evaluation count and the value at each feasible improvement, thinned.
         first_failure: The cause of the first of the `nfail` evaluations that failed.
         paid: The points that need not be evaluated again.
     """
 
     def __init__(self, problem: SearchProblem, pop_size: int, log: Log | None = None) -> None:
+        super().__init__()
         self.problem = problem
         self.sign = -1.0 if problem.maximise else 1.0
         self.nfev = self.nfail = self.nbarred = 0
@@ -56,85 +56,59 @@ class Archive:
         )
         self._sample: list[tuple[Array, Evaluation, int]] = []
         self._whole: Evaluation | None = None  # a record that shows how many constraints there are
-        self._forget_best()
         self.log = log or Log(problem.space.dim, pop_size)
         for point, evaluation in problem.known:
             self.residuals.check(evaluation)
             self._rank(point, evaluation, 0)
         usable = [each for _, each in problem.known if self.key(each) < math.inf]
-        self._known_are_bare = bool(usable) and not any(
-            any(each.returned) or each.violation is not None for each in usable
-        )
+        self._known_limits = None  # how many inequalities and equalities they have, if they say
+        if usable and all(each.violation is None for each in usable):
+            self._known_limits = np.max([_count_limits(each) for each in usable], axis=0).tolist()
 
     def key(self, evaluation: Evaluation) -> float:
         """What algorithms minimise. A barred point ranks behind all that were evaluated."""
-        if evaluation.barred:
-            return key_of(0.0, self.equalities.violation(evaluation)) + BARRED
-        return key_of(self.sign * evaluation.value, self.equalities.violation(evaluation))
+        return self._key(evaluation, self.equalities.violation(evaluation))
 
     def add(self, point: Array, evaluation: Evaluation) -> float:
         """Count an evaluation, and return its key."""
+        if evaluation.residuals is not None:
+            self.residuals.keep(evaluation, self.best)
         limits = evaluation.inequalities or evaluation.equalities
         bare = not (limits or evaluation.failure) and evaluation.violation is None
         self.log.add(self.nfev, point, evaluation.value, None if bare else evaluation)
         self.nfev += 1
-        if evaluation.residuals is not None:
-            self.residuals.keep(evaluation, self.best)
-        if not bare or self._sample:
+        if bare and self.usable and (key := self.sign * evaluation.value) >= self.best_key:
+            return key  # as most points are
+        if not bare:
             self.nbarred += evaluation.barred
             self.nfail += bool(evaluation.failure)
             self.first_failure = self.first_failure or evaluation.failure
-            return self._rank(point, evaluation, self.nfev)
-        key = key_of(self.sign * evaluation.value, None)
-        if key < self.best_key or self._unusable:
-            self._keep(point, evaluation, key, self.nfev)
-        return key
-
-    def add_value(self, point: Array, value: float) -> float:
-        """`add` for a point without constraints. Only one that may be best needs a record."""
-        key = self.sign * value
-        if not key >= self.best_key or self._unusable or self._sample:
-            return self.add(point, Evaluation(value))
-        self.log.add(self.nfev, point, value)
-        self.nfev += 1
-        return key
-
-    def require_known_limits(self, evaluation: Evaluation) -> None:
-        """Refuse to go on if constraints come with the values, and known points have none."""
-        if self._known_are_bare and (any(evaluation.returned) or evaluation.violation is not None):
-            raise InputError(
-                "the objective gives constraints' values, and known gives none, so its points "
-                "would pass as feasible; give an Evaluation as the value of each"
-            )
-
-    def add_all(self, points: Array, evaluations: Sequence[Evaluation]) -> Array:
-        """`add` for several points."""
-        simple = [each.value for each in evaluations if not (each.equalities or each.failure)]
-        if len(simple) < max(len(evaluations), _FEW) or self._sample:
-            return np.array(list(map(self.add, points, evaluations)), dtype=float)
-        if not [each for each in evaluations if each.inequalities or each.violation is not None]:
-            return self.add_values(points, np.array(simple))
-        self.log.add_all(self.nfev, points, np.array(simple), evaluations)
-        keys = list(map(self.key, evaluations))
-        for i, key in enumerate(keys):
-            self.nbarred += evaluations[i].barred
-            if key < self.best_key or self._unusable:
-                self._keep(points[i], evaluations[i], key, self.nfev + i + 1)
-        self.nfev += len(keys)
-        return np.array(keys)
+        return self._rank(point, evaluation, self.nfev)
 
     def add_values(self, points: Array, values: Array) -> Array:
-        """`add_value` for many points."""
+        """`add` for a batch without constraints. Only a point that may be best gets a record."""
         if len(values) < _FEW or self._sample:
-            return np.array(list(map(self.add_value, points, values.tolist())))
+            return np.array(list(map(self.add, points, map(Evaluation, values.tolist()))))
         keys, before = np.fmin(self.sign * values, math.inf), self.nfev
         self.log.add_all(before, points, values)
-        rows = range(len(keys)) if self._unusable else (keys < self.best_key).nonzero()[0].tolist()
+        rows = (keys < self.best_key).nonzero()[0].tolist() if self.usable else range(len(keys))
         for i in rows:
-            if keys[i] < self.best_key or self._unusable:
-                self._keep(points[i], Evaluation(values.item(i)), keys.item(i), before + i + 1)
+            if keys[i] < self.best_key or not self.usable:
+                self._offer(points[i], Evaluation(values.item(i)), before + i + 1)
         self.nfev += len(keys)
         return keys
+
+    def require_known_limits(self, evaluation: Evaluation) -> None:
+        """Refuse to go on if the record has a constraint that the known points were not held to."""
+        if self._known_limits is None:
+            return
+        (m, k), (known_m, known_k) = _count_limits(evaluation), self._known_limits
+        if m > known_m or k > known_k or not (evaluation.violation is None or known_m + known_k):
+            raise InputError(
+                f"there are now {m} inequalities and {k} equalities, but known gives the values of "
+                f"{known_m} and {known_k}, so its points could wrongly pass as feasible; give an "
+                "Evaluation with all of them as the value of each, or give those points as x0"
+            )
 
     def columns(self, evaluations: Sequence[Evaluation]) -> Measurements | None:
         """Records as an algorithm observes them, or None until one has held constraints' values."""
@@ -159,45 +133,45 @@ class Archive:
             np.array(values), np.array(inequalities), np.array(equalities), tolerances
         )
 
+    def forget_best(self) -> None:
+        super().forget_best()
+        self.history: list[tuple[int, float]] = []
+        self._spacing = 1
+
+    def _key(self, evaluation: Evaluation, violation: float | None) -> float:
+        if evaluation.barred:
+            return key_of(0.0, violation) + BARRED
+        return key_of(self.sign * evaluation.value, violation)
+
     def _rank(self, point: Array, evaluation: Evaluation, number: int) -> float:
         """While the first points still change a tolerance, they are ranked again."""
         calibrates = (evaluation.equalities or self._sample) and self._calibrates
         if not calibrates or evaluation.barred or evaluation.failure:
-            key = self.key(evaluation)
-            if key < self.best_key or self._unusable:
-                self._keep(point, evaluation, key, number)
-            return key
+            return self._offer(point, evaluation, number)
         if len(self._sample) < self._sample_size:
             if not self._sample and self.x is not None:
                 self._sample.append((self.x, self.best, self.best_number))
                 self._sample_size += 1
             if self.equalities.calibrate(evaluation.equalities):
-                self._forget_best()
+                self.forget_best()
                 for earlier in self._sample:
-                    self._offer(*earlier)
+                    self._offer_and_note(*earlier)
             self._sample.append((point.copy(), evaluation, number))
-        return self._offer(point, evaluation, number)
+        return self._offer_and_note(point, evaluation, number)
 
-    def _offer(self, point: Array, evaluation: Evaluation, number: int) -> float:
-        key = self.key(evaluation)
-        if best := key < self.best_key or self._unusable:
-            self._keep(point, evaluation, key, number)
-        self.equalities.note(point, evaluation.equalities, best=best)
+    def _offer_and_note(self, point: Array, evaluation: Evaluation, number: int) -> float:
+        key = self._offer(point, evaluation, number)
+        self.equalities.note(point, evaluation.equalities, best=self.best is evaluation)
         return key
 
-    def _forget_best(self) -> None:
-        self.x: Array | None = None
-        self.best, self.violation, self.best_key = Evaluation(math.nan), 0.0, math.inf
-        self.history: list[tuple[int, float]] = []
-        self._unusable, self.best_number, self._spacing = True, 0, 1
+    def _offer(self, point: Array, evaluation: Evaluation, number: int) -> float:
+        violation = self.equalities.violation(evaluation)
+        key = self._key(evaluation, violation)
+        if self.offer(point, evaluation, key, violation, number) and self.usable and not violation:
+            self._note_gain(number, evaluation.value)
+        return key
 
-    def _keep(self, point: Array, evaluation: Evaluation, key: float, number: int) -> None:
-        value = evaluation.value
-        self.x, self.best, self.best_key = point.copy(), evaluation, key
-        self.violation, self.best_number = self.equalities.violation(evaluation) or 0.0, number
-        self._unusable = value != value and not evaluation.barred  # any other point is as good
-        if self.violation or value != value:
-            return
+    def _note_gain(self, number: int, value: float) -> None:
         history = self.history
         if history and (
             number == 0 or (len(history) > 1 and history[-1][0] - history[-2][0] < self._spacing)
@@ -207,3 +181,7 @@ class Archive:
         if len(history) > _HISTORY_LIMIT:
             del history[1:-1:2]
             self._spacing *= 2
+
+
+def _count_limits(evaluation: Evaluation) -> tuple[int, int]:
+    return len(evaluation.inequalities), len(evaluation.equalities)

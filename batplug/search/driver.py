@@ -66,7 +66,7 @@ class Driver:
             recommends = type(algorithm).recommend is not Algorithm.recommend
             self.finish = Finish(settings.budget, estimate=settings.estimate, recommends=recommends)
         self._search_budget = settings.budget - (self.finish.cost if self.finish else 0)
-        rng = np.random.default_rng(settings.seed)
+        self.rng = rng = np.random.default_rng(settings.seed)
         self.search = Search(
             rng=rng,
             steps=Steps(variant.randomiser, rng, algorithm.median_step),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -43,22 +43,18 @@ class Log:
             row, self.size = self.size, self.size + 1
             self._points[row], self._values[row] = point, value
             if record is not None:
-                self._attach(row, [record])
+                self._attach(row, record)
 
-    def add_all(
-        self, before: int, points: Array, values: Array, records: Sequence[Evaluation] = ()
-    ) -> None:
-        """`add` for many evaluations, which are bare if they have no `records`."""
+    def add_all(self, before: int, points: Array, values: Array) -> None:
+        """`add` for many evaluations that are bare."""
         while self.size + -(-len(values) // self.stride) > self._room:
             self._make_room(-(-len(values) // self.stride))
         if self.stride > 1:
             kept = slice(-before % self.stride, None, self.stride)
-            points, values, records = points[kept], values[kept], records[kept]
+            points, values = points[kept], values[kept]
         start, self.size = self.size, self.size + len(values)
         self._points[start : self.size] = points
         self._values[start : self.size] = values
-        if records:
-            self._attach(start, records)
 
     def __iter__(self) -> Iterator[tuple[Array, Evaluation]]:
         for row, value in enumerate(self._values[: self.size].tolist()):
@@ -72,14 +68,12 @@ class Log:
     def __deepcopy__(self, memo: Any) -> Log:
         return copy.copy(self)
 
-    def _attach(self, first: int, evaluations: Sequence[Evaluation]) -> None:
-        """Keep records as flat tuples, which Python's garbage collector need not look through."""
-        packed = [
-            (e.failure, e.violation, e.barred, *e.returned, len(e.inequalities), len(e.equalities),
-             *e.inequalities, *e.equalities, *e.tolerances)
-            for e in evaluations
-        ]  # fmt: skip
-        self._records.update(enumerate(packed, first))
+    def _attach(self, row: int, e: Evaluation) -> None:
+        """Keep a record as a flat tuple, which Python's garbage collector need not look through."""
+        packed = self._records[row] = (
+            e.failure, e.violation, e.barred, *e.returned, len(e.inequalities), len(e.equalities),
+            *e.inequalities, *e.equalities, *e.tolerances,
+        )  # fmt: skip
         self._record_bytes += _bytes(packed)
         while self.size > 1 and self._record_bytes + self.size * self._row_bytes > self._limit:
             self._thin()
@@ -103,7 +97,7 @@ class Log:
             for row, each in self._records.items()
             if row < self.size and row % every == 0
         }
-        self._record_bytes = _bytes(self._records.values())
+        self._record_bytes = sum(map(_bytes, self._records.values()))
         self.size, self._room = len(values), room
         self._points, self._values = np.empty((room, points.shape[1])), np.empty(room)
         self._points[: self.size], self._values[: self.size] = points, values
@@ -117,5 +111,5 @@ def _unpacked(value: float, record: tuple[Any, ...] | None) -> Evaluation:
     return Evaluation(value, below, near, tolerances, violation, barred, failure, tuple(returned))
 
 
-def _bytes(records: Collection[tuple[Any, ...]]) -> int:
-    return sum([_FIELD_BYTES * len(each) + len(each[0] or "") for each in records])
+def _bytes(record: tuple[Any, ...]) -> int:
+    return _FIELD_BYTES * len(record) + len(record[0] or "")

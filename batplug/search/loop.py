@@ -125,29 +125,17 @@ class Loop:
         with np.errstate(all="ignore"):
             quietly = contextvars.copy_context().run
         out: deque[tuple[Batch, int]] = deque()
-        driver, plain = self.driver, self._space.plain
-        propose, learn, evaluate = driver.propose, driver.learn, source.evaluate
+        driver, evaluate = self.driver, source.evaluate
         source.reason = source.reason or self.reason
         while not source.reason:
+            batch = quietly(self.ask)
             if self._lag:
-                batch = quietly(self.ask)
                 points = np.atleast_2d(batch.points)
                 out.extend((batch, row) for row in range(len(points)))
                 self._tell_oldest(out, *evaluate(points, self._held_back()))
                 quietly(self.catch_up)
-            elif self._remembers:  # nothing else is out, so no answer need wait
-                batch = quietly(self.ask)
+            else:  # nothing else is out, so no answer need wait
                 quietly(self._teach_whole, batch, *evaluate(batch.points, 0))
-            else:  # and no point need be looked up
-                members, proposed = quietly(propose)
-                points = proposed if plain else quietly(self._space.decode, proposed)
-                keys, evaluations = evaluate(points, 0)
-                if type(keys) is float:
-                    quietly(learn, members, proposed, keys, evaluations)
-                else:
-                    quietly(
-                        self._teach_whole, Batch(0, members, proposed, points), keys, evaluations
-                    )
             if not source.reason and (self._remembers or driver.reason):
                 source.reason = self.reason
             if after_batch:
@@ -160,17 +148,7 @@ class Loop:
         """The next points to evaluate, of which there is at least one."""
         if self.waiting:
             self.catch_up()
-        for _ in range(0 if self.covered and self._paid.awaited else _MOST_REPEATS):
-            members, proposed = self.driver.propose()
-            points = proposed if self._space.plain else self._space.decode(proposed)
-            batch = Batch(self._asked, members, proposed, points)
-            if not self._remembers or self._paid.covered or self._claim(batch):
-                break
-        else:
-            proposed = self._paid.novel(self.driver.search.rng)[None]
-            batch = Batch(self._asked, None, proposed, self._space.decode(proposed))
-            batch.names = self._paid.names(batch.points)
-            self._paid.claim(batch.names)
+        batch = self._propose_new() if self._remembers else self._propose()
         self._asked += len(batch.points) if batch.points.ndim > 1 else 1
         return batch
 
@@ -217,6 +195,23 @@ class Loop:
             self._strays = []
         self._tell_repeats()
 
+    def _propose(self) -> Batch:
+        members, proposed = self.driver.propose()
+        points = proposed if self._space.plain else self._space.decode(proposed)
+        return Batch(self._asked, members, proposed, points)
+
+    def _propose_new(self) -> Batch:
+        """Points that have not been paid for: the algorithm's, or any if it only repeats itself."""
+        for _ in range(0 if self._paid.covered and self._paid.awaited else _MOST_REPEATS):
+            batch = self._propose()
+            if self._paid.covered or self._claim(batch):
+                return batch
+        proposed = self._paid.novel(self.driver.rng)[None]
+        batch = Batch(self._asked, None, proposed, self._space.decode(proposed))
+        batch.names = self._paid.names(batch.points)
+        self._paid.claim(batch.names)
+        return batch
+
     def _held_back(self) -> int:
         return 0 if self.driver.finishing or self.covered else self._lag
 
@@ -241,6 +236,9 @@ class Loop:
             self.tell(*out.popleft(), key, evaluations[i] if evaluations else None)
 
     def _teach_whole(self, batch: Batch, told: Values, evaluations: Evaluations) -> None:
+        if type(batch.members) is int and not self._remembers:
+            self.driver.learn(batch.members, batch.proposed, told, evaluations)
+            return
         keys = np.atleast_1d(told)
         if count := len(keys):  # it is short of the batch if the run has ended
             proposed = batch.proposed[:count] if batch.proposed.ndim > 1 else batch.proposed[None]
