@@ -100,6 +100,15 @@ class Driver:
         """Whether a noisy run has reached its end, where each step needs every earlier value."""
         return self.finish is not None and self._room() <= 0
 
+    def extend(self, more: int) -> bool:
+        """Plan for this many more evaluations, or fewer. False if that takes a new search."""
+        algorithm, planned = self.algorithm, self._search_budget + more
+        outgrown = algorithm.plans_ahead and planned >= 2 * self.settings.budget
+        if self.finish or (outgrown and not algorithm.horizon):
+            return False
+        self._search_budget, self.search.horizon = planned, algorithm.horizon or max(planned, 1)
+        return True
+
     def propose(self) -> tuple[Members, Array]:
         """The next points. Those of the first population have no members."""
         finish, rng = self.finish, self.search.rng

@@ -21,6 +21,7 @@ from batplug.search.pending import Pending
 from batplug.search.problem import SearchProblem, read_tolerance
 from batplug.search.result import BUDGET_SPENT, RUNNING
 from batplug.search.settings import for_parallel, read_settings
+from batplug.search.table import EvaluationTable
 from batplug.search.values import holds_evaluations, read_evaluations, read_flag, read_values
 from batplug.search.variables import Variables
 
@@ -89,18 +90,37 @@ class Optimizer:
         kept = Log(space.dim, 0, rows=max(2 * self._settings.budget, _LEAST_ROWS))
         self._archive = Archive(problem, variant.pop_size(len(space.low)), kept)
         own = for_parallel(variant) if parallel and not in_flight else variant
-        self._loop = Loop(own, self._archive, self._settings)
-        self._pending = Pending()
-        self._pending.reserve(in_flight or at_once or 1)
-        self._points = np.empty((0, space.dim))  # those of the current batch
+        self._variant = get_variant(own)  # a copy that is never started
+        self._begin(Loop(own, self._archive, self._settings))
+        self._asked_at = -1  # the count of evaluations at the last ask without a count
+
+    def _begin(self, loop: Loop) -> None:
+        """Hand out this loop's points. Any that are out already will count as not asked for."""
+        self._loop, self._pending = loop, Pending()
+        self._pending.reserve(self._settings.width or self._settings.at_once or 1)
+        self._points = np.empty((0, self._problem.space.dim))  # those of the current batch
         self._batch = Batch(0, None, self._points, self._points)
         self._next = 0
-        self._asked_at = -1  # the count of evaluations at the last ask without a count
 
     @property
     def budget(self) -> int:
-        """The number of evaluations after which the search is `done`."""
+        """The number of evaluations after which the search is `done`.
+
+        Set it to make the search longer or shorter. The algorithm then plans for the new budget.
+        """
         return self._settings.budget
+
+    @budget.setter
+    def budget(self, budget: int) -> None:
+        budget = check_count("budget", budget)
+        more, settings = budget - self.budget, dataclasses.replace(self._settings, budget=budget)
+        self._settings = settings
+        if more and not self._loop.driver.extend(more) and budget > self.nfev:
+            told = EvaluationTable(self._archive).records()[len(self._problem.known) :]
+            if told:
+                seed = int(np.random.default_rng([settings.seed, self.nfev]).integers(2**63))
+                settings = dataclasses.replace(settings, budget=budget - self.nfev, seed=seed)
+            self._begin(Loop(get_variant(self._variant), self._archive, settings, told))
 
     @property
     def pop_size(self) -> int:
@@ -215,7 +235,9 @@ class Optimizer:
         spent, driver = self.nfev >= self.budget, self._loop.driver
         if spent and driver.finish:
             self._catch_up(wholly=True)
-        return driver.result(BUDGET_SPENT if spent else self._loop.reason or RUNNING)
+        result = driver.result(BUDGET_SPENT if spent else self._loop.reason or RUNNING)
+        result.seed = self._settings.seed  # not that of a search that a new budget began
+        return result
 
     def recommend(self) -> Any:
         """Under noise, the point that the evidence so far favours, if the algorithm can say."""
