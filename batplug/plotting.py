@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from batplug.contracts.errors import InputError
-from batplug.search.axes import Options, label_of
+from batplug.search.axes import Options
+from batplug.search.matching import label_of
 from batplug.search.table import EvaluationTable
 
 if TYPE_CHECKING:

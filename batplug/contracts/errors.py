@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+MOST_COORDINATES = 10**8  # in a population: 0.8 GB, of which a swarm holds several copies
+
 
 class InputError(ValueError):
     """Something that the caller gave cannot be used. The message is one line and says why."""
@@ -93,6 +95,16 @@ def check_count(name: str, value: Any, *, at_least: int | None = 1) -> int:
     if at_least is not None and value < at_least:
         raise InputError(f"{name} must be at least {at_least}, not {value!r}")
     return int(value)
+
+
+def check_pop_size(size: int, dim: int) -> int:
+    """Return `size` if a population of that many points in `dim` variables can be held."""
+    if size * dim > MOST_COORDINATES:
+        raise InputError(
+            f"the population is {size:,}, and in {dim:,} variables pop_size may be "
+            f"{MOST_COORDINATES // dim:,} at most, for memory's sake"
+        )
+    return size
 
 
 def import_extra(module: str, extra: str) -> Any:

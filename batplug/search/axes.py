@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
+import copy
+import itertools
 import math
-import re
+import operator
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
@@ -14,10 +15,17 @@ import numpy as np
 from batplug.contracts.errors import InputError, check_count, check_number, choose
 from batplug.contracts.types import Array
 from batplug.contracts.variables import Choice, Integer, Real
+from batplug.search.bounds import LARGEST_INTEGER, check_integer
+from batplug.search.matching import OptionIndex, label_of, written_alike
 from batplug.search.values import as_numbers, read_flag
+
+MOST_OPTIONS = 10**6
 
 _KEYS = ("low", "high", "integer", "log", "step", "periodic", "choices")
 _ON_GRID = 1e-6  # of a step
+_MOST_ROUNDING = 0.01  # of a step, that is ever put down to a float's precision
+_NO_OPTION = -1
+_CONTAINERS = (list, dict, set, tuple, np.ndarray)
 
 
 class Numeric:
@@ -54,7 +62,8 @@ class Numeric:
         }
         self.table |= {"step": self.step, "periodic": self.periodic}
         if self.step is not None:
-            self._lay_out(low, high, check_number("step", self.step, above=0))
+            check_number("step", self.step, above=0)
+            self._lay_out(*map(_as_written, (low, high, self.step)))
 
     def values(self, coordinates: Array) -> Any:
         """The user's values."""
@@ -74,33 +83,45 @@ class Numeric:
         if self.step is None:
             return numbers
         steps = (numbers - self._low) / self.step + self.bounds[0]
-        steps = np.where(abs(steps - np.rint(steps)) < _ON_GRID, np.rint(steps) + 0.0, steps)
+        rounding = np.array([_rounding(each) for each in numbers.tolist()]) / self.step
+        near = abs(steps - np.rint(steps)) < _ON_GRID + np.minimum(rounding, _MOST_ROUNDING)
+        steps = np.where(near, np.rint(steps) + 0.0, steps)
         # A value past the last step may still be within the bounds. It is then just off the grid.
         past = (steps > self.bounds[1]) & (numbers <= self._high) & (not self.periodic)
         return np.where(past, self.bounds[1] - 10 * _ON_GRID, steps)
 
     def _lay_out(self, low: float, high: float, step: float) -> None:
         """Number the values. On a log scale the count begins so that it grows as they do."""
-        if low == -math.inf or step > (high - low) * (1 + 1e-9):
+        steps = (high - low) / step
+        rounding = (_rounding(low) + _rounding(high) + steps * _rounding(step)) / step
+        slack = 0.0 if self._integer else min(1e-9 + rounding, _MOST_ROUNDING)
+        if low == -math.inf or steps + slack < 1:
             raise InputError(f"the step {step:g} must fit between a finite low and high {high:g}")
         if self.log and low <= 0:
             raise InputError(f"it is on a log scale, so low must be above 0, not {low:g}")
-        steps = (high - low) / step
+        if self.log * low / step + (steps if high < math.inf else 0) > LARGEST_INTEGER:
+            raise InputError(f"the step {step:g} is too fine for a float to count; leave it out")
+        if self._integer and high < math.inf:
+            check_integer("with a step, high - low", high - low)
         seam = self.periodic and not self._integer  # `high` is then `low` over again
-        last = np.ceil(steps - _ON_GRID) - 1 if seam else np.floor(steps + 1e-9)
+        last = np.ceil(steps - max(slack, _ON_GRID)) - 1 if seam else np.floor(steps + slack)
         first = max(round(low / step), 1) if self.log else 0
-        self._low, self.bounds = low, (first, first + last)
+        self._low, self.step, self.bounds = low, step, (first, first + last)
         self._digits = max(-int(Decimal(repr(each)).as_tuple().exponent) for each in (low, step, 0))
         self._high = high
 
     def _number(self, name: str, given: Any) -> float:
-        return (
-            check_count(name, given, at_least=None) if self._integer else check_number(name, given)
-        )
+        if self._integer:
+            return check_integer(name, check_count(name, given, at_least=None))
+        return check_number(name, given)
 
 
 class Options:
-    """A `Choice`. Its coordinate is the index of the option."""
+    """A `Choice`. Its coordinate is the index of the option.
+
+    Attributes:
+        numeric: Whether the options are all numbers that a float holds exactly.
+    """
 
     whole, log, periodic, step = True, False, False, None
 
@@ -108,31 +129,63 @@ class Options:
         options = given.options
         if not isinstance(options, Iterable) or isinstance(options, str | bytes | set | frozenset):
             raise InputError(f"a choice takes a list of options, not {options!r:.80}")
-        self.options = list(options)
+        self.options = list(itertools.islice(options, MOST_OPTIONS + 1))
         if not self.options:
             raise InputError("a choice needs at least one option")
+        if len(self.options) > MOST_OPTIONS:
+            raise InputError(
+                f"a choice may have {MOST_OPTIONS:,} options at most; use an Integer to index them"
+            )
         self.bounds = (0, len(self.options) - 1)
-        self.table = {"choices": list(map(label_of, self.options))}
-        self._column = np.fromiter(self.options, object, len(self.options))
-        self.numeric = all(isinstance(each, int | float | np.number) for each in self.options)
+        labels = list(map(label_of, self.options))
+        self.table = {"choices": labels}
+        self._index = OptionIndex(self.options)
+        self._objects = self._column = np.fromiter(self.options, object, len(self.options))
+        self._changeable = any(isinstance(each, _CONTAINERS) for each in self.options)
+        self.numeric = all(map(_is_number, self.options))
         self.numeric &= len({isinstance(each, bool) for each in self.options}) == 1
+        if self.numeric and set(map(type, labels)) in ({int}, {float}, {bool}):
+            self._column = np.array(self.options)
 
     def values(self, coordinates: Array) -> Any:
-        """The options themselves, in an array of objects."""
-        return self._column[coordinates.astype(int)]
+        """The options, in an array of objects. Each list, dict, set or array is a new copy."""
+        chosen = self._objects[coordinates.astype(int)]
+        return np.fromiter(map(_fresh, chosen), object, len(chosen)) if self._changeable else chosen
 
-    def coordinates(self, values: list[Any]) -> Array:
-        """The inverse of `values`."""
-        return np.array(list(map(self._index, values)), dtype=float)
+    def column(self, coordinates: Array, *, shared: bool) -> Any:
+        """As `values`, but an array of numbers if the options are numbers of one type.
 
-    def _index(self, value: Any) -> int:
-        """The option that is this object, or else equals it, or else has it as its label."""
-        for same in (_identical, _alike, np.array_equal, _labelled):
-            for index, option in enumerate(self.options):
-                with contextlib.suppress(Exception):  # any object may refuse to be compared
-                    if same(option, value):
-                        return index
-        raise InputError(f"{value!r:.80} is none of its options, {self.options!r:.200}")
+        If `shared`, the rows of one option share one copy of it, which saves memory.
+        """
+        if not self._changeable:
+            return self._column[coordinates.astype(int)]
+        if not shared:
+            return self.values(coordinates)
+        distinct, rows = np.unique(coordinates, return_inverse=True)
+        return self.values(distinct)[rows]
+
+    def coordinates(self, values: list[Any], *, strict: bool = True) -> Array:
+        """The inverse of `values`. Unless `strict`, a value that is no option is out of bounds."""
+        found = {}
+        for address, value in {id(value): value for value in values}.items():
+            if (index := self._index.find(value)) is None and strict:
+                raise InputError(
+                    f"{value!r:.80} is none of its options, {self.options[:40]!r:.200}"
+                )
+            found[address] = _NO_OPTION if index is None else index
+        return np.array([found[id(value)] for value in values], dtype=float)
+
+    def successors(self, earlier: Options) -> Array:
+        """The coordinate here of each option of an earlier definition, or one out of bounds.
+
+        Where several would become one, as 1 and 1.0 would, only the one that it was is kept.
+        """
+        found = self.coordinates(earlier.options, strict=False)
+        _, rows, counts = np.unique(found, return_inverse=True, return_counts=True)
+        for i in np.flatnonzero((counts[rows] > 1) & (found != _NO_OPTION)):
+            if not written_alike(self.options[int(found[i])], earlier.options[i]):
+                found[i] = _NO_OPTION
+        return found
 
 
 def read_axis(given: Any) -> Numeric | Options:
@@ -157,22 +210,41 @@ def read_axis(given: Any) -> Numeric | Options:
     raise InputError(f"it must be a Real, an Integer, a Choice or (low, high), not {given!r:.80}")
 
 
-def label_of(option: Any) -> Any:
-    """What stands for an option in a file or a picture: itself if it is plain data, or text."""
-    if isinstance(option, np.generic):
-        option = option.item()
-    if option is None or type(option) in (str, int, float, bool):
-        return option
-    return getattr(option, "__qualname__", None) or re.sub(r" at 0x\w+", "", repr(option))
+def _is_number(option: Any) -> bool:
+    if isinstance(option, int | np.integer):
+        return abs(int(option)) <= LARGEST_INTEGER
+    return isinstance(option, float | np.floating)
 
 
-def _identical(option: Any, value: Any) -> bool:
-    return option is value
+def _fresh(option: Any) -> Any:
+    """A copy of the lists, dicts, sets and arrays in an option. Any other object stays itself."""
+    if isinstance(option, list | dict):
+        new = copy.copy(option)
+        for key, each in option.items() if isinstance(option, dict) else enumerate(option):
+            if (item := _fresh(each)) is not each:
+                new[key] = item
+        return new
+    if isinstance(option, tuple) and any(
+        map(operator.is_not, items := [*map(_fresh, option)], option)
+    ):
+        return getattr(option, "_make", type(option))(items)
+    if isinstance(option, set) or (isinstance(option, np.ndarray) and option.flags.writeable):
+        return copy.copy(option)
+    return option
 
 
-def _alike(option: Any, value: Any) -> bool:
-    return type(option) is type(value) and bool(option == value)
+def _was_single(number: float) -> bool:
+    """Whether it looks rounded to single precision, as 0.10000000149011612 does."""
+    fraction = abs(number) < 2**23 and number % 1 != 0
+    return fraction and float(np.float32(number)) == number != float(f"{number:.7g}")
 
 
-def _labelled(option: Any, value: Any) -> bool:
-    return isinstance(value, str) and label_of(option) == value
+def _as_written(number: float) -> float:
+    """The short decimal that single precision has rounded to this number, if there is one."""
+    short = float(f"{number:.5g}")
+    return short if _was_single(number) and float(np.float32(short)) == number else number
+
+
+def _rounding(number: float) -> float:
+    """How far a number may be from the one that was meant."""
+    return abs(number) * (2.0**-23 if _was_single(number) else 2.0**-52)

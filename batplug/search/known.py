@@ -25,15 +25,13 @@ def read_known(known: Any, problem: SearchProblem) -> tuple[tuple[Array, Evaluat
     table = known.get("evaluations") if isinstance(known, dict) else known
     if isinstance(table, EvaluationTable):
         rows = [(point, each) for point, each in table.records() if not each.barred]
-        given = table.variables.rows(
-            np.reshape([point for point, _ in rows], (-1, table.space.dim))
-        )
-        if table.variables.names and not problem.variables.names:
-            raise InputError("known has named variables, so give the bounds as a dict too")
-        points = problem.read_points("known", given)
+        earlier = np.reshape([point for point, _ in rows], (-1, table.space.dim))
+        given = problem.variables.carry_over("known", earlier, table.variables)
+        points = problem.space.read_points("known", given)
         records = [problem.with_tolerance(each) for _, each in rows]
     elif isinstance(known, list | tuple) and len(known) == 2:
-        points = problem.read_points("known", known[0])
+        given = problem.variables.read("known", known[0], strict=False)
+        points = problem.space.read_points("known", given)
         records = _read_values(known[1], len(points), problem)
     else:
         raise InputError(f"known must be (points, values) or an earlier result, not {known!r:.80}")

@@ -12,7 +12,7 @@ from numpy import fmax, fmin  # called for every point, where even the look-up s
 from batplug.contracts.bounds import admissible, without_rounding
 from batplug.contracts.errors import InputError
 from batplug.contracts.types import Array
-from batplug.search.bounds import bounds_for, read_rows
+from batplug.search.bounds import bounds_for, check_integer, read_rows
 from batplug.search.values import as_numbers
 
 _REACH = 3.0  # of the box about x0: in units of max(|x0|, 1), or in decades on a log scale
@@ -65,8 +65,13 @@ class Space:
         self.periodic = self._read_flags("periodic", periodic) & np.less(*self.bounds.T)
         self.unordered = self._read_flags("unordered", unordered)
         self._orders: dict[int, Array] = {}  # for each choice, the option at each whole number
+        self._places: dict[int, Array] = {}  # and the whole number of each option
         self.integer = self._read_flags("integrality", integrality)
         self.log = self._read_flags("log", log)
+        for i, side in np.argwhere(self.integer[:, None] & np.isfinite(self.bounds)).tolist():
+            check_integer(
+                f"a bound of integer variable {self._names[i]}", self.bounds.item(i, side)
+            )
         starts = self._read_start(x0)
         self._check_open_sides(len(starts) > 0)
         low, high = self.bounds.T
@@ -106,6 +111,7 @@ class Space:
             rng = np.random.default_rng([seed, 1])
             choices = np.flatnonzero(self.unordered).tolist()
             space._orders = {i: rng.permutation(np.arange(self._most[i] + 1)) for i in choices}
+            space._places = {i: order.argsort() for i, order in space._orders.items()}
             space.start = space.encode(self._starts)
         if self.limits is not None:
             farthest = np.full(len(self.low), _FARTHEST)
@@ -176,6 +182,8 @@ class Space:
     def fault(self, point: Array) -> str:
         """What is wrong with a point that it does not hold."""
         i = (admissible(point, self._least, self._most, self._whole) != point).argmax()
+        if self.unordered[i]:
+            return f"variable {self._names[i]} is none of its options"
         inside = self._least[i] <= point[i] <= self._most[i]
         return f"variable {self._names[i]} is {'between its steps' if inside else 'out of bounds'}"
 
@@ -228,8 +236,8 @@ class Space:
     def _scaled(self, points: Array) -> Array:
         if self._orders:
             points = points.copy()
-            for i, order in self._orders.items():
-                points[..., i] = order.argsort()[points[..., i].astype(int)]
+            for i, places in self._places.items():
+                points[..., i] = places[points[..., i].astype(int)]
         scaled = points[..., self._free]
         if len(self._logs):
             with np.errstate(divide="ignore"):

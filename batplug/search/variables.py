@@ -39,9 +39,7 @@ class Variables:
                 with self._naming("the definition of", i):
                     self.axes.append(axis := read_axis(given))
                     if listed and isinstance(axis, Options) and not axis.numeric:
-                        raise InputError(
-                            "an array holds only numbers; name the variables in a dict"
-                        )
+                        raise InputError("an array holds only floats; name the variables in a dict")
         # The axes whose coordinates are not their values:
         self._mapped = [
             (i, axis) for i, axis in enumerate(self.axes) if axis.step or isinstance(axis, Options)
@@ -80,17 +78,18 @@ class Variables:
         ]
         return dict(zip(self.names, tables, strict=True)) if self.names else tables
 
-    def columns(self, points: Array) -> dict[str, Any]:
-        """The values of each variable, under its name, or else under x0, x1 and so on."""
+    def columns(self, points: Array, *, shared: bool = True) -> dict[str, Any]:
+        """The values of each variable, under its name, or else under x0, x1 and so on.
+
+        If `shared`, the rows of an option that is a list, a dict or an array share one copy of it.
+        """
         names = self.names or [f"x{i}" for i in range(points.shape[1])]
         if not self.axes:
             return dict(zip(names, points.T.copy(), strict=True))
-        columns = {}
-        for name, axis, coordinates in zip(names, self.axes, points.T, strict=True):
-            columns[name] = axis.values(coordinates)
-            if isinstance(axis, Options) and axis.numeric:
-                columns[name] = np.array(columns[name].tolist())
-        return columns
+        return {
+            name: axis.column(own, shared=shared) if isinstance(axis, Options) else axis.values(own)
+            for name, axis, own in zip(names, self.axes, points.T, strict=True)
+        }
 
     def numbers(self, points: Array) -> Array:
         """Points with their values, in a new array. An option that is no number becomes 0."""
@@ -104,7 +103,7 @@ class Variables:
 
     def batch(self, points: Array) -> Any:
         """What an objective that takes batches gets."""
-        return self.columns(points) if self.names else self.numbers(points)
+        return self.columns(points, shared=False) if self.names else self.numbers(points)
 
     def rows(self, points: Array) -> Any:
         """What the user gets for several points: a list of dicts, or an array."""
@@ -113,8 +112,11 @@ class Variables:
         columns = [a.values(c).tolist() for a, c in zip(self.axes, points.T, strict=True)]
         return [dict(zip(self.names, row, strict=True)) for row in zip(*columns, strict=True)]
 
-    def read(self, name: str, given: Any) -> Any:
-        """Points for the user's: one or several, as rows, dicts, or a table with named columns."""
+    def read(self, name: str, given: Any, *, strict: bool = True) -> Any:
+        """Points for the user's: one or several, as rows, dicts, or a table with named columns.
+
+        Unless `strict`, a value that is none of a choice's options puts its point out of bounds.
+        """
         if not (self.names or self._mapped):
             return given
         columns = self._by_name(name, given) if self.names else read_rows(name, given).T.tolist()
@@ -127,8 +129,25 @@ class Variables:
             with self._naming(f"{name} has a wrong value for", i):
                 if len(column) != len(points):
                     raise InputError(f"it has {len(column)} values for {len(points)} points")
-                points[:, i] = axis.coordinates(column)
+                points[:, i] = _coordinates(axis, column, strict)
         return points
+
+    def carry_over(self, name: str, points: Array, earlier: Variables) -> Any:
+        """Points for those of an earlier definition. One whose option is gone is out of bounds."""
+        if not earlier.names:
+            return self.read(name, earlier.numbers(points), strict=False)
+        if not self.names:
+            raise InputError(f"{name} has named variables, so give the bounds as a dict too")
+        places = self._ordered(name, {each: j for j, each in enumerate(earlier.names)})
+        carried = np.empty_like(points)
+        for i, (axis, j) in enumerate(zip(self.axes, places, strict=True)):
+            old, column = earlier.axes[j], points[:, j]
+            with self._naming(f"{name} has a wrong value for", i):
+                if isinstance(axis, Options) and isinstance(old, Options):
+                    carried[:, i] = axis.successors(old)[column.astype(int)]
+                else:
+                    carried[:, i] = _coordinates(axis, old.values(column).tolist(), strict=False)
+        return carried
 
     def _present(self, point: Array) -> Any:
         return self.rows(point[None])[0]
@@ -176,3 +195,9 @@ class Variables:
             raise InputError(
                 f"{what} variable {self.names[i] if self.names else i!r}: {error}"
             ) from None
+
+
+def _coordinates(axis: Numeric | Options, values: list[Any], strict: bool) -> Array:
+    if isinstance(axis, Options):
+        return axis.coordinates(values, strict=strict)
+    return axis.coordinates(values)

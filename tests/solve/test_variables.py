@@ -24,7 +24,7 @@ START = {"rate": 0.01, "gauge": 0.7, "phase": 1.0, "layers": 4, "alloy": BRASS, 
 
 def design(v):
     smooth = (math.log10(v["rate"]) + 3) ** 2 + 1 - math.cos(v["phase"] - 0.05) + v["gap"] ** 2
-    return smooth + abs(v["gauge"] - 0.8) + abs(v["layers"] - 7) + (v["alloy"] is not STEEL)
+    return smooth + abs(v["gauge"] - 0.8) + abs(v["layers"] - 7) + (v["alloy"] != STEEL)
 
 
 def by_columns(columns):
@@ -45,7 +45,7 @@ def test_every_algorithm_gets_only_values_that_the_variables_have(algorithm):
     assert seen[0] == START | {"rate": pytest.approx(0.01)}
     assert {v["gauge"] for v in seen} <= {0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2}
     assert {(v["layers"], type(v["layers"])) for v in seen} <= {(1, int), (4, int), (7, int)}
-    assert {id(v["alloy"]) for v in seen} <= {id(STEEL), id(BRASS), id(None)}
+    assert all(v["alloy"] in (STEEL, BRASS, None) for v in seen)
     assert all(0 <= v["phase"] <= 2 * np.pi and 1e-6 <= v["rate"] <= 1 for v in seen)
     batched = batplug.minimize(by_columns, VARIABLES, batch=True, **call)
     search = batplug.Optimizer(VARIABLES, **call)

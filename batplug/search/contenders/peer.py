@@ -13,7 +13,7 @@ import numpy as np
 
 from batplug.catalogue.options import build
 from batplug.contracts.baseline import Baseline
-from batplug.contracts.errors import InputError, check_count, import_extra
+from batplug.contracts.errors import InputError, check_count, check_pop_size, import_extra
 from batplug.contracts.meter import Meter
 from batplug.contracts.types import Array
 from batplug.search.contenders.view import View, space_of
@@ -67,6 +67,7 @@ class Peer(ABC):
         """Spend the meter's budget."""
         problem = meter.problem
         free = len(space_of(problem).low)
+        check_pop_size(getattr(self, "pop_size", None) or 1, free)
         if not free:
             while not meter.done:
                 meter.batch(np.tile(meter.low, (100, 1)))
