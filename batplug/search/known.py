@@ -24,6 +24,11 @@ def read_known(known: Any, problem: SearchProblem) -> tuple[tuple[Array, Evaluat
         return ()
     table = known.get("evaluations") if isinstance(known, dict) else known
     if isinstance(table, EvaluationTable):
+        if problem.squares and table.loss != problem.loss.label:
+            raise InputError(
+                f"known holds sums under the loss {table.loss or 'linear'}, and this fit has "
+                f"{problem.loss.label or 'linear'}; give its x as x0 instead"
+            )
         rows = [(point, each) for point, each in table.records() if not each.barred]
         earlier = np.reshape([point for point, _ in rows], (-1, table.space.dim))
         given = problem.variables.carry_over("known", earlier, table.variables)
@@ -49,6 +54,6 @@ def _read_values(values: Any, count: int, problem: SearchProblem) -> list[Evalua
     if not problem.squares:
         return read_evaluations(values, count, problem.tolerance, "the values of known")
     try:
-        return read_residuals(values, count, problem.tolerance) if count else []
+        return read_residuals(values, count, problem.tolerance, problem.loss) if count else []
     except InputError as error:
         raise InputError(f"in known, {error}") from None

@@ -65,10 +65,10 @@ class Space:
         self.periodic = self._read_flags("periodic", periodic) & np.less(*self.bounds.T)
         self.unordered = self._read_flags("unordered", unordered)
         self._orders: dict[int, Array] = {}  # for each choice, the option at each whole number
-        self._places: dict[int, Array] = {}  # and the whole number of each option
+        self._places: dict[int, Any] = {}  # and the whole number of each option
         self.integer = self._read_flags("integrality", integrality)
         self.log = self._read_flags("log", log)
-        for i, side in np.argwhere(self.integer[:, None] & np.isfinite(self.bounds)).tolist():
+        for i, side in np.argwhere(self.integer[:, None] & np.isfinite(self.bounds)):
             check_integer(
                 f"a bound of integer variable {self._names[i]}", self.bounds.item(i, side)
             )

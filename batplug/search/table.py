@@ -31,6 +31,7 @@ class EvaluationTable(Sequence[dict[str, Any]]):
 
     Attributes:
         total: The number of evaluations that the run has made.
+        loss: The robust loss that its values are sums of, in words, or None.
         thinned: Whether they outgrew 64 MiB or, in an `Optimizer`, both 4,096 and twice the budget.
             The rows are then evenly spaced, with the best added.
     """
@@ -40,6 +41,7 @@ class EvaluationTable(Sequence[dict[str, Any]]):
         self.total, self.thinned = archive.nfev, archive.log.stride > 1
         self.variables, self.maximise = archive.problem.variables, archive.problem.maximise
         self.space, self._known = archive.problem.space, archive.problem.known
+        self.loss = archive.problem.loss.label
         self._residuals = archive.best_number, archive.best.residuals
         self._best = None  # if thinning has dropped it
         if archive.x is not None and max(archive.best_number - 1, 0) % self._log.stride:
