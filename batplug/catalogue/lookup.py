@@ -6,12 +6,13 @@ import copy
 import dataclasses
 import functools
 import inspect
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from batplug.catalogue.distribution import Distribution, is_distribution
-from batplug.catalogue.options import build, options_of, settings_of, spell
+from batplug.catalogue.options import build, option_names, options_of, settings_of, spell
 from batplug.catalogue.registry import Entry, Kind, entries, table
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.algorithm import Algorithm, Preset
@@ -21,6 +22,7 @@ from batplug.contracts.problem import Suite
 from batplug.contracts.randomiser import SUPPORTS, Randomiser
 
 _MAX_PRESET_DEPTH = 20
+_OF_THE_LAW = re.compile(r"randomi[sz]er[._](.+)")
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,14 @@ class Variant:
 
     @property
     def options(self) -> dict[str, Any]:
-        """Every option of the algorithm, defaults included."""
+        """The options of the algorithm, defaults included, and any fine setting that is changed."""
         return options_of(self.algorithm)
+
+    @property
+    def option_names(self) -> list[str]:
+        """Every option that it takes. Those of the randomiser are named as `randomiser_alpha`."""
+        of_the_law = [f"randomiser_{name}" for name in option_names(type(self.randomiser))]
+        return option_names(type(self.algorithm)) + of_the_law
 
     @property
     def short_name(self) -> str:
@@ -141,20 +149,26 @@ def get_variant(
 ) -> Variant:
     """A fresh variant from a spec, an `Algorithm` or its class, or another variant.
 
-    `randomiser` and `options` override those of the spec, which override those of a preset.
+    `randomiser` and `options` override those of the spec, which override those of a preset. An
+    option of the randomiser itself is named as `randomiser.alpha` or `randomiser_alpha`.
     """
     if options is not None and not isinstance(options, Mapping):
         raise InputError(f"options must be a dict, not {options!r}")
     owner, cls, layers = _unfold(algorithm)
     merged: dict[str, Any] = {}
     law: Any = cls.randomiser
-    for layer, its_law in [*layers, (options or {}, randomiser)]:
+    own, of_the_law = _split_options(cls, options or {})
+    for layer, its_law in [*layers, (own, randomiser)]:
         merged |= spell(owner, cls, layer)
         law = law if its_law is None else its_law
     if (start := merged.get("start")) is not None:
         checked = get_randomiser(start)  # an object's repr is then the same in every process
         merged["start"] = start if isinstance(start, str) else checked
-    variant = Variant(build(owner, cls, merged), get_randomiser(law))
+    law = get_randomiser(law)
+    if of_the_law:
+        changes = spell(_name(law), type(law), of_the_law)
+        law = build(_name(law), type(law), options_of(law) | changes)
+    variant = Variant(build(owner, cls, merged), law)
     copied = isinstance(algorithm, Variant) and randomiser is None
     if variant.randomiser.joint and (other := variant.algorithm.other_draw()) and not copied:
         warn(
@@ -163,6 +177,17 @@ def get_variant(
         )
     _ = variant.width  # a wrong one is refused here
     return variant
+
+
+def _split_options(cls: type, options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those of an algorithm of this class, and those of its randomiser."""
+    own, of_the_law = {}, {}
+    for key, value in options.items():
+        if (match := _OF_THE_LAW.fullmatch(str(key))) and key not in option_names(cls):
+            of_the_law[match[1]] = value
+        else:
+            own[key] = value
+    return own, of_the_law
 
 
 @functools.lru_cache(maxsize=256)

@@ -30,6 +30,11 @@ def options_of(plugin: Any) -> dict[str, Any]:
     }
 
 
+def option_names(cls: type) -> list[str]:
+    """The name of every option that a spec may give to this class, fine settings included."""
+    return list(_fields(cls))
+
+
 def settings_of(plugin: Any) -> dict[str, Any]:
     """The options that stored runs are known by: all but each `later_option` at its default."""
     options = options_of(plugin)
