@@ -108,6 +108,8 @@ class BatplugOptimizer(base.Optimizer):
 
     def _internal_ask_candidate(self) -> Any:
         search = self._search = self._search or self._start()
+        if self.budget and self.budget != search.budget:  # the user has changed it
+            search.budget = self.budget
         stretched = self._space.unbounded.any() and not self._variant.algorithm.travels
         if stretched and search.nfev < search.pop_size:
             return self._space.candidate(self._space.sample(self._rng))
@@ -189,7 +191,7 @@ def configure(
         algorithm: A spec such as `"cs+weibull"`, or a `batplug.Algorithm` or its class.
         randomiser: A spec, a `batplug.Randomiser` or a frozen `scipy.stats` distribution.
         randomizer: Another spelling of `randomiser`.
-        **options: The variant's options.
+        **options: The variant's options. One of the randomiser's is named as `randomiser_alpha`.
     """
     law = batplug.either_spelling(randomiser, randomizer)
     variant = batplug.get_variant(algorithm, law, options)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 import functools
-import inspect
 import math
 from numbers import Integral
 from typing import Any
@@ -20,27 +19,18 @@ from pymoo.core.population import Population
 from pymoo.core.problem import LoopedElementwiseEvaluation
 from pymoo.core.variable import Variable
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
-from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 import batplug
-from batplug_pymoo.individuals import (
-    best_first,
-    column,
-    front,
-    limits,
-    points,
-    population,
-    violations,
-)
+from batplug_pymoo.individuals import column, limits, points, population, violations
+from batplug_pymoo.keywords import OF_THE_LAW, spell_setup, split_keywords
 from batplug_pymoo.limits import count_free, read_bounds, read_limit
+from batplug_pymoo.several import FRONT_SIZE, SeveralObjectives
+from batplug_pymoo.single import SingleObjective
 from batplug_pymoo.tuning import current, default_variables
 
-_PYMOO_KEYWORDS = [name for name in inspect.signature(Algorithm).parameters if name != "kwargs"]
-_SETUP_KEYWORDS = [*_PYMOO_KEYWORDS, "progress", "sampling", "repair", "pf"]
 _ASKED = "batplug_asked"  # in an individual's data: its point before any repair
 _TOLD = "batplug_violation"  # likewise: the violation that the search was told
-_FRONT_SIZE = 100  # by default, as in pymoo's NSGA-II
 _PATIENCE = 5  # generations for which a search goes on with violations that are out of date
 
 
@@ -56,8 +46,9 @@ class BatplugAlgorithm(Algorithm):
         randomiser: A spec, a `batplug.Randomiser` or a frozen `scipy.stats` distribution.
         sampling: The first population: a `Sampling`, an array or a `Population`, of any size.
         repair: A `Repair`, applied to each point before it is evaluated.
-        **keywords: The variant's options, and those of pymoo's `Algorithm`. An option or the
-            randomiser may be a pymoo `Variable`, for `HyperparameterProblem` to tune.
+        **keywords: The variant's options, and those of pymoo's `Algorithm`. One of the
+            randomiser's is named as `randomiser_alpha`. An option or the randomiser may be a pymoo
+            `Variable`, for `HyperparameterProblem` to tune.
     """
 
     def __init__(
@@ -69,57 +60,59 @@ class BatplugAlgorithm(Algorithm):
         repair: Any = None,
         **keywords: Any,
     ) -> None:
-        settings = {} if randomiser is None else {"randomiser": randomiser}
-        known = [*batplug.get_variant(algorithm).options, "randomiser", "sampling", "repair"]
-        own: dict[str, Any] = {"output": SingleObjectiveOutput()}
-        for typed, value in keywords.items():
-            name = batplug.choose("keyword", typed, known + _PYMOO_KEYWORDS)
-            if name in settings:
-                raise batplug.InputError(f"{name} is given twice")
-            (settings if name in known else own)[name] = value
-        super().__init__(**own)
+        settings, pymoos = split_keywords(algorithm, randomiser, keywords)
+        super().__init__(**{"output": SingleObjectiveOutput()} | pymoos)
         self.opt: Any = None
         self.output: Any
         self.termination: Any
         self.sampling = sampling
         self.repair = repair
+        tuned = {name: each for name, each in settings.items() if isinstance(each, Variable)}
+        if "randomiser" in tuned:  # its own options wait until it has been chosen
+            tuned |= {name: settings.pop(name) for name in [*settings] if OF_THE_LAW in name}
         options = current(settings)
         variant = batplug.get_variant(algorithm, options.pop("randomiser", None), options)
+        for name in () if "randomiser" in tuned else tuned:
+            batplug.choose("keyword", name, variant.option_names)
         # In a partial, so that pymoo's search for variables does not wander through the variant.
         self._variant = functools.partial(batplug.get_variant, variant)
-        given = {name: each for name, each in settings.items() if isinstance(each, Variable)}
-        self.options = given or default_variables(variant)
+        self.options = tuned or default_variables(variant)
         self._own_pop_size = None if "pop_size" in settings else variant.algorithm.pop_size
         self.pop_size: Any = variant.algorithm.pop_size  # may be None until `setup`
 
     def setup(self, problem: Any, **keywords: Any) -> BatplugAlgorithm:
         """Prepare for a run on `problem`. `pymoo.optimize.minimize` passes its keywords here."""
-        spelt = {batplug.choose("keyword", key, _SETUP_KEYWORDS): keywords[key] for key in keywords}
-        self._open_ended = spelt.get("termination", self.termination) is None
-        bounds = read_bounds(problem)
-        if problem.n_obj > 1 and type(self.output) is SingleObjectiveOutput:
-            self.output = MultiObjectiveOutput()
+        spelt = spell_setup(keywords)
+        open_ended = spelt.get("termination", self.termination) is None
+        bounds, options = read_bounds(problem), current(self.options)
+        variant = self._variant(options.pop("randomiser", None), options)
+        self._objectives = self._choose_objectives(problem, variant, count_free(bounds))
+        self.pop_size = self._objectives.pop_size
+        if type(self.output) is SingleObjectiveOutput:
+            self.output = self._objectives.output()
         super().setup(problem, **spelt)
-        self._prepare(problem, bounds)  # not in `_setup`, which pymoo's wrappers replace
+        self._prepare(variant, bounds, open_ended)  # not in `_setup`, which wrappers replace
         return self
 
-    def _prepare(self, problem: Any, bounds: Any) -> None:
-        options = current(self.options)
-        variant = self._variant(options.pop("randomiser", None), options)
-        self.pop_size = variant.pop_size(count_free(bounds))
-        self._several, self._mixed = problem.n_obj > 1, isinstance(bounds, dict)
-        search: Any = batplug.Optimizer
-        if self._several:
-            if variant.algorithm.pop_size == self._own_pop_size:
-                self.pop_size = _FRONT_SIZE
-            search = functools.partial(batplug.FrontOptimizer, size=self.pop_size)
-        self._given = self._sample(distinct=self._several or variant.algorithm.remembers)
+    def _choose_objectives(
+        self, problem: Any, variant: batplug.Variant, dim: int
+    ) -> SingleObjective | SeveralObjectives:
+        """All that depends on the number of objectives."""
+        size, constrained = variant.pop_size(dim), problem.has_constraints()
+        if problem.n_obj <= 1:
+            return SingleObjective(variant, size, constrained)
+        given = variant.algorithm.pop_size != self._own_pop_size
+        return SeveralObjectives(size if given else FRONT_SIZE, constrained)
+
+    def _prepare(self, variant: batplug.Variant, bounds: Any, open_ended: bool) -> None:
+        problem, self._mixed = self.problem, isinstance(bounds, dict)
+        self._given = self._sample(self._objectives.distinct)
         # A `Sampling` has used this seed's first draws, which the search must not draw again.
         replayable = isinstance(self.seed, Integral) and not callable(self.sampling)
         self._whole = problem.vtype in (int, bool) and not self._mixed
         self._observes = variant.algorithm.observes
         self._new_optimizer = functools.partial(
-            search,
+            self._objectives.new_optimizer,
             bounds,
             variant,
             integrality=self._whole,
@@ -127,14 +120,14 @@ class BatplugAlgorithm(Algorithm):
             and not isinstance(problem.elementwise_runner, LoopedElementwiseEvaluation),
         )
         self.optimizer = self._new_optimizer(
-            budget=self._horizon(),
+            budget=None if open_ended else self._horizon(),
             seed=self.seed if replayable else self.random_state,
             x0=[each.X for each in self._given] or None,
         )
-        if self._open_ended and variant.algorithm.travels and not self._several:
-            # These restart, so pymoo's default would take a pause in their gains for the end.
+        if open_ended and self._objectives.restarts:
             planned = variant.algorithm.horizon or self.optimizer.budget
             self.termination = MaximumFunctionCallTermination(planned)
+        self._planned = self._horizon()
         self._generation: list[Individual] = []
         self._due = self.pop_size  # the individuals that it still lacks
         self._stale_for = 0  # generations since the search was told what is no longer so
@@ -170,20 +163,29 @@ class BatplugAlgorithm(Algorithm):
         )
 
     def _horizon(self) -> int | None:
+        """The evaluations that the termination allows, if it says."""
         limit = read_limit(self.termination, "n_max_evals")
         if limit == math.inf:
             limit = read_limit(self.termination, "n_max_gen") * self.pop_size
-        return None if self._open_ended or limit == math.inf else math.ceil(limit)
+        return None if limit == math.inf else math.ceil(limit)
+
+    def _follow_termination(self) -> None:
+        """Have the search plan for the new length of the run, if the user has changed that."""
+        horizon, search = self._horizon(), self.optimizer
+        if horizon is not None and horizon != self._planned:
+            search.budget = search.nfev + max(horizon - self.evaluator.n_eval, 1)
+        self._planned = horizon
 
     def _evaluations_left(self) -> float:
         return read_limit(self.termination, "n_max_evals") - self.evaluator.n_eval
 
     def _infill(self) -> Population:
+        self._follow_termination()
         known = [each for each in self._given if not self._needs_evaluation(each)]
         self._given = []
         left = self._evaluations_left()
-        if self._several and self.is_initialized:  # so that no batch holds two generations
-            left = min(left, self.pop_size)
+        if self.is_initialized:
+            left = min(left, self._objectives.largest_batch)
         limit = len(known) + math.ceil(left) if 0 < left < math.inf else None
         asked = self.optimizer.ask_batch(limit)
         rows, kind = asked[len(known) :], self.problem.vtype if self._whole else float
@@ -232,7 +234,7 @@ class BatplugAlgorithm(Algorithm):
     def _tell_search(self, told: list[Individual], asked: Any = None) -> None:
         excess = violations(told) if self.problem.has_constraints() else None
         rows = limits(told) if self._observes and excess is not None and told else None
-        more = {"inequalities": rows, "asked": asked} | ({"labels": told} if self._several else {})
+        more = {"inequalities": rows, "asked": asked} | self._objectives.labels(told)
         self.optimizer.tell(points(told), column(told, "F"), excess, **more)
         for each, violation in zip(told, () if excess is None else excess, strict=False):
             each.data[_TOLD] = violation
@@ -240,13 +242,8 @@ class BatplugAlgorithm(Algorithm):
     def _close_generation(self) -> Population:
         """Keep the best `pop_size` individuals. Returns all that were ranked."""
         self.off, self._generation = population(self._generation), []
-        # For a front, one generation makes up for another's excess, so `n_gen` means what it does
-        # in NSGA-II.
-        self._due = self.pop_size + (max(self._due, -self.pop_size) if self._several else 0)
-        if self._several:
-            ranked = population(self.optimizer.survivors() or self.off)
-        else:
-            ranked = best_first([*self.pop, *self.off], self.problem.has_constraints())
+        self._due = self._objectives.next_generation(-self._due)
+        ranked = self._objectives.rank(self.optimizer, self.pop, self.off)
         self.pop = ranked[: self.pop_size]
         return ranked
 
@@ -271,19 +268,14 @@ class BatplugAlgorithm(Algorithm):
 
     def _set_optimum(self) -> None:
         """The best so far. pymoo's wrappers have put epsilon back to 0 when this is called."""
-        if self._several:
-            self.opt = front(self.pop, self.problem.has_constraints())
-        else:
-            known = [*(() if self.opt is None else self.opt), *self.off]
-            self.opt = best_first(known, self.problem.has_constraints())[:1]
+        self.opt = self._objectives.optimum(self.opt, self.pop, self.off)
 
     def result(self) -> Any:
         """pymoo's `Result`, which includes the part of a generation that has been told so far."""
         if not self._generation:
             return super().result()
         snapshot = copy.copy(self)
-        if self._several:  # closing a generation drops points, which would change the search
-            snapshot.optimizer = copy.deepcopy(self.optimizer)
+        snapshot.optimizer = self._objectives.spare(self.optimizer)
         snapshot._close_generation()
         snapshot._set_optimum()
         return snapshot.result()

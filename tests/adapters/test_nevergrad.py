@@ -381,3 +381,23 @@ def test_only_a_transition_choice_has_an_order():
     optimizer = configure("auto")(ng.p.Tuple(*kinds), budget=20)
     optimizer.ask()
     assert optimizer._search._loop.driver.search.unordered.tolist() == [True, False, True]
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "spec"),
+    [
+        ("auto", {"lead_share": 8}, "auto(lead_share=8)"),
+        ("cs+levy", {"randomiser_alpha": 1.75}, "cs+levy(alpha=1.75)"),
+        ("cs", {"randomiser": "levy", "randomiser.alpha": 1.75}, "cs+levy(alpha=1.75)"),
+    ],
+)
+def test_every_option_of_a_spec_is_a_keyword(name, options, spec):
+    assert np.array_equal(drive(start(name, **options), 40), drive(start(spec), 40))
+
+
+def test_a_schedule_follows_a_raised_budget():
+    """The first population is drawn before the schedule is read, so the two runs are the same."""
+    raised = start("fa", budget=8)
+    first = drive(raised, 8)
+    raised.budget = 60
+    assert np.array_equal(first + drive(raised, 52), drive(start("fa", budget=60), 60))

@@ -7,7 +7,8 @@ from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultSingleObjectiveTermination
 
-from batplug_pymoo import AUTO
+import batplug
+from batplug_pymoo import AUTO, BatplugAlgorithm
 
 from .common import Logged, every_variant, lone_and_batched, run, sphere
 
@@ -70,3 +71,46 @@ def test_without_a_termination_the_default_uses_the_budget_that_it_planned():
     assert result.algorithm.evaluator.n_eval == 13 * 1000
     assert result.F[0] == pytest.approx(-15)
     assert len(run("auto", None, horizon=150).problem.seen) == 150
+
+
+def raised(name, first, second, seed=0, problem=None):
+    """A run to one termination, which then goes on to another, as pymoo's manual has it."""
+    algorithm = BatplugAlgorithm(name).setup(problem or Logged(), termination=first, seed=seed)
+    algorithm.run()
+    algorithm.termination = get_termination(*second)
+    algorithm.run()
+    return algorithm
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [(("n_eval", 100), ("n_eval", 400)), (("n_gen", 5), ("n_gen", 20))]
+)
+def test_a_schedule_follows_a_raised_termination(first, second):
+    class Clock(batplug.Algorithm):
+        """Its first coordinate shows the progress that it is told of."""
+
+        def default_pop_size(self, dim):
+            return 20
+
+        def start(self, search, points, values):
+            self.search = search
+
+        def ask(self):
+            return 0, np.array([self.search.progress, 0.0, 0.0])
+
+        def tell(self, members, points, values):
+            pass
+
+    seen = np.array(raised(Clock, first, second).problem.seen)
+    assert seen[20:100, 0] == pytest.approx(np.arange(20, 100) / 100)
+    assert seen[100:, 0] == pytest.approx(np.arange(100, 400) / 400)
+
+
+def test_without_a_schedule_a_raised_termination_gives_the_longer_run():
+    longer = minimize(Logged(), BatplugAlgorithm("lba"), ("n_eval", 240), seed=0)
+    assert raised("lba", ("n_eval", 120), ("n_eval", 240)).problem.seen == longer.problem.seen
+
+
+def test_a_front_plans_for_a_raised_termination():
+    longer = raised("auto", ("n_eval", 100), ("n_eval", 300), problem=get_problem("zdt1", n_var=3))
+    assert longer.optimizer.budget == longer.evaluator.n_eval == 300

@@ -1,12 +1,13 @@
 import copy
 import pickle
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pytest
 import scipy.stats
 from pymoo.algorithms.hyperparameters import HyperparameterProblem
 from pymoo.optimize import minimize
+from pymoo.util.archive import SingleObjectiveArchive
 
 import batplug
 import batplug_pymoo
@@ -75,3 +76,25 @@ def test_mistakes_are_refused_with_near_matches():
         batplug_pymoo.CS(randomiser="levy", randomizer="levy")
     with pytest.raises(AttributeError, match=r"did you mean .*CSML"):
         batplug_pymoo.CSMLL  # noqa: B018
+
+
+def test_a_fine_setting_is_a_keyword():
+    seen = run("auto", ("n_eval", 400), lead_share=8).problem.seen
+    assert seen == points_of_minimize("auto(pop_size=10, lead_share=8)", 400)
+    assert seen != run("auto", ("n_eval", 400)).problem.seen
+
+
+@every_variant
+def test_every_option_that_a_spec_takes_is_a_keyword(name):
+    algorithm = batplug.get_variant(name).algorithm
+    options = {
+        each.metadata.get("option", each.name): getattr(algorithm, each.name)
+        for each in fields(algorithm)
+        if each.init
+    }
+    assert BatplugAlgorithm(name, **options).archive is None
+
+
+@pytest.mark.parametrize("name", ["auto", "shade"])
+def test_pymoos_archive_is_told_from_the_option_of_that_name(name):
+    assert len(run(name, archive=SingleObjectiveArchive()).archive) == 1

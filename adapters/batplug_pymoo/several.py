@@ -1,0 +1,57 @@
+"""How a run keeps and ranks its individuals when the problem has several objectives."""
+
+from __future__ import annotations
+
+import copy
+from typing import Any
+
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+from pymoo.util.display.multi import MultiObjectiveOutput
+
+import batplug
+from batplug_pymoo.individuals import front, population
+
+FRONT_SIZE = 100  # by default, as in pymoo's NSGA-II
+
+
+class SeveralObjectives:
+    """The population is what `FrontOptimizer` keeps, and the optimum is its front.
+
+    It has the attributes and methods of `SingleObjective`.
+
+    Args:
+        pop_size: The most points that the front keeps.
+        constrained: Whether the problem has constraints.
+    """
+
+    output = MultiObjectiveOutput
+    distinct, restarts = True, False
+
+    def __init__(self, pop_size: int, constrained: bool) -> None:
+        self.pop_size, self._constrained = pop_size, constrained
+        self.largest_batch = pop_size  # so that no batch holds two generations
+
+    def new_optimizer(self, *arguments: Any, **keywords: Any) -> Any:
+        """A search for a front of `pop_size` points."""
+        return batplug.FrontOptimizer(*arguments, size=self.pop_size, **keywords)
+
+    def labels(self, told: list[Individual]) -> dict[str, Any]:
+        """The search holds the individuals themselves, and gives back those that survive."""
+        return {"labels": told}
+
+    def next_generation(self, excess: int) -> int:
+        """A generation makes up for the last one's excess, so `n_gen` means the same in NSGA-II."""
+        return self.pop_size - min(excess, self.pop_size)
+
+    def rank(self, optimizer: Any, pop: Population, off: Population) -> Population:
+        """The individuals that are worth keeping after a generation, the front first."""
+        return population(optimizer.survivors() or off)
+
+    def optimum(self, opt: Population | None, pop: Population, off: Population) -> Population:
+        """The feasible members that none dominates, or else the one of least violation."""
+        return front(pop, self._constrained)
+
+    def spare(self, optimizer: Any) -> Any:
+        """A copy of the search, since ranking drops points and would change the run."""
+        return copy.deepcopy(optimizer)
