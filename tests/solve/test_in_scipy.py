@@ -24,9 +24,10 @@ def test_args_bounds_constraints_derivatives_and_tol():
         return ((x - centre) ** 2).sum(), 2 * (x - centre)
 
     below = {"type": "ineq", "fun": lambda x: 1 - x[1]}
-    result = solve(
-        both, args=(3,), jac=True, bounds=[(0, 2), (None, 9)], constraints=below, tol=1e-9
-    )
+    with pytest.warns(RuntimeWarning, match="gradient"):
+        result = solve(
+            both, args=(3,), jac=True, bounds=[(0, 2), (None, 9)], constraints=below, tol=1e-9
+        )
     assert result.x == pytest.approx([2, 1], abs=1e-6)
     assert "converged" in result.message
 
@@ -55,3 +56,87 @@ def test_basin_hopping_whose_steps_leave_the_bounds():
     local["options"] = {"seed": 1, "budget": 100}
     found = optimize.basinhopping(np.sum, [0.5, 0.5], 3, stepsize=3, minimizer_kwargs=local, rng=1)
     assert found.x.tolist() == [0, 0]
+
+
+def nelder_mead(**arguments):
+    return optimize.minimize(optimize.rosen, (-1.0, 2.0), method="Nelder-Mead", **arguments)
+
+
+@pytest.mark.parametrize(
+    "limit", [{"maxiter": 0}, {"maxiter": 3}, {"maxfev": 5}, {"maxiter": 3, "maxfev": 1000}]
+)
+def test_a_limit_gives_scipys_status(limit):
+    ours, theirs = solve(options=limit), nelder_mead(options=limit)
+    assert (ours.success, ours.status, ours.message) == (False, theirs.status, theirs.message)
+
+
+@pytest.mark.parametrize("limit", [{"maxiter": 200}, {"maxfev": 1200}, {"maxfun": 1200}])
+def test_a_limit_that_comes_long_after_the_minimum_is_no_failure(limit):
+    result = solve(options=limit)
+    assert (result.success, result.status) == (True, 0)
+    assert result.x == pytest.approx([1, 1], abs=1e-5)
+
+
+def test_a_swarm_that_is_far_from_the_minimum_at_its_limit_has_failed():
+    result = solve(bounds=[(-5, 5)], options={"algorithm": "cs", "maxfev": 200})
+    assert (result.success, result.status) == (False, 1)
+
+
+def test_an_infinite_limit_is_none():
+    result = solve(options={"maxfev": np.inf, "maxiter": np.inf}, tol=1e-8)
+    assert result.success
+    assert result.evaluations == solve(tol=1e-8).evaluations
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"jac": optimize.rosen_der},
+        {"hess": optimize.rosen_hess},
+        {"hessp": optimize.rosen_hess_prod},
+    ],
+    ids=lambda given: next(iter(given)),
+)
+def test_a_derivative_gets_the_warning_of_nelder_mead(given):
+    with pytest.warns(RuntimeWarning) as theirs:
+        nelder_mead(options={"maxfev": 5}, **given)
+    with pytest.warns(RuntimeWarning) as ours:
+        solve(options={"maxfev": 5}, **given)
+    assert str(ours[0].message) == str(theirs[0].message).replace("Method Nelder-Mead", "batplug")
+    assert ours[0].filename == __file__
+
+
+def test_one_pair_of_bounds_holds_for_every_variable():
+    """At x = 0.5 the valley's floor is y = 0.25."""
+    assert solve(bounds=[(0, 0.5)], tol=1e-9).x == pytest.approx([0.5, 0.25], abs=1e-5)
+
+
+@pytest.mark.parametrize("args", [np.array([2.0, 1.0]), range(2, 0, -1), [2, 1]], ids=type)
+def test_the_args_of_a_constraint_are_unpacked(args):
+    limit = {"type": "ineq", "fun": lambda x, a, b=0: x[0] - a - b, "args": args}
+    result = solve(lambda x: x @ x, constraints=limit, options={"budget": 200})
+    assert result.x == pytest.approx([3, 0], abs=1e-4)
+
+
+def test_a_callback_that_is_falsy_is_called():
+    class Trace(list):
+        def __call__(self, x):
+            self.append(x)
+
+    result = solve(callback=(trace := Trace()), options={"budget": 60})
+    assert trace[-1].tolist() == result.x.tolist()
+
+
+@pytest.mark.parametrize(
+    "circle",
+    [
+        {"type": "eq", "fun": lambda x: x @ x - 2},
+        optimize.NonlinearConstraint(lambda x: x @ x, 2, 2),
+    ],
+    ids=type,
+)
+def test_tol_is_how_near_an_equality_must_be(circle):
+    result = solve(np.sum, constraints=circle, tol=1e-10)
+    assert result.success
+    assert abs(result.x @ result.x - 2) <= 1e-10
+    assert result.fun == pytest.approx(-2, abs=1e-8)
