@@ -19,6 +19,7 @@ _MODULES = {
     "check": "check",
     "trial": "trial",
     "compare": "compare",
+    "ablate": "ablate",
     "run": "run",
     "tune": "tune",
     "report": "report",

@@ -9,7 +9,7 @@ import click
 from batplug.cli.studying import FOLDER, conclude, split_commas
 from batplug.contracts.errors import InputError
 
-_FINDINGS = ("audit.csv", "claims.csv", "trial.csv", "tuned.txt")
+_FINDINGS = ("ablation.csv", "audit.csv", "claims.csv", "trial.csv", "tuned.txt")
 
 
 @click.command("report")

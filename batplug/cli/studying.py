@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from batplug.study import Plan, Results
+    from batplug.study import BlockResults, Plan, Results
+    from batplug.study.analysis.ablation import Ablation
     from batplug.study.analysis.table import Table
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -85,6 +86,7 @@ def conclude(
     from batplug.study.analysis import best, tables
     from batplug.study.analysis.verdict import caveats, verdict
     from batplug.study.report import write_report
+    from batplug.study.report.ablation import of_grids
 
     for block in results.blocks:
         standings = block.standings
@@ -92,12 +94,39 @@ def conclude(
         if standings.tasks:
             print_table(tables.ranking(standings))
         click.echo("\n".join(verdict(standings) + caveats(standings) + best.in_brief(block)))
-        for label, count, _, cause in tables.failures(block).rows[:_MOST_CAUSES]:
-            click.echo(f"  {label}, {count} failed: {cause}")
+        print_failures(block)
+        for found in of_grids(block):
+            print_ablation(found)
     page = write_report(results, name if out is None else str(out.resolve() / name), digits)
     click.echo(f"\nReport: {page}")
+    return exit_status(results)
+
+
+def exit_status(results: Results) -> int:
+    """1 if every run failed, and otherwise 0."""
     failed = sum(block.standings.failures.sum() for block in results.blocks)
     return int(0 < failed == sum(block.standings.finished for block in results.blocks))
+
+
+def print_failures(block: BlockResults) -> None:
+    """Print the commonest causes of failed runs."""
+    from batplug.study.analysis import tables
+
+    for label, count, _, cause in tables.failures(block).rows[:_MOST_CAUSES]:
+        click.echo(f"  {label}, {count} failed: {cause}")
+
+
+def print_ablation(found: Ablation) -> None:
+    """Print what each part of an algorithm is worth."""
+    from batplug.study.analysis import ablation_answer as answer
+
+    table = answer.verdicts(found)
+    click.echo()
+    print_table(table)
+    click.echo(f"{table.note}\n")
+    click.secho(answer.headline(found), bold=True)
+    for text in (*answer.details(found), *answer.cautions(found)):
+        click.echo(text)
 
 
 def print_table(table: Table) -> None:

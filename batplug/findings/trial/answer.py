@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from batplug.findings.trial.finding import BETTER, NO_DIFFERENCE, WORSE, Contrast, Finding
+from batplug.findings.trial.finding import BETTER, NO_DIFFERENCE, WORSE, Finding
 from batplug.findings.trial.outcome import Outcome
+from batplug.study.analysis.contrast import Contrast
 from batplug.study.analysis.statistics import ALPHA
 from batplug.study.analysis.table import Table
-from batplug.study.analysis.wording import names, plural, two_figures
-from batplug.study.storage.files import Mark
+from batplug.study.analysis.wording import names, plural, ratio_text, times
 
 _COLUMNS = (
     *("algorithm", "against", "verdict", "law", "p", "ratio", "ratio_low", "ratio_high"),
@@ -39,7 +39,7 @@ def details(findings: Sequence[Finding]) -> list[str]:
     """A sentence for each algorithm with a difference, and one for all the others."""
     found = [
         f"{word.capitalize()} than {each.against} in {each.algorithm}: the error is "
-        f"{_times(each.best.ratio)}, and {'lower' if word == BETTER else 'higher'} on "
+        f"{times(each.best.ratio)}, and {'lower' if word == BETTER else 'higher'} on "
         f"{each.best.wins if word == BETTER else each.best.losses} of "
         f"{plural(each.scores.shape[2], 'problem')}."
         for word in (BETTER, WORSE)
@@ -107,9 +107,9 @@ def verdicts(findings: Sequence[Finding]) -> Table:
     """A row for each algorithm. Its `data` is what `trial.csv` holds."""
     rows = [
         (
-            *(each.algorithm, each.against, each.verdict, _ratio(each.best.ratio)),
-            *(_interval(each.best), Mark(f"{each.best.wins}/{each.best.ties}/{each.best.losses}")),
-            *(_ratio(each.sweep.ratio), each.p, _note(each)),
+            *(each.algorithm, each.against, each.verdict, ratio_text(each.best.ratio)),
+            *(each.best.interval, each.best.tally),
+            *(ratio_text(each.sweep.ratio), each.p, _note(each)),
         )
         for each in findings
     ]
@@ -210,20 +210,3 @@ def _note(found: Finding) -> str:
 def _all(items: Sequence[str]) -> str:
     """A list in full, since an answer must name every algorithm."""
     return names(items, most=len(items))
-
-
-def _times(ratio: float) -> str:
-    if 1 / 1.5 < ratio < 1.5:
-        return f"typically {abs(ratio - 1):.0%} {'lower' if ratio < 1 else 'higher'}"
-    factor = two_figures(max(ratio, 1 / ratio))
-    return f"typically {factor} times {'lower' if ratio < 1 else 'higher'}"
-
-
-def _ratio(value: float) -> Mark:
-    return Mark(f"{value:.2f}" if 0.1 <= value < 10 else two_figures(value))
-
-
-def _interval(contrast: Contrast) -> Mark:
-    if not contrast.wins + contrast.losses or math.isinf(contrast.high):
-        return Mark("")
-    return Mark(f"{_ratio(contrast.low)} to {_ratio(contrast.high)}")

@@ -2,53 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 from scipy import stats
 
 from batplug.contracts.types import Array
-from batplug.study.analysis.exact import signed_rank_tail
-from batplug.study.analysis.statistics import ALPHA, holm, signed_rank
+from batplug.study.analysis.contrast import Contrast
+from batplug.study.analysis.statistics import ALPHA, holm
 
 BETTER, WORSE, NO_DIFFERENCE = "better", "worse", "no difference"
-
-_TIE = 1e-6  # errors whose logarithms are this close differ by rounding alone
-
-
-@dataclass(frozen=True)
-class Contrast:
-    """How the law's errors compare with its rival's, over the problems.
-
-    Attributes:
-        ratio: The law's error over the rival's on a typical problem, among those where they do not
-            tie. It is the estimate of Hodges and Lehmann (1963), on the logarithms.
-        low: With `high`, its 95% confidence interval.
-        p: From Wilcoxon's signed-rank test, not corrected.
-        sign: 1 if the ranks favour the law, −1 if they favour the rival, and otherwise 0.
-        wins: The number of problems on which the law's error is lower; `ties` and `losses` alike.
-    """
-
-    ratio: float
-    low: float
-    high: float
-    p: float
-    sign: int
-    wins: int
-    ties: int
-    losses: int
-
-    @classmethod
-    def of(cls, law: Array, rival: Array) -> Contrast:
-        """The contrast of two rows of logarithms of errors, with a column for each problem."""
-        gaps = np.where(np.abs(law - rival) < _TIE, 0.0, law - rival)
-        test = signed_rank([gaps, np.zeros_like(gaps)])
-        wins, ties, losses = (int(each.sum()) for each in (gaps < 0, gaps == 0, gaps > 0))
-        ratio, low, high = np.exp(np.clip(_centre(gaps[gaps != 0]), -math.inf, 700)).tolist()
-        p, sign = float(test.p[0, 1]), int(np.sign(test.effect[0, 1]))
-        return cls(ratio, low, high, p, sign, wins, ties, losses)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,14 +94,3 @@ def judge(
 def _best_step(scores: Array) -> int:
     """The row with the best mean rank over the problems."""
     return int(stats.rankdata(scores, axis=0).mean(axis=1).argmin())
-
-
-def _centre(gaps: Array) -> tuple[float, float, float]:
-    """The median of the means of all pairs, and the centres that the signed-rank test accepts."""
-    count = len(gaps)
-    if not count:
-        return 0.0, 0.0, 0.0
-    means = np.sort(np.add.outer(gaps, gaps)[np.triu_indices(count)]) / 2
-    left_out = int((signed_rank_tail(tuple(range(1, count + 1))) <= ALPHA / 2).sum())
-    low, high = (means[left_out - 1], means[-left_out]) if left_out else (-math.inf, math.inf)
-    return float(np.median(means)), float(low), float(high)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +13,6 @@ from batplug.findings.trial.duels import Duel
 from batplug.findings.trial.finding import Finding, judge
 from batplug.study import BlockResults, Results, Task
 from batplug.study.analysis.finals import Finals
-
-_NO_RESULT = math.log(10)  # a failed or infeasible run scores this much above the worst other
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +62,7 @@ def _scores(blocks: tuple[BlockResults, ...], place: int) -> list[Array]:
         np.concatenate([getattr(block, name)[:, place].ravel() for block in blocks])[:, None]
         for name in ("errors", "violations", "values")
     )
-    logs = Finals(blocks[0].tasks[place], errors, violations, values).scores
-    feasible = violations[:, 0] == 0
-    logs = np.where(feasible, logs, logs[feasible].max() + _NO_RESULT if feasible.any() else 0.0)
+    logs = Finals(blocks[0].tasks[place], errors, violations, values).log_errors[:, 0]
     ends = np.cumsum([block.errors[:, place].size for block in blocks])
     return [
         each.reshape(2, -1, block.race.runs).mean(axis=2)

@@ -8,9 +8,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array
@@ -18,10 +16,9 @@ from batplug.findings.trial.duels import Duel, Law
 from batplug.findings.trial.finding import BETTER, NO_DIFFERENCE, WORSE, Finding
 from batplug.study.report.figures import SMALL
 from batplug.study.report.page import Gallery, Picture
+from batplug.study.report.ratios import Bar, forest, ratio_ticks
 from batplug.study.report.style import (
     COLOURS,
-    FAINT,
-    INK,
     MUTED,
     canvas,
     line,
@@ -31,21 +28,29 @@ from batplug.study.report.style import (
 )
 from batplug.testing.portrait import plot_tail, plot_walk
 
-_MARKS = {BETTER: (COLOURS[0], "<"), WORSE: (COLOURS[1], ">"), NO_DIFFERENCE: (MUTED, "o")}
+_SIGNS = {BETTER: 1, WORSE: -1, NO_DIFFERENCE: 0}
 _SAMPLE, _WALK = (2**14, 8), (200, 2)
 _CLOUD, _GENERATION, _POPULATION = (300, 2), (4, 2), (32, 2)
-_WIDEST = 1e12  # a ratio beyond this is drawn at the edge
 
 
 def ratios(findings: Sequence[Finding]) -> Picture:
     """Each algorithm's verdict, with the size of the difference."""
+    bars = [
+        Bar(
+            (short(e.algorithm), f"against {short(e.against)}"),
+            e.best,
+            e.verdict,
+            _SIGNS[e.verdict],
+        )
+        for e in findings
+    ]
     return Picture(
         "Error ratios",
-        lambda: _ratios(findings, 4.2),
+        lambda: forest(bars, f"Error with {short(findings[0].law)}, over the rival's"),
         "The law's final error over its rival's on a typical problem, with each at its best step "
         "size. Left of the line, the law's error is lower. Bars are 95% intervals. They are not "
         "corrected for the number of algorithms, so a bar can miss the line without a verdict.",
-        lambda: _ratios(findings, 1.9, narrow=True),
+        lambda: forest(bars, "Error over the rival's", narrow=True),
     )
 
 
@@ -106,41 +111,6 @@ def sweeps(duels: Sequence[Duel], findings: Sequence[Finding]) -> Gallery | None
 
 
 @styled()
-def _ratios(findings: Sequence[Finding], inches: float, narrow: bool = False) -> Figure:
-    figure, axes = canvas(inches, (0.4 if narrow else 0.3) * len(findings) + 0.1)
-    ends = [abs(math.log(end)) for f in findings for end in (f.best.low, f.best.high) if end > 0]
-    ends += [abs(math.log(f.best.ratio)) for f in findings if f.best.ratio > 0]
-    reach = min(math.exp(1.08 * max([0.7, *filter(math.isfinite, ends)])), _WIDEST)
-    for row, each in enumerate(findings):
-        colour, marker = _MARKS[each.verdict]
-        low, ratio, high = np.clip(
-            [each.best.low, each.best.ratio, each.best.high], 1 / reach, reach
-        )
-        axes.plot([low, high], [row, row], color=colour, linewidth=1.6)
-        face = "white" if each.verdict == NO_DIFFERENCE else colour
-        axes.plot(ratio, row, marker, color=colour, markerfacecolor=face, clip_on=False)
-    axes.axvline(1, color=INK, linewidth=0.8, zorder=1)
-    axes.set(xscale="log", xlim=(1 / reach, reach), ylim=(len(findings) - 0.4, -0.6))
-    law = short(findings[0].law)
-    axes.set_xlabel("Error over the rival's" if narrow else f"Error with {law}, over the rival's")
-    between = "\n" if narrow else ", "
-    labels = [f"{short(each.algorithm)}{between}against {short(each.against)}" for each in findings]
-    axes.set_yticks(range(len(findings)), labels, color=INK)
-    verdicts = axes.secondary_yaxis("right")
-    texts = [each.verdict.replace(" ", "\n" if narrow else " ") for each in findings]
-    verdicts.set_yticks(range(len(findings)), texts)
-    for text, each in zip(verdicts.get_yticklabels(), findings, strict=True):
-        text.set_color(_MARKS[each.verdict][0])
-        text.set_fontweight("normal" if each.verdict == NO_DIFFERENCE else "bold")
-    for side in (axes, verdicts):
-        side.tick_params(axis="y", length=0)
-        side.spines[["left", "right"]].set_visible(False)
-    axes.grid(axis="y", color=FAINT)
-    _ratio_ticks(axes.xaxis, 3 if narrow else 7)
-    return figure
-
-
-@styled()
 def _sweep(duel: Duel, found: Finding) -> Figure:
     figure, axes = canvas(*SMALL)
     means = found.scores.mean(axis=2)
@@ -155,7 +125,7 @@ def _sweep(duel: Duel, found: Finding) -> Figure:
     axes.set_ylim(min(errors.min(), 0.6) / 1.25, max(errors.max(), 1.7) * 1.25)
     axes.set_xticks(duel.steps[:: math.ceil(len(duel.steps) / 6)])
     plain_log_ticks(axes.xaxis)
-    _ratio_ticks(axes.yaxis, 7)
+    ratio_ticks(axes.yaxis, 7)
     return figure
 
 
@@ -211,17 +181,3 @@ def _generation(samples: Sequence[Array]) -> Figure:
     axes.set(xlabel="First variable", ylabel="Second variable")
     axes.set_aspect("equal", adjustable="datalim")
     return figure
-
-
-def _ratio_ticks(axis: Axis, most: int) -> None:
-    """Ticks for a log axis that may span less than a power of ten, or many."""
-    low, high = axis.get_view_interval()
-    for ticks in ([0.1, 0.2, 0.5, 1, 2, 5, 10], [0.03, 0.1, 0.3, 1, 3, 10, 30], [0.2, 1, 5]):
-        inside = [each for each in ticks if low <= each <= high]
-        if len(inside) <= most and ticks[0] / 2 < low and high < ticks[-1] * 2:
-            axis.set_ticks(inside)
-            break
-    else:
-        axis.set_major_locator(LogLocator(numticks=most + 1))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}".replace("e-0", "e-")))
-    axis.set_minor_locator(NullLocator())

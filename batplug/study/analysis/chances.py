@@ -75,7 +75,9 @@ def _table(
 ) -> Table:
     references = {None if e.reference is None else e.labels[e.reference] for e in blocks}
     pairs = [pair for pair in found if references == {pair[0]}]
-    pairs = pairs or [pair for pair in itertools.combinations(blocks[0].labels, 2) if pair in found]
+    pairs = pairs or [
+        (a, b) for a, b in itertools.combinations(blocks[0].labels, 2) if (a, b) in found
+    ]
     columns = ["Contender", "Rival", "Chance", "Low", "High"]
     rows = [(*pair, *found[pair]) for pair in pairs]
     return Table(title, columns, rows, note, dict.fromkeys(columns, ".1%"), keys=2)

@@ -18,6 +18,7 @@ from batplug.study.storage.curves import TARGETS
 _ROUNDING = 8  # values this many floating-point steps apart differ by rounding alone
 _TINY = 1e-300
 _INFEASIBLE, _FAILED = 2000.0, 4000.0  # beyond any float's logarithm, and beyond each other
+_NO_RESULT = math.log(10)  # a failed or infeasible run scores this much above the worst other
 
 
 def floor(task: Task) -> float:
@@ -133,6 +134,12 @@ class Finals:
     def run_scores(self) -> Array:
         """The same for each run."""
         return self._scored(self.tied, self.violations)
+
+    @property
+    def log_errors(self) -> Array:
+        """The same to take means of: a run with no feasible point is just worse than the worst."""
+        logs, feasible = self.run_scores, self.violations == 0
+        return np.where(feasible, logs, logs[feasible].max() + _NO_RESULT if feasible.any() else 0)
 
     def _scored(self, costs: Array, violations: Array) -> Array:
         gaps = costs - self.origin + TARGETS[-1] * abs(self.origin)

@@ -20,7 +20,7 @@ ALPHA = 0.05
 """The chance of any false win within one family of tests."""
 
 _MOST_EXACT_RUNS = 30  # sample sizes up to which p comes from the exact distribution
-_MOST_EXACT_PAIRS = 100
+MOST_EXACT_PAIRS = 100
 _HUGE = 1e300  # stands in for infinity where values are subtracted
 
 
@@ -122,7 +122,7 @@ def signed_rank(scores: ArrayLike, reference: int | None = None) -> Pairwise:
             kept = gains[chosen][gains[chosen] != 0].reshape(-1, count)
             ranks = np.sign(kept) * stats.rankdata(np.abs(kept), axis=1)
             effect[chosen] = ranks.sum(axis=1) / np.abs(ranks).sum(axis=1)
-            if count <= _MOST_EXACT_PAIRS:
+            if count <= MOST_EXACT_PAIRS:
                 p[chosen] = [exact.signed_rank_p(each) for each in ranks]
             else:
                 p[chosen] = stats.wilcoxon(kept, axis=1, method="asymptotic").pvalue

@@ -34,10 +34,12 @@ def verdict(standings: Standings) -> list[str]:
 
 def caveats(standings: Standings) -> list[str]:
     """What a reader must know before trusting the ranking."""
-    checks = (
-        *(_unfinished, _beaten_optimum, _failed, _infeasible),
-        *(_fallbacks, _tied_on_precision, _few_runs),
-    )
+    return [*caveats_on_runs(standings), *_tied_on_precision(standings), *_few_runs(standings)]
+
+
+def caveats_on_runs(standings: Standings) -> list[str]:
+    """Those caveats that hold whatever is made of the runs."""
+    checks = _unfinished, _beaten_optimum, _failed, _infeasible, _fallbacks
     return [note for check in checks for note in check(standings)]
 
 

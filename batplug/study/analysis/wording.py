@@ -6,6 +6,8 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 
+from batplug.study.storage.files import Mark
+
 _MOST_NAMED = 6
 _FEWEST_DIGITS, _MOST_DIGITS = 3, 17
 
@@ -53,6 +55,19 @@ def _digits_between(low: float, high: float) -> int:
 def two_figures(value: float) -> str:
     """A rough figure, such as 3.5, 1,200 or 4.1e+07."""
     return f"{float(f'{value:.2g}'):,g}"
+
+
+def times(ratio: float) -> str:
+    """A ratio of errors in words, such as "typically 3.5 times lower"."""
+    if 1 / 1.5 < ratio < 1.5:
+        return f"typically {abs(ratio - 1):.0%} {'lower' if ratio < 1 else 'higher'}"
+    factor = two_figures(max(ratio, 1 / ratio))
+    return f"typically {factor} times {'lower' if ratio < 1 else 'higher'}"
+
+
+def ratio_text(value: float) -> Mark:
+    """A ratio as a table shows it."""
+    return Mark(f"{value:.2f}" if 0.1 <= value < 10 else two_figures(value))
 
 
 def plural(count: int, noun: str) -> str:

@@ -25,6 +25,7 @@ _LATEX = str.maketrans(
         "²": "$^2$",
         "≤": r"$\le$",
         "≥": r"$\ge$",
+        "✓": r"$\checkmark$",
     }
 )
 _GREEK = {  # pdflatex knows these only as mathematics, and Unicode spells one of them "lamda"
@@ -48,9 +49,11 @@ def latex(table: Table) -> str:
     )
     if sum(table.widths()) > _NORMAL:
         body = f"{{\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}%\n{body}\n}}"
+    packages = ["booktabs", *["longtable"] * (kind == "longtable")]
+    packages += ["amssymb"] * (r"\checkmark" in body)
     lines = [
         " ".join(f"% {table.title}. {table.note}".split()),
-        rf"% Needs \usepackage{{booktabs{', longtable' if kind == 'longtable' else ''}}}",
+        rf"% Needs \usepackage{{{', '.join(packages)}}}",
         body,
     ]
     return "\n".join(lines) + "\n"
@@ -61,7 +64,7 @@ def latex_document(tables: Mapping[str, Table]) -> str:
     lines = [
         r"\documentclass[a4paper]{article}",
         r"\usepackage[margin=2cm]{geometry}",
-        r"\usepackage{booktabs, longtable}",
+        r"\usepackage{amssymb, booktabs, longtable}",
         r"\setlength{\parindent}{0pt}",
         r"\setlength{\LTleft}{0pt}",
         r"\raggedright",

@@ -14,7 +14,7 @@ from batplug.study.analysis.table import Table
 from batplug.study.analysis.verdict import caveats, verdict
 from batplug.study.analysis.wording import names, plural
 from batplug.study.planning.outline import Race
-from batplug.study.report import insights, pictures
+from batplug.study.report import ablation, insights, pictures
 from batplug.study.report.page import (
     Answer,
     Caution,
@@ -55,6 +55,7 @@ def block_parts(block: BlockResults, digits: int = paper.DIGITS) -> list[Part]:
         parts += [tables.failures(block), _traceback(block)]
     if standings.tasks:
         parts += _one_problem(block) if len(block.tasks) == 1 else _many_problems(block)
+        parts += ablation.grid_summaries(block)
         parts += [*insights.sweeps(block), insights.diversity(block)]
         parts += [Folded(paper.means(standings, digits)), *map(Folded, best.best_designs(block))]
     parts.append(Folded(tables.summaries(block, standings)))

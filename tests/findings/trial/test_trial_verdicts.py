@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from batplug.findings.trial import answer
-from batplug.findings.trial.finding import Contrast, judge
+from batplug.findings.trial.finding import judge
+from batplug.study.analysis.contrast import Contrast
 
 STEPS = (1.0, 3.0, 9.0)
 PROBLEMS = 0.1 * np.arange(1, 11)
