@@ -17,7 +17,14 @@ from batplug.catalogue.registry import Entry, Kind, entries, table
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.algorithm import Algorithm, Preset
 from batplug.contracts.baseline import Baseline
-from batplug.contracts.errors import InputError, check_count, normalise, unknown, warn
+from batplug.contracts.errors import (
+    InputError,
+    check_count,
+    check_pop_size,
+    normalise,
+    unknown,
+    warn,
+)
 from batplug.contracts.problem import Suite
 from batplug.contracts.randomiser import SUPPORTS, Randomiser
 
@@ -62,7 +69,8 @@ class Variant:
 
     def pop_size(self, dim: int) -> int:
         """The size of the first population on a problem with `dim` free variables."""
-        return self.algorithm.pop_size or self.algorithm.default_pop_size(max(dim, 1))
+        dim = max(dim, 1)
+        return check_pop_size(self.algorithm.pop_size or self.algorithm.default_pop_size(dim), dim)
 
     def __str__(self) -> str:
         """The variant in full, so that equal settings give equal text."""
