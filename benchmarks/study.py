@@ -1,10 +1,11 @@
 """Measure the study runner, and print each figure against its target.
 
-    python benchmarks/study.py [workers] [scale] [false-wins]
+    python benchmarks/study.py [workers] [scale] [false-wins] [ablation]
 
 `workers` times a study with one worker and with two, and needs two idle cores. `scale` compares
 2,000 and 20,000 runs of ten evaluations by CPU time and peak memory, on Linux or macOS.
-`false-wins` simulates studies of identical contenders.
+`false-wins` simulates studies of identical contenders, and `ablation` ablations of parts that do
+nothing and of parts with planted effects.
 """
 
 import multiprocessing
@@ -84,7 +85,58 @@ def false_wins() -> bool:
     return bool(max(shares) <= allowed)
 
 
+def _simulated_ablation(
+    rng: np.random.Generator, count: int, functions: int, runs: int, planted: bool
+) -> dict:
+    """Errors that scatter by a power of ten, of which some tie at 1e-8 and 1% are failures.
+
+    If `planted`, part 0 divides the error by ten, and so do parts 1 and 2 but only together.
+    """
+    from batplug.study.analysis.ablation import Ablation
+    from batplug.study.analysis.parts import Layout, Part, combinations
+    from batplug.study.analysis.standings import Standings
+
+    parts = [Part(str(i), str(i), added=False) for i in range(count)]
+    labels = {each: str(i) for i, each in enumerate(combinations(parts, with_pairs=True))}
+    tasks = [study.Task("simulated", f"f{i}", 2, 1, group=f"g{i // 5}") for i in range(functions)]
+    has = np.array([[part not in each for part in parts] for each in labels])
+    gains = has[:, 0] + 1.0 * (has[:, 1] & has[:, 2]) if planted else np.zeros(len(has))
+    decades = rng.uniform(-6, 2, (functions, 1)) - gains[:, None, None]
+    errors = 10 ** rng.normal(decades, 1, (len(labels), functions, runs))
+    errors[rng.random(errors.shape) < 0.01] = np.inf
+    standings = Standings(list(labels.values()), tasks, errors, reference="0")
+    found = Ablation(Layout(parts, labels), standings)
+    verdicts = {(name, "alone"): each for name, each in found.alone.items()}
+    verdicts |= {(name, "others"): each for name, each in found.with_others.items()}
+    return verdicts | found.interactions | found.by_group
+
+
+def ablation() -> bool:
+    rng, studies, met = np.random.default_rng(1), 1000, True
+    for size in [(3, 1, 30), (3, 24, 7), (10, 24, 7)]:
+        counts = np.zeros(4)
+        for _ in range(studies):
+            idle, planted = (_simulated_ablation(rng, *size, each) for each in (False, True))
+            false = [
+                each.sign
+                for (one, other), each in planted.items()
+                if int(one) > 2 or (other.isdigit() and (one, other) != ("1", "2"))
+            ]
+            found = planted["0", "alone"].sign > 0, planted["1", "2"].sign > 0
+            counts += any(each.sign for each in idle.values()), *found, any(false)
+        shares = counts / studies
+        print(
+            "{} parts, {} functions, {} runs: any verdict on idle parts in {:.1%} of studies. The "
+            "planted gain is found in {:.1%} and the interaction in {:.1%}, with a false verdict "
+            "beside them in {:.1%}".format(*size, *shares),
+            flush=True,
+        )
+        met &= shares[0] <= 0.05
+    print("(target: any verdict on idle parts in at most 5%)")
+    return bool(met)
+
+
 if __name__ == "__main__":
-    sections = {"workers": workers, "scale": scale, "false-wins": false_wins}
+    sections = {"workers": workers, "scale": scale, "false-wins": false_wins, "ablation": ablation}
     met = [sections[name]() for name in sys.argv[1:] or sections]
     sys.exit(not all(met))

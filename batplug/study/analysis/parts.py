@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -82,25 +83,33 @@ def grids(race: Race) -> Iterator[Layout]:
 
     The changes are from the reference if that is in the grid, and otherwise from its first point.
     """
-    alike: dict[object, dict[str, dict[str, Any]]] = {}
+    alike: dict[object, dict[str, Spec]] = {}
     for label in (each.label for each in race.contenders):
         with contextlib.suppress(InputError):  # a label need not be a spec
             spec = parse_spec(label)
-            options = spec.options | ({LAW: spec.randomiser} if spec.randomiser else {})
-            alike.setdefault((spec.name, *sorted(options)), {})[label] = options
-    for grid in alike.values():
+            kind = spec.name, spec.randomiser is None, *sorted(spec.options)
+            alike.setdefault(kind, {})[label] = spec
+    for grid in map(_options, alike.values()):
         base = grid.get(race.reference, next(iter(grid.values())))
         changed = {
-            label: [
-                Part.of(key, value, base[key]) for key, value in own.items() if value != base[key]
-            ]
+            label: [Part.of(key, own[key], base[key]) for key in own if own[key] != base[key]]
             for label, own in grid.items()
         }
-        parts = list(dict.fromkeys(part for each in changed.values() for part in each))
-        parts.sort(key=lambda part: part.option)
-        varied = [part.option for part in parts]
+        found = dict.fromkeys(part for each in changed.values() for part in each)
+        parts = sorted(found, key=lambda part: part.option)
+        varied = Counter(part.option for part in parts)
         labels = {frozenset(each): label for label, each in changed.items()}
-        full = len(labels) == math.prod(1 + varied.count(each) for each in set(varied))
-        laws_alone = set(varied) == {LAW} and len({own[LAW].name for own in grid.values()}) > 1
-        if full and not laws_alone and 0 < len(parts) <= MAX_PARTS and frozenset() in labels:
+        full = len(labels) == math.prod(1 + count for count in varied.values())
+        if full and varied.keys() - {LAW} and len(parts) <= MAX_PARTS and frozenset() in labels:
             yield Layout(parts, labels)
+
+
+def _options(specs: Mapping[str, Spec]) -> dict[str, dict[str, Any]]:
+    """Each spec's options, with its law's own if all have one kind of law, or else the law."""
+    found = {label: dict(spec.options) for label, spec in specs.items()}
+    laws = {label: spec.randomiser for label, spec in specs.items() if spec.randomiser}
+    one_kind = len({(law.name, *sorted(law.options)) for law in laws.values()}) == 1
+    for label, law in laws.items():
+        own = {f"{LAW}.{key}": value for key, value in law.options.items()}
+        found[label] |= own if one_kind else {LAW: law}
+    return found
