@@ -125,14 +125,24 @@ class Finish:
 
 
 def estimate(result: Any, answer: tuple[Array, list[float]] | None, archive: Archive) -> None:
-    """Put the user's point that repeated evaluations favour in a result, with their mean."""
-    usable = [key for key in answer[1] if key <= HUGE] if answer else []
+    """Put the user's point that repeated evaluations favour in a result, with their mean.
+
+    The result is no success if it rests on one lucky draw, of the value or of the constraints.
+    """
+    keys = answer[1] if answer else []
+    usable = [key for key in keys if key <= HUGE]
+    result.fun_stderr, fault = np.nan, ""
     if answer and usable:
         mean, result.fun_stderr = mean_and_error(usable)
         result.x, result.fun = archive.problem.variables.present(answer[0]), archive.sign * mean
-    else:
-        result.fun_stderr = np.nan
-        result.message += " x has not been evaluated again, so fun is one lucky draw."
+    if not keys:
+        fault = "x has not been evaluated again, so fun is one lucky draw."
+    elif not usable:
+        fault = "No point was sound when it was evaluated again, so x is one lucky draw."
+    elif (broken := sum(HUGE < key < math.inf for key in keys)) > len(usable):
+        fault = f"x broke a constraint in {broken} of its {len(keys)} repeated evaluations."
+    if fault:
+        result.success, result.message = False, f"{result.message} {fault}"
 
 
 def mean_and_error(values: list[float]) -> tuple[float, float]:
