@@ -156,3 +156,10 @@ def test_a_mistake_is_named_before_any_run(tmp_path, capsys, old, new, cause):
     assert main(["tune", str(tmp_path / "plan.toml"), "--out", str(tmp_path / "out")]) == 2
     assert cause in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_narrow_range_is_not_rounded_to_its_ends():
+    candidates = Candidates("ba", {"alpha": (0.999, 0.9999)}, np.random.default_rng(1))
+    tried = {each.options["alpha"] for each in candidates.draw(20)}
+    assert len(tried) == 20
+    assert all(0.999 <= each <= 0.9999 for each in tried)

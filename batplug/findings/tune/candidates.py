@@ -89,5 +89,13 @@ class Candidates:
     def _options(self, place: Array) -> dict[str, Any]:
         space = self._space
         point = space.decode((space.low + place * (space.high - space.low))[None])[0]
-        rounded = np.clip([float(f"{each:.{_DIGITS}g}") for each in point], *space.bounds.T)
+        pairs = zip(point.tolist(), map(_digits_for, space.bounds.tolist()), strict=True)
+        rounded = np.clip([float(f"{each:.{digits}g}") for each, digits in pairs], *space.bounds.T)
         return self._variables.rows(np.where(space.integer, point, rounded)[None])[0]
+
+
+def _digits_for(bounds: list[float]) -> int:
+    """The significant digits to keep: more in a narrow range, or only its ends would be tried."""
+    low, high = bounds
+    narrowness = max(abs(low), abs(high)) / (high - low) if high > low else 1.0
+    return _DIGITS + max(int(np.log10(narrowness)), 0)
