@@ -297,6 +297,11 @@ class Space:
                     f"variable {self._names[i]} is on a log scale, so its bounds must be above "
                     f"0, not ({low}, {high}); with an x0, the lower one may be 0"
                 )
+            if self.log[i] and self.integer[i] and low == 0:
+                raise InputError(
+                    f"integer variable {self._names[i]} is on a log scale, which never reaches "
+                    "its lower bound of 0; begin at 1, or search it evenly"
+                )
             if not started and high - low == np.inf:
                 raise InputError(
                     f"the bounds of variable {self._names[i]} must be finite, "

@@ -215,7 +215,7 @@ def test_too_many_options_are_refused(options):
         batplug.minimize(pytest.fail, {"k": Choice(options)})
 
 
-@pytest.mark.parametrize("name", ["scipy:DE"])
+@pytest.mark.parametrize("name", ["auto", "csw", "scipy:DE"])
 def test_a_population_that_cannot_be_held_is_refused(name):
     with pytest.raises(InputError, match="in 10 variables pop_size may be 10,000,000 at most"):
         batplug.minimize(
@@ -238,3 +238,8 @@ def test_ten_times_the_options_and_known_points_take_ten_times_the_work(make):
 
     calls(10)  # for what is imported at first use
     assert calls(1000) < 11 * calls(100)
+
+
+def test_a_whole_number_that_a_log_scale_cannot_reach_is_refused():
+    with pytest.raises(InputError, match="'n' is on a log scale, which never reaches"):
+        batplug.minimize(pytest.fail, {"n": Integer(0, 10, log=True)}, x0={"n": 3})
