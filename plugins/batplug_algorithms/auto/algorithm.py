@@ -33,6 +33,7 @@ class Auto(Runner, Settings):
         lattice: Fit a quadratic to integer variables, and try the points that it favours.
         model: On a small budget, descend on a quadratic model instead of finite differences.
         kinks: Where descents stall, descend by space dilation.
+        breeding: With several objectives, let children of the best points take turns with its own.
     """
 
     name = "auto"
@@ -50,6 +51,7 @@ class Auto(Runner, Settings):
     model: bool = later_option(True)
     kinks: bool = later_option(True)
     strategy: bool = later_option(True)
+    breeding: bool = later_option(True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
