@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import NonlinearConstraint
 
 import batplug
 
@@ -132,16 +133,33 @@ def test_dilation_brings_more_packings_to_three_digits():
     assert solved(True) > solved(False)
 
 
-@pytest.mark.parametrize("side", [1, -1])
-def test_a_constrained_minimum_at_the_edge_of_a_dearer_tariff(side):
-    from scipy.optimize import NonlinearConstraint
+def tariff(side, **call):
+    """On the sphere, 3x + 4y + 12z is greatest at (3, 4, 12), where the cost is a local minimum.
 
-    def cost(x):  # on the sphere, 3x + 4y + 12z is greatest at (3, 4, 12), beyond the threshold
+    That lies beyond the threshold. The least cost is −120, at (7.2, 9.6, 5).
+    """
+
+    def cost(x):
         return 90 * (side * x[2] >= 5) - x @ [3, 4, 12 * side]
 
     sphere = NonlinearConstraint(lambda x: x @ x, -np.inf, 169)
-    result = batplug.minimize(cost, [(-15, 15)] * 3, constraints=sphere, budget=400, seed=1)
-    assert result.fun == pytest.approx(-120, abs=1e-8)  # at (7.2, 9.6, 5)
+    return batplug.minimize(cost, [(-15, 15)] * 3, constraints=sphere, target=-120 + 1e-8, **call)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_constrained_minimum_at_the_edge_of_a_dearer_tariff(side):
+    assert tariff(side, seed=1).fun == pytest.approx(-120, abs=1e-8)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize(
+    "start",
+    [(3, 6, 1), (-4, 2, 1), (-4, 2, 5 - 1e-9)],
+    ids=["steps fail", "a step leaps it and gains", "a difference crosses it"],
+)
+def test_one_descent_from_the_cheap_side_finds_the_edge_of_the_tariff(side, start):
+    result = tariff(side, x0=np.multiply(start, [1, 1, side]), budget=250, seed=1)
+    assert result.fun == pytest.approx(-120, abs=1e-8)
 
 
 def test_single_precision_values():
@@ -174,8 +192,6 @@ def test_binary_variables():
 
 
 def test_a_minimum_on_a_curved_constraint():
-    from scipy.optimize import NonlinearConstraint
-
     ball = NonlinearConstraint(lambda x: ((x - 1) ** 2).sum(), -np.inf, 4)
     result = batplug.minimize(np.sum, BOX[:4], constraints=ball, seed=1)
     assert result.fun == pytest.approx(0, abs=1e-6)  # at the origin, where the ball is lowest

@@ -172,6 +172,10 @@ def test_no_variable_is_blamed_for_a_slanting_jump(threshold):
     assert seek_jump(lambda x: x[:, 0] + x[:, 2] > threshold).axis is None
 
 
+def test_a_steep_rise_is_no_jump():
+    assert seek_jump(lambda x: 1 / (1 + np.exp((x[:, 1] - 0.43) * 1000))).axis is None
+
+
 def test_the_scan_tells_separable_variables_from_coupled_ones():
     def partly(x):
         return x[:, 0] * x[:, 1] + np.sin(40 * x[:, 2]) + x[:, 2]

@@ -17,12 +17,12 @@ class LimitedSQP(SQP):
     """Its subproblem is as large as the number of constraints, whatever the number of variables.
 
     A step combines the Newton directions of the objective and the constraints. A variable that
-    would pass a bound is held on it, and the others are solved for again.
+    would pass a bound is held on it, and the others are solved for again. It shows its
+    lookout no slopes, since the search for a jump takes a square batch.
     """
 
     def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
         super().__init__(box, start, reach, sizes)
-        self._seeks_jumps = False  # that takes a square batch
         self._slopes: AxisSlopes | None = None
 
     def _clear_curvature(self) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.strategies.local import subproblem
 from batplug_algorithms.strategies.local.curvature import Curvature, slopes
-from batplug_algorithms.strategies.local.jump import Jump
+from batplug_algorithms.strategies.local.jump import Jump, Lookout
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.runs import EPSILON, Box
 
@@ -36,7 +36,7 @@ class SQP(Local):
         self._has_neared = False  # whether it has been at a point that is all but feasible
         self.slopes: list[float] = []
         self._jump: Jump | None = None
-        self._seeks_jumps = True
+        self._lookout = Lookout(box)
         self._forget()
 
     def propose(self) -> Array:
@@ -90,7 +90,10 @@ class SQP(Local):
     def _measure(self, points: Array, table: Array) -> None:
         """Take the values at those points."""
         self.x, self._row = points[0], table[0]
-        self._plan(slopes(points[1:] - points[0], table[1:] - table[0]), self._curvature.at_bound)
+        jacobian = slopes(points[1:] - points[0], table[1:] - table[0])
+        if jacobian is not None:
+            self._lookout.measured(points, table[:, 0], jacobian[:, 0].copy())
+        self._plan(jacobian, self._curvature.at_bound)
 
     def _plan(self, jacobian: Array | None, at_bound: Any) -> None:
         """Take the slopes of the objective and the constraints, and plan the next step."""
@@ -122,7 +125,6 @@ class SQP(Local):
             return self._finish()
         self._length = min(1.0, self.longest_step(self._step))
         self._trials, self._corrections, self._excess = 0, 0, np.inf
-        self._surprise = 0.0, 0.0
         self._trial = self.clip(self.x + self._length * self._step)
         return None
 
@@ -178,7 +180,8 @@ class SQP(Local):
             probe = max(settings.short_probe * moved, settings.sqp_least_probe)
             self.x, self._trial, self._probe = point, None, min(probe, settings.sqp_probe)
             return
-        if self._meets_jump(point, row[0]):
+        self._jump = self._lookout.failed(point, row[0], self._length)
+        if self._jump is not None:
             return
         self._trials += 1
         penalty = rise - (row[0] - self._row[0]) / self._unit
@@ -204,28 +207,22 @@ class SQP(Local):
         self._corrections, self._excess = 0, np.inf
         self._trial = self.clip(self.x + self._length * self._step)
 
-    def _meets_jump(self, point: Array, value: float) -> bool:
-        """Look for a jump, if a shorter step has missed its forecast by as much as a longer one."""
-        slope, settings = self._jacobian[:, 0] * self._unit, self.box.settings
-        height = value - self._row[0] - (point - self.x) @ slope
-        (length, before), self._surprise = self._surprise, (self._length, height)
-        level = self._length < length and abs(height - before) < settings.jump_agreement * before
-        clear = height > max(settings.least_jump * abs(value), settings.clearance * self.noise)
-        if self._seeks_jumps and level and clear:
-            self._jump = Jump(self.x, self._row[0], slope, point, height)
-        return self._jump is not None
-
     def _fence(self, jump: Jump, values: Array) -> None:
         """Go on with the search for a jump. Once it is found, it is one more bound."""
         jump.tell(values)
         if len(jump.points):
             return
         self._jump = self._trial = self._last = None
-        self._recent.clear()
-        if jump.axis is None:
-            self._seeks_jumps = False
-        else:
+        if jump.axis is not None:
             (self.high if jump.far > jump.near else self.low)[jump.axis] = jump.near
+            self.x, self._lookout = self.clip(self.x), Lookout(self.box)
+            self._forget()
+            self.resume()
+        elif jump is self._lookout.leapt:
+            self._lookout.leapt, self.done = None, True
+        else:
+            self._lookout.misled = True
+            self._recent.clear()
 
     def _learn(self, step: Array, change: Array) -> None:
         """The BFGS update, damped so that the model stays convex (Powell 1978)."""
@@ -257,11 +254,17 @@ class SQP(Local):
             self._forget()
 
     def _finish(self) -> None:
-        """End the run, after a few short steps to the feasible side if it has stopped outside."""
+        """End the run, after a few short steps to the feasible side if it has stopped outside.
+
+        If it has leapt a jump, it first goes back to see whether the low side ends lower.
+        """
         limits, self._restorations = self._row[1:], self._restorations + 1
         solved, settings, count = None, self.box.settings, self._restorations
         if (limits > 0).any() and count <= settings.most_restorations:
             beyond = settings.overshoot * settings.overshoot_growth**count * np.maximum(limits, 0.0)
             solved = self._solve(limits + beyond, 0 * self.x, settings.margin_roundings**count)
-        self.done = solved is None
+        leapt = self._lookout.leapt
+        if solved is None and leapt and self._row[0] - leapt.height < self.box.best_value:
+            self._jump = leapt
+        self.done = solved is None and self._jump is None
         self._trial = None if solved is None else self.clip(self.x + solved[0])
