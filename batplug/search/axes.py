@@ -65,6 +65,16 @@ class Numeric:
             check_number("step", self.step, above=0)
             self._lay_out(*map(_as_written, (low, high, self.step)))
 
+    def check_limits(self) -> None:
+        """Refuse to search values that floats cannot count."""
+        low, high, step = self.table["low"], self.table["high"], self.step
+        if self._integer:
+            sizes = {"low": low, "high": high, "step": step or 1}
+            for name, size in (sizes | ({"high - low": high - low} if step else {})).items():
+                check_integer(name, size)
+        elif step and any(LARGEST_INTEGER < count < math.inf for count in self.bounds):
+            raise InputError(f"the step {step:g} is too fine for a float to count; leave it out")
+
     def values(self, coordinates: Array) -> Any:
         """The user's values."""
         values = coordinates
@@ -99,10 +109,6 @@ class Numeric:
             raise InputError(f"the step {step:g} must fit between a finite low and high {high:g}")
         if self.log and low <= 0:
             raise InputError(f"it is on a log scale, so low must be above 0, not {low:g}")
-        if self.log * low / step + (steps if high < math.inf else 0) > LARGEST_INTEGER:
-            raise InputError(f"the step {step:g} is too fine for a float to count; leave it out")
-        if self._integer and high < math.inf:
-            check_integer("with a step, high - low", high - low)
         seam = self.periodic and not self._integer  # `high` is then `low` over again
         last = np.ceil(steps - max(slack, _ON_GRID)) - 1 if seam else np.floor(steps + slack)
         first = max(round(low / step), 1) if self.log else 0
@@ -112,7 +118,7 @@ class Numeric:
 
     def _number(self, name: str, given: Any) -> float:
         if self._integer:
-            return check_integer(name, check_count(name, given, at_least=None))
+            return check_count(name, given, at_least=None)
         return check_number(name, given)
 
 
@@ -120,7 +126,8 @@ class Options:
     """A `Choice`. Its coordinate is the index of the option.
 
     Attributes:
-        numeric: Whether the options are all numbers that a float holds exactly.
+        numeric: Whether the options are all numbers.
+        exact: Whether they are all numbers that a float holds exactly.
     """
 
     whole, log, periodic, step = True, False, False, None
@@ -129,23 +136,31 @@ class Options:
         options = given.options
         if not isinstance(options, Iterable) or isinstance(options, str | bytes | set | frozenset):
             raise InputError(f"a choice takes a list of options, not {options!r:.80}")
-        self.options = list(itertools.islice(options, MOST_OPTIONS + 1))
+        # A range or a generator may be vast, so it is refused before all of it is spread out.
+        most = None if isinstance(options, list) else MOST_OPTIONS + 1
+        self.options = list(itertools.islice(options, most))
         if not self.options:
             raise InputError("a choice needs at least one option")
-        if len(self.options) > MOST_OPTIONS:
-            raise InputError(
-                f"a choice may have {MOST_OPTIONS:,} options at most; use an Integer to index them"
-            )
+        if most:
+            self.check_limits()
         self.bounds = (0, len(self.options) - 1)
         labels = list(map(label_of, self.options))
         self.table = {"choices": labels}
         self._index = OptionIndex(self.options)
         self._objects = self._column = np.fromiter(self.options, object, len(self.options))
         self._changeable = any(isinstance(each, _CONTAINERS) for each in self.options)
-        self.numeric = all(map(_is_number, self.options))
+        self.numeric = all(isinstance(each, int | float | np.number) for each in self.options)
         self.numeric &= len({isinstance(each, bool) for each in self.options}) == 1
-        if self.numeric and set(map(type, labels)) in ({int}, {float}, {bool}):
+        self.exact = self.numeric and all(map(_fits_a_float, self.options))
+        if self.exact and set(map(type, labels)) in ({int}, {float}, {bool}):
             self._column = np.array(self.options)
+
+    def check_limits(self) -> None:
+        """Refuse to search too many options."""
+        if len(self.options) > MOST_OPTIONS:
+            raise InputError(
+                f"a choice may have {MOST_OPTIONS:,} options at most; use an Integer to index them"
+            )
 
     def values(self, coordinates: Array) -> Any:
         """The options, in an array of objects. Each list, dict, set or array is a new copy."""
@@ -210,7 +225,7 @@ def read_axis(given: Any) -> Numeric | Options:
     raise InputError(f"it must be a Real, an Integer, a Choice or (low, high), not {given!r:.80}")
 
 
-def _is_number(option: Any) -> bool:
+def _fits_a_float(option: Any) -> bool:
     if isinstance(option, int | np.integer):
         return abs(int(option)) <= LARGEST_INTEGER
     return isinstance(option, float | np.floating)

@@ -12,14 +12,13 @@ from batplug.contracts.types import Array
 LARGEST_INTEGER = 2**53 - 1  # points are floats, which skip whole numbers beyond this
 
 
-def check_integer(name: str, number: float) -> float:
-    """Return a bound or a step of an integer variable, if floats can count that far."""
-    if abs(number) > LARGEST_INTEGER:
+def check_integer(name: str, number: float) -> None:
+    """Refuse a finite bound or step of an integer variable, if floats cannot count that far."""
+    if LARGEST_INTEGER < abs(number) < np.inf:
         raise InputError(
             f"{name} must be within ±(2**53 - 1), since floats skip whole numbers beyond that, "
             f"not {number!r:.40}; search an offset or a multiple, or use a real variable"
         )
-    return number
 
 
 def read_bounds(bounds: Any, *, finite: bool = True) -> Array:

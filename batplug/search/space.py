@@ -68,10 +68,6 @@ class Space:
         self._places: dict[int, Any] = {}  # and the whole number of each option
         self.integer = self._read_flags("integrality", integrality)
         self.log = self._read_flags("log", log)
-        for i, side in np.argwhere(self.integer[:, None] & np.isfinite(self.bounds)):
-            check_integer(
-                f"a bound of integer variable {self._names[i]}", self.bounds.item(i, side)
-            )
         starts = self._read_start(x0)
         self._check_open_sides(len(starts) > 0)
         low, high = self.bounds.T
@@ -99,6 +95,18 @@ class Space:
         self._set_limits()
         self.floor, self.ceiling = self.low, self.high
         self._starts, self.start = starts, self.encode(starts)
+
+    def check_limits(self) -> None:
+        """Refuse to search whole numbers that cannot all be reached."""
+        for i in np.flatnonzero(self.integer):
+            low, high = self.bounds[i].tolist()
+            for bound in (low, high):
+                check_integer(f"a bound of integer variable {self._names[i]}", bound)
+            if self.log[i] and low == 0:
+                raise InputError(
+                    f"integer variable {self._names[i]} is on a log scale, which never reaches "
+                    "its lower bound of 0; begin at 1, or search it evenly"
+                )
 
     def for_search(self, travels: bool, seed: int) -> Space:
         """The space as one search has it, with each choice's options in an order of its own.
@@ -296,11 +304,6 @@ class Space:
                 raise InputError(
                     f"variable {self._names[i]} is on a log scale, so its bounds must be above "
                     f"0, not ({low}, {high}); with an x0, the lower one may be 0"
-                )
-            if self.log[i] and self.integer[i] and low == 0:
-                raise InputError(
-                    f"integer variable {self._names[i]} is on a log scale, which never reaches "
-                    "its lower bound of 0; begin at 1, or search it evenly"
                 )
             if not started and high - low == np.inf:
                 raise InputError(

@@ -15,6 +15,8 @@ from batplug.search.axes import Numeric, Options, read_axis
 from batplug.search.bounds import read_rows
 from batplug.search.space import Space
 
+_ONLY_FLOATS = "an array holds only floats; name the variables in a dict"
+
 
 class Variables:
     """The variables as the user defined them. Where bare bounds were given, it changes nothing.
@@ -39,7 +41,7 @@ class Variables:
                 with self._naming("the definition of", i):
                     self.axes.append(axis := read_axis(given))
                     if listed and isinstance(axis, Options) and not axis.numeric:
-                        raise InputError("an array holds only floats; name the variables in a dict")
+                        raise InputError(_ONLY_FLOATS)
         # The axes whose coordinates are not their values:
         self._mapped = [
             (i, axis) for i, axis in enumerate(self.axes) if axis.step or isinstance(axis, Options)
@@ -49,7 +51,17 @@ class Variables:
             self.present = self._present
 
     def space(self, integrality: Any, log: Any, x0: Any, unbounded: bool = False) -> Space:
-        """The space to search."""
+        """The space to search. The limits are checked only here, so that any stored run opens."""
+        for i, axis in enumerate(self.axes):
+            with self._naming("the definition of", i):
+                axis.check_limits()
+                if not self.names and isinstance(axis, Options) and not axis.exact:
+                    raise InputError(_ONLY_FLOATS)
+        space = self._space(integrality, log, x0, unbounded)
+        space.check_limits()
+        return space
+
+    def _space(self, integrality: Any, log: Any, x0: Any, unbounded: bool) -> Space:
         if not self.axes:
             return Space(self._bounds, integrality, log, x0, unbounded)
         if np.any(integrality) or np.any(log):

@@ -6,7 +6,9 @@ import dataclasses
 import io
 import itertools
 import pickle
+import shutil
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -243,3 +245,10 @@ def test_ten_times_the_options_and_known_points_take_ten_times_the_work(make):
 def test_a_whole_number_that_a_log_scale_cannot_reach_is_refused():
     with pytest.raises(InputError, match="'n' is on a log scale, which never reaches"):
         batplug.minimize(pytest.fail, {"n": Integer(0, 10, log=True)}, x0={"n": 3})
+
+
+def test_a_released_checkpoint_beyond_the_limits_still_loads(tmp_path):
+    """It maximised `n` among `Integer(0, 10**18)`, `Integer(0, 9, log=True)` and a fine step."""
+    fixture = Path(__file__).parents[1] / "fixtures" / "vast-integers-checkpoint-3.sqlite"
+    loaded = batplug.load(shutil.copy(fixture, tmp_path))
+    assert (loaded.nfev, loaded.x["n"], loaded.fun) == (3, 10**18, 1e18)
