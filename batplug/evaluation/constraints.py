@@ -13,7 +13,7 @@ from batplug.contracts.evaluation import EQUALITY_TOLERANCE, Evaluation, violati
 from batplug.contracts.types import Array
 from batplug.search.axes import Options
 from batplug.search.equalities import NEGLIGIBLE
-from batplug.search.values import as_numbers, conditions_in
+from batplug.search.values import as_numbers, conditions_in, read_args
 from batplug.search.variables import Variables
 
 _KEYS = ("type", "fun", "args", "jac")  # of scipy's dicts
@@ -39,7 +39,6 @@ class Constraint:
         slack: Each equality's tolerance, and 0 for an inequality.
         guards: Whether the objective needs any of it to hold.
         view: Gives what `fun` gets for a point.
-        data: What defines it besides its code and its limits: a matrix, or arguments.
     """
 
     def __init__(
@@ -54,7 +53,6 @@ class Constraint:
         plain: bool = False,
     ) -> None:
         self.name, self.fun = name, fun
-        self.data: Any = None
         self.view: Callable[[Array], Any] = np.ndarray.copy
         try:
             given = np.broadcast_arrays(*map(np.ravel, (lower, upper, keep_feasible)))
@@ -169,19 +167,15 @@ def _read(name: str, given: Any, bounds: Array, tolerance: float | None) -> Cons
         elif not callable(fun):
             raise InputError(f"{name} must hold a function, not {fun!r:.80}")
         kept = getattr(given, "keep_feasible", False)
-        constraint = Constraint(name, fun, given.lb, given.ub, tolerance, scale, kept)
-        constraint.data = getattr(given, "A", None)
-        return constraint
+        return Constraint(name, fun, given.lb, given.ub, tolerance, scale, kept)
     if isinstance(given, Mapping) and callable(given.get("fun")):
         for key in given.keys() - set(_KEYS):
             raise unknown(f"key of {name}", key, _KEYS)
         equality = choose(f"{name} type", given.get("type"), ["eq", "ineq"]) == "eq"
         function, args = given["fun"], given.get("args", ())
-        args = args if isinstance(args, tuple | list) else (args,)
+        args = args if isinstance(args, list) else read_args(function, args)
         upper = 0 if equality else math.inf
-        constraint = Constraint(name, lambda x: function(x, *args), 0, upper, tolerance)
-        constraint.data = args
-        return constraint
+        return Constraint(name, lambda x: function(x, *args), 0, upper, tolerance)
     if callable(given):
         return Constraint(name, given, -math.inf, 0, plain=True)
     raise InputError(

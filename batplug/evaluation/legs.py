@@ -27,14 +27,11 @@ class Legs:
         variant: Each leg takes a copy.
         settings: Those of the whole run.
         evaluator: It has the checkpoint.
-        cause: For the warning at a departure, or None for no warning.
     """
 
-    def __init__(
-        self, variant: Variant, settings: SearchSettings, evaluator: Evaluator, cause: str | None
-    ) -> None:
+    def __init__(self, variant: Variant, settings: SearchSettings, evaluator: Evaluator) -> None:
         assert evaluator.checkpoint is not None
-        self._variant, self._settings, self._cause = variant, settings, cause
+        self._variant, self._settings = variant, settings
         self._evaluator, self._archive = evaluator, evaluator.archive
         self._checkpoint: Checkpoint = evaluator.checkpoint
         self._loop = Loop(get_variant(variant), self._archive, settings)
@@ -45,8 +42,11 @@ class Legs:
         result.seed = self._settings.seed
         return result
 
-    def run(self, after_batch: Callable[[], None]) -> None:
-        """Search to the end. However that comes, every recorded evaluation has been counted."""
+    def run(self, after_batch: Callable[[], None], cause: str | None) -> None:
+        """Search to the end. However that comes, every recorded evaluation has been counted.
+
+        `cause` goes into the warning at a departure. With None there is no warning.
+        """
         checkpoint, evaluator = self._checkpoint, self._evaluator
         try:
             try:
@@ -55,10 +55,10 @@ class Legs:
             except DepartureError as departure:
                 evaluator.clear(wait=True)
                 first = evaluator.count_recorded(checkpoint.end)
-                if self._cause:
+                if cause:
                     warn(
                         f"the replay of {checkpoint.path} departs from its record at evaluation "
-                        f"{departure.args[0] + 1}: {self._cause}. All {checkpoint.count} recorded "
+                        f"{departure.args[0] + 1}: {cause}. All {checkpoint.count} recorded "
                         "evaluations count, and the search goes on from the best of them"
                     )
                 checkpoint.amend({"leg": first})

@@ -60,6 +60,7 @@ def load(path: str | os.PathLike[str]) -> OptimizeResult:
         archive.add(*row)
     spent = len(rows) >= stored["budget"]
     result = summarise(archive, pop_size, stored["seed"], None, BUDGET_SPENT if spent else _UNSPENT)
+    result.evaluations.loss = stored.get("loss")
     if stored.get("noisy"):
         estimate(result, Earlier(rows, archive).answer if spent else None, archive)
     return result

@@ -20,7 +20,7 @@ from batplug.evaluation.jacobian import measure_jacobian
 from batplug.evaluation.legs import Legs
 from batplug.evaluation.problem import CallableProblem
 from batplug.evaluation.progress import Progress
-from batplug.evaluation.resuming.agreement import Agreement
+from batplug.evaluation.resuming.agreement import agree
 from batplug.evaluation.resuming.checkpoint import Checkpoint
 from batplug.evaluation.settings import RunSettings
 from batplug.search.archive import Archive
@@ -51,10 +51,14 @@ def run_variant(
             measure_jacobian(evaluator)
 
         return _supervise(evaluator, progress, search)
-    with contextlib.closing(Agreement(checkpoint, variant, problem, settings)) as agreement:
-        legs = Legs(variant, settings.for_search(), evaluator, agreement.cause)
+    with contextlib.closing(checkpoint):
+        legs = Legs(variant, settings.for_search(), evaluator)
         progress = Progress(evaluator, settings, pop_size, legs.result)
-        return _supervise(evaluator, progress, lambda: legs.run(progress.update))
+
+        def resume() -> None:
+            legs.run(progress.update, agree(checkpoint, variant, problem, settings, workers))
+
+        return _supervise(evaluator, progress, resume)
 
 
 def run_baseline(

@@ -12,7 +12,6 @@ import pytest
 import batplug
 
 BOX = [(-2.0, 2.0)] * 2
-pytestmark = pytest.mark.filterwarnings("ignore:the code of the objective")  # spies stand in
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
@@ -37,7 +36,9 @@ def test_a_run_goes_on_after_an_exception(algorithm, spy, path, batch):
     arguments["constraints"] = lambda x: x[1] - 1
     with pytest.raises(OSError):
         batplug.minimize(crashing, BOX, checkpoint=path, **arguments)
+    before = len(paid.seen)
     resumed = batplug.minimize(paid, BOX, checkpoint=path, **arguments)
+    del paid.seen[before : before + 5]  # the check of a file whose objective is another function
     expected = batplug.minimize(unbroken, BOX, seed=resumed.seed, **arguments)
     assert np.array_equal(paid.points, unbroken.points)
     assert np.array_equal(resumed.history, expected.history)
@@ -64,7 +65,7 @@ def test_a_killed_run_gives_the_result_of_an_unbroken_one(spy, path):
     rest, unbroken = spy(), spy()
     resumed = batplug.minimize(rest, BOX, budget=300, seed=1, checkpoint=path)
     assert resumed.fun == batplug.minimize(unbroken, BOX, budget=300, seed=1).fun
-    assert np.array_equal(rest.points, unbroken.points[137:])
+    assert np.array_equal(rest.points[5:], unbroken.points[137:])  # five points check the file
 
 
 @pytest.mark.parametrize(
@@ -77,7 +78,6 @@ def test_a_killed_run_gives_the_result_of_an_unbroken_one(spy, path):
         ({"options": {"pa": 0.5}}, "algorithm"),
         ({"x0": [0, 0]}, "x0"),
         ({"integrality": True}, "integrality"),
-        ({"args": (np.ones(2),)}, "args"),
         ({"constraints": np.sum}, "constraints"),
     ],
 )
@@ -120,4 +120,4 @@ def test_a_checkpoint_of_format_1_resumes(spy, path):
     rest, unbroken = spy(), spy()
     batplug.minimize(rest, BOX, checkpoint=path, **arguments)
     batplug.minimize(unbroken, BOX, **arguments)
-    assert np.array_equal(rest.points, unbroken.points[25:])
+    assert np.array_equal(rest.points[5:], unbroken.points[25:])

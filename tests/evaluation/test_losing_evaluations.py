@@ -53,14 +53,14 @@ def test_failures_before_the_first_value_are_recorded_and_not_tried_again(script
         def fun(x):
             calls.append(1)
             if "FIRST" in os.environ:
-                os.kill(os.getpid(), 9) if len(calls) == 30 else 1 / 0
-            return x.sum()
+                os.kill(os.getpid(), 9) if len(calls) == 30 else open(f"{x}.bad", "w").close()
+            return 1 / 0 if os.path.exists(f"{x}.bad") else x.sum()
         result = batplug.minimize(fun, [(-5, 5)] * 2, budget=99, on_error="skip", checkpoint="run")
         print(result.nfail, len(calls))
     """
     assert script(text, FIRST="1").wait() == -signal.SIGKILL
     assert rows(tmp_path / "run", "error LIKE 'ZeroDivisionError%'") == 29
-    assert script(text).communicate() == ("29 70\n", "")
+    assert script(text).communicate() == ("29 71\n", "")  # one shows that they still fail
 
 
 @pytest.mark.parametrize(("algorithm", "longer"), [("auto", 2200), ("auto", 2003), ("csw", 2200)])

@@ -67,12 +67,14 @@ def test_a_checkpoint_of_the_first_auto_goes_on(spy, path):
     (points, values), fun = recorded(path), spy(rosen)
     with pytest.warns(UserWarning, match="auto has been revised.*All 150 recorded") as caught:
         result = batplug.minimize(fun, BOX, budget=300, seed=1, checkpoint=path)
+    assert set(packed(fun)[:5]) < set(points)  # they check the file
+    del fun.seen[:5]
     assert (len(caught), len(fun.seen), result.nfev) == (1, 150, 300)
     assert not set(points) & set(packed(fun))
     assert result.fun <= min(values)
     assert recorded(path)[0] == points + packed(fun)
-    assert batplug.minimize(fun, BOX, budget=300, seed=1, checkpoint=path).fun == result.fun
-    assert len(fun.seen) == 150
+    again = batplug.minimize(fun := spy(rosen), BOX, budget=300, seed=1, checkpoint=path)
+    assert (again.fun, fun.points.tolist()) == (result.fun, [result.x.tolist()])
 
 
 def test_a_checkpoint_of_format_2_goes_on(spy, path):
@@ -85,14 +87,14 @@ def test_a_checkpoint_of_format_2_goes_on(spy, path):
     assert (points, recorded(path)[0]) == (packed(unbroken)[:25], packed(unbroken))
 
 
+@pytest.mark.filterwarnings("ignore:the replay of")
 @pytest.mark.parametrize("name", ["checkpoint-2-auto", "checkpoint-3"])
-def test_a_checkpoint_of_auto_under_a_guard_and_an_equality_goes_on(path, name, recwarn):
+def test_a_checkpoint_of_auto_under_a_guard_and_an_equality_goes_on(path, name):
     shutil.copy(FIXTURES / f"{name}.sqlite", path)  # broken off after 60 or so of 300
     limits = LinearConstraint([[1, 1, 0, 0]], ub=1, keep_feasible=True)
     call = {"budget": 300, "seed": 1, "constraints": [limits, NonlinearConstraint(np.sum, 1, 1)]}
     points, _ = recorded(path)
     result = batplug.minimize(rosen, BOX, checkpoint=path, **call)
-    assert not [each for each in recwarn if "code of the objective" in str(each.message)]
     assert (result.success, result.nfev, recorded(path)[0][: len(points)]) == (True, 300, points)
     assert result.x.sum() == pytest.approx(1, abs=1.001e-4)
     assert batplug.minimize(rosen, BOX, checkpoint=path, **call).fun == result.fun
@@ -101,13 +103,13 @@ def test_a_checkpoint_of_auto_under_a_guard_and_an_equality_goes_on(path, name, 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_two_departures_with_a_kill_between(path):
     shutil.copy(FIXTURES / "checkpoint-1-auto.sqlite", path)
-    first = in_a_process(path, 300, killed_at=61)
+    first = in_a_process(path, 300, killed_at=5 + 61)  # five points check the file
     assert first.returncode == -signal.SIGKILL
     assert first.stderr.count("departs from its record") == 1
     nudge(path, 170)
     points, values = recorded(path)
     assert len(points) == 210
-    second = in_a_process(path, 300, killed_at=91)  # so it may pay for only the 90 that are left
+    second = in_a_process(path, 300, killed_at=5 + 91)  # so it may pay for only the 90 left
     assert second.returncode == 0
     assert second.stderr.count("departs from its record at evaluation 171") == 1
     after, later = recorded(path)
@@ -120,7 +122,7 @@ def test_a_job_that_is_requeued_on_another_processor(path):
     in_a_process(path, 2500, killed_at=2001, OPENBLAS_CORETYPE="Haswell")
     points, _ = recorded(path)
     assert len(points) == 2000
-    assert in_a_process(path, 2500, killed_at=501, OPENBLAS_CORETYPE="Sandybridge").returncode == 0
+    assert in_a_process(path, 2500, killed_at=506, OPENBLAS_CORETYPE="Sandybridge").returncode == 0
     after, _ = recorded(path)
     assert (after[:2000], len(set(after))) == (points, 2500)
 
@@ -135,6 +137,7 @@ def test_any_algorithm_goes_on_from_a_departure(algorithm, spy, path, number):
     points, _ = recorded(path)
     with pytest.warns(UserWarning, match=f"at evaluation {number + 1}:") as caught:
         result = batplug.minimize(fun, BOX, **call)
+    del fun.seen[first.nfev : first.nfev + 5]  # they check the file
     assert (len(caught), len(fun.seen), result.nfev) == (1, 400, 400)
     assert not set(points) & set(packed(fun)[first.nfev :])
     assert result.fun <= first.fun
@@ -144,7 +147,7 @@ def test_a_larger_budget_extends_a_finished_run(algorithm, spy, path):
     fun, call = spy(), {"algorithm": algorithm, "seed": 1, "checkpoint": path}
     first = batplug.minimize(fun, BOX, budget=200, **call)
     second = batplug.minimize(fun, BOX, budget=400, **call)
-    assert (len(fun.seen), second.nfev) == (400, 400)
+    assert (len(fun.seen), second.nfev) == (400 + 5, 400)  # five points check the file
     assert second.fun <= first.fun
 
 
@@ -182,32 +185,24 @@ HOLDERS = {
 
 
 def with_data(x, data):
+    """It reads no data, and leaves a mark for each call, where no digest sees it."""
+    os.environ["CALLS"] += "x"
     return x.sum()
 
 
 @pytest.mark.parametrize("make", HOLDERS.values(), ids=HOLDERS)
-def test_other_data_is_refused_whatever_holds_it(path, make):
-    call = {"budget": 20, "checkpoint": path}
-    first = batplug.minimize(with_data, BOX, args=(make(2.0),), **call)
-    before = path.read_bytes()
-    assert batplug.minimize(with_data, BOX, args=(make(2.0),), **call).fun == first.fun
-    with pytest.raises(batplug.InputError, match="different settings: args"):
-        batplug.minimize(with_data, BOX, args=(make(3.0),), **call)
-    assert path.read_bytes() == before
+def test_other_data_is_checked_at_five_points_whatever_holds_it(path, make, monkeypatch):
+    for value, calls in [(2.0, 20), (2.0, 1), (3.0, 5)]:
+        monkeypatch.setenv("CALLS", "")
+        batplug.minimize(with_data, BOX, args=(make(value),), budget=20, checkpoint=path)
+        assert len(os.environ["CALLS"]) == calls
 
 
 def test_another_matrix_of_constraints_is_refused(path):
     call = {"budget": 20, "checkpoint": path}
     batplug.minimize(rosen, BOX, constraints=LinearConstraint([[1, 1, 0, 0]], ub=1), **call)
-    with pytest.raises(batplug.InputError, match="constraints held other data"):
+    with pytest.raises(batplug.InputError, match="the inequality was"):
         batplug.minimize(rosen, BOX, constraints=LinearConstraint([[1, 2, 0, 0]], ub=1), **call)
-
-
-def test_changed_code_gets_a_warning(path):
-    first = batplug.minimize(lambda x: x.sum(), BOX, budget=20, checkpoint=path)
-    with pytest.warns(UserWarning, match="code of the objective"):
-        again = batplug.minimize(lambda x: x.prod(), BOX, budget=20, checkpoint=path)
-    assert again.fun == first.fun
 
 
 def test_no_shared_memory_is_used_so_that_network_file_systems_serve(path):

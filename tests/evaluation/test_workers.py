@@ -43,7 +43,7 @@ def test_an_exception_comes_back_and_loses_nothing(algorithm, spy, tmp_path):
     with pytest.raises(KeyError, match="no such part"):
         batplug.minimize(first, BOX, checkpoint=tmp_path / "c", **arguments)
     batplug.minimize(second, BOX, checkpoint=tmp_path / "c", **arguments)
-    assert len(first.seen) - 1 + len(second.seen) == 120
+    assert len(first.seen) - 1 + len(second.seen) == 120 + 5  # five points check the file
 
 
 @pytest.mark.parametrize("batch", [False, True])
@@ -75,7 +75,7 @@ def test_an_exception_in_a_process_brings_its_traceback_and_loses_nothing(spy, t
     assert "in simulate" in caught.value.__notes__[0]
     rest = spy(np.sum)
     batplug.minimize(rest, BOX, **arguments)
-    assert 30 < len(rest.seen) == 60 - len(list(tmp_path.glob("*.paid")))
+    assert 30 < len(rest.seen) - 5 == 60 - len(list(tmp_path.glob("*.paid")))
 
 
 def test_a_forced_switch_to_deferred_warns_once():

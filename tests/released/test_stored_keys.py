@@ -8,7 +8,6 @@ import pytest
 
 import batplug
 from batplug.evaluation.fingerprint import fingerprint
-from batplug.evaluation.resuming.identity import describe_args
 
 DATA = (1.5, "a", [np.arange(3.0), {"k": np.float32(2)}], None, {3})
 
@@ -24,5 +23,4 @@ def test_a_variant_keeps_its_settings_text(release):
 
 
 def test_data_keeps_its_digests(release):
-    assert describe_args(DATA) == release["checkpoint args"]
     assert fingerprint(DATA) == release["study data"]

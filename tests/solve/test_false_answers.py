@@ -186,10 +186,10 @@ def in_a_global(k):
     "holding",
     [lambda k: functools.partial(shifted, k=k), lambda k: lambda x: shifted(x, k), in_a_global],
 )
-def test_a_changed_integer_flag_or_text_gets_a_warning(tmp_path, recwarn, holding, values):
+def test_a_changed_integer_flag_or_text_is_refused(tmp_path, recwarn, holding, values):
     call = {"budget": 20, "checkpoint": tmp_path / "run.sqlite"}
     for _ in range(2):
         batplug.minimize(holding(values[0]), BOX, **call)
     assert not recwarn
-    with pytest.warns(UserWarning, match="code of the objective"):
+    with pytest.raises(batplug.InputError, match="another objective"):
         batplug.minimize(holding(values[1]), BOX, **call)

@@ -211,14 +211,14 @@ def test_it_goes_on_from_a_result_that_has_only_sums(budget):
     assert result.x_stderr == pytest.approx(ERRORS, rel=1e-4)
 
 
-@pytest.mark.filterwarnings("ignore:the code of the objective")
 @pytest.mark.parametrize("stop", [3, 20, 100, 140, None])
 def test_a_resumed_run_equals_an_unbroken_one(stop, tmp_path):
     call = {"bounds": BOX, "budget": 150, "seed": 3}
     whole, path = least_squares(decay, **call), tmp_path / "fit.sqlite"
     least_squares(first := Counted(stop), checkpoint=path, **call)
     resumed = least_squares(second := Counted(), checkpoint=path, **call)
-    assert len(first.points) + len(second.points) == 150
+    checked = 1 if stop is None else min(stop, 5)  # `Counted(stop)` looks like another function
+    assert len(first.points) + len(second.points) == 150 + checked
     assert resumed.evaluations == whole.evaluations == batplug.load(path).evaluations
     assert resumed.covariance.tolist() == whole.covariance.tolist()
     assert resumed.residuals.tolist() == whole.residuals.tolist()
@@ -264,7 +264,6 @@ def test_arguments_that_cannot_serve(call, cause):
         least_squares(lambda x: np.ones(7), BOX, **call)
 
 
-@pytest.mark.filterwarnings("ignore:the code of the objective")
 def test_a_change_of_length_is_refused_and_loses_nothing(tmp_path):
     call = {"bounds": BOX, "budget": 100, "seed": 1, "checkpoint": tmp_path / "fit.sqlite"}
     fun = Counted()
@@ -272,7 +271,7 @@ def test_a_change_of_length_is_refused_and_loses_nothing(tmp_path):
         least_squares(lambda x: fun(x)[len(fun.points) > 20 :], **call)
     assert caught.value.result.nfev == 20
     assert least_squares(cured := Counted(), **call).x == pytest.approx(BEST, rel=1e-6)
-    assert len(cured.points) == 80
+    assert len(cured.points) == 80 + 5  # five points check the file
 
 
 @pytest.mark.parametrize("fault", [lambda: 1 / 0, lambda: np.nan, lambda: np.full(30, np.nan)])

@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+import math
+import zlib
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from batplug.catalogue.lookup import Variant
 from batplug.contracts.errors import warn
+from batplug.contracts.evaluation import Evaluation
+from batplug.contracts.types import Array
 from batplug.evaluation.constraints import Constraint
+from batplug.evaluation.digest import digest
 from batplug.evaluation.problem import CallableProblem
 from batplug.evaluation.resuming.checkpoint import LEAST_SQUARES, Checkpoint
-from batplug.evaluation.resuming.identity import code_digest, data_digest, describe_args
 from batplug.evaluation.resuming.rows import to_row
+from batplug.evaluation.resuming.staleness import Staleness
 from batplug.evaluation.settings import RunSettings
-from batplug.search.axes import Options
+from batplug.evaluation.verification import MOST_POINTS
+from batplug.evaluation.workers import Workers
 
 _PROBLEM = (
     "direction",
+    "loss",
     "variables",
     "constraint_tol",
     "bounds",
@@ -34,107 +41,94 @@ _METHOD = (
 )  # and these only which points come next
 
 
-class Agreement:
-    """Checks a call against its checkpoint, and opens the file if it can serve.
+def agree(
+    checkpoint: Checkpoint,
+    variant: Variant,
+    problem: CallableProblem,
+    settings: RunSettings,
+    workers: Workers,
+) -> str | None:
+    """Check a call against its checkpoint, and open the file if it can serve.
 
-    Attributes:
-        cause: Why the replay would depart from the record, or None if the user asked for that.
+    Returns:
+        Why the replay would depart from the record, or None if the user asked for that.
     """
+    known = [to_row(i - len(problem.known), *row, None) for i, row in enumerate(problem.known)]
+    wanted, cause = _settings_of(variant, problem, settings), None
+    if checkpoint.settings:
+        comparison = _Comparison(checkpoint, wanted, problem)
+        comparison.check_problem()
+        staleness = Staleness(checkpoint, problem, workers)
+        edited = checkpoint.settings.get("digest") != wanted["digest"]
+        spent = checkpoint.count >= settings.for_search().budget
+        # Failures alone more likely come of a bug, and must not outlive its cure.
+        tries = MOST_POINTS if edited else 1
+        if staleness.only_failures and (
+            spent or (staleness.find_cure(tries) if settings.verify else edited)
+        ):
+            checkpoint.clear()
+        cause = comparison.check_method(settings.budget)
+        if checkpoint.count and settings.verify:
+            staleness.require_same_values(edited=edited)
+            if edited and spent:  # no evaluation is left to find what the failures were hiding
+                staleness.require_same_failures()
+        elif checkpoint.count and edited and "digest" in checkpoint.settings:
+            warn(
+                f"the objective's code or data may have changed since {checkpoint.path} was "
+                "written. With verify=False, its values are used as they are"
+            )
+    checkpoint.open(wanted, known)
+    return cause
+
+
+def _settings_of(
+    variant: Variant, problem: CallableProblem, settings: RunSettings
+) -> dict[str, Any]:
+    """What a checkpoint holds of its call, as it comes back from JSON."""
+    space, direction = problem.space, "maximize" if problem.maximise else "minimize"
+    options = [getattr(axis, "options", None) for axis in problem.variables.axes]
+    limits = [each.fun for each in problem.constraints]
+    wanted = {
+        "direction": LEAST_SQUARES if problem.squares else direction,
+        "loss": problem.loss.label,
+        "bounds": space.bounds.tolist(),
+        "integrality": space.integer.tolist(),
+        "constraints": limits_of(problem.constraints),
+        "budget": settings.budget,
+        "algorithm": str(variant),
+        "revision": variant.algorithm.revision(),
+        "seed": settings.seed,
+        "x0": space.start.tolist(),
+        "log": space.log.nonzero()[0].tolist(),
+        "noisy": problem.noisy,
+        "variables": problem.variables.tables,
+        "constraint_tol": problem.constraint_tol,
+        "pop_size": variant.pop_size(len(space.low)),
+        "digest": digest(problem.fun, problem.args, limits, options, settings.timeout),
+    }
+    return json.loads(json.dumps(wanted))  # type: ignore[no-any-return]
+
+
+class _Comparison:
+    """A call's settings beside those of its checkpoint."""
 
     def __init__(
-        self,
-        checkpoint: Checkpoint,
-        variant: Variant,
-        problem: CallableProblem,
-        settings: RunSettings,
+        self, checkpoint: Checkpoint, wanted: dict[str, Any], problem: CallableProblem
     ) -> None:
-        self._checkpoint, self._problem = checkpoint, problem
-        space = problem.space
-        known = [to_row(i - len(problem.known), *row, None) for i, row in enumerate(problem.known)]
-        direction = "maximize" if problem.maximise else "minimize"
-        wanted = {
-            "direction": LEAST_SQUARES if problem.squares else direction,
-            "bounds": space.bounds.tolist(),
-            "integrality": space.integer.tolist(),
-            "constraints": limits_of(problem.constraints),
-            "args": describe_args(problem.args),
-            "budget": settings.budget,
-            "algorithm": str(variant),
-            "revision": variant.algorithm.revision(),
-            "seed": settings.seed,
-            "x0": space.start.tolist(),
-            "log": space.log.nonzero()[0].tolist(),
-            "noisy": problem.noisy,
-            "variables": problem.variables.tables,
-            "constraint_tol": problem.constraint_tol,
-            "known": data_digest([row[1:] for row in known]) if known else None,
-            "pop_size": variant.pop_size(len(space.low)),
-        }
-        self._wanted: dict[str, Any] = json.loads(json.dumps(wanted))
+        self._checkpoint = checkpoint
+        self._wanted: dict[str, Any] = wanted | {"known": _summary(problem.known)}
         self._stored: dict[str, Any] = {"revision": 1, "log": [], "noisy": False}
         self._stored |= {"variables": [], "constraint_tol": problem.constraint_tol}
-        self._stored |= checkpoint.settings
-        self._digests = self._take_digests()
-        self.cause: str | None = None
-        if checkpoint.settings:
-            self._check_problem()
-            changed = self._code_has_changed()
-            # Failures alone more likely come of a bug, and must not outlive its cure.
-            spent = checkpoint.count >= settings.for_search().budget
-            if checkpoint.all_failed and (changed or spent):
-                checkpoint.clear()
-            self._check_method(settings.budget)
-            if changed and checkpoint.count:
-                warn(
-                    "the code of the objective or its constraints, or a value that it holds, has "
-                    f"changed since {checkpoint.path} was written. The recorded values are used "
-                    "as they are; if they no longer hold, give another checkpoint path"
-                )
-        checkpoint.open(self._wanted | self._digests, known)
+        self._stored |= checkpoint.settings | {"known": _summary(checkpoint.rows(-math.inf, 0))}
 
-    def close(self) -> None:
-        """Close the file. An objective may keep counts or caches, so their last state is valid."""
-        try:
-            if self._checkpoint.changed:
-                now = self._take_digests()
-                self._checkpoint.amend({name: self._digests[name] + now[name] for name in now})
-        finally:
-            self._checkpoint.close()
-
-    def _take_digests(self) -> dict[str, list[str]]:
-        problem = self._problem
-        options = [axis.options for axis in problem.variables.axes if isinstance(axis, Options)]
-        return {
-            "args digests": [data_digest(problem.args)],
-            "constraints digests": [data_digest([each.data for each in problem.constraints])],
-            "options digests": [data_digest(options)],
-            "code digests": [self._code_digest(labels=True)],
-        }
-
-    def _code_digest(self, *, labels: bool) -> str:
-        functions = [each.fun for each in self._problem.constraints]
-        return code_digest([self._problem.fun, self._problem.args, functions], labels=labels)
-
-    def _is_known(self, name: str) -> bool:
-        """Whether a digest is among the stored ones. The first of those then stays valid."""
-        (digest,), stored = self._digests[name], self._stored[name]
-        if digest in stored[1:]:
-            self._digests[name].insert(0, stored[0])
-        return digest in stored
-
-    def _check_problem(self) -> None:
+    def check_problem(self) -> None:
+        """Refuse a file whose rows mean something else."""
         for name in _PROBLEM:
             if self._differs(name):
                 raise self._checkpoint.refusal(self._difference(name))
-        if "args digests" not in self._stored and self._differs("args"):
-            raise self._checkpoint.refusal(self._difference("args"))
-        for name in ("args", "constraints", "options"):
-            if f"{name} digests" in self._stored and not self._is_known(f"{name} digests"):
-                vague = f"was made with different settings: {name} held other data"
-                reason = self._difference(name) if self._differs(name) else vague
-                raise self._checkpoint.refusal(reason)
 
-    def _check_method(self, budget: int) -> None:
+    def check_method(self, budget: int) -> str | None:
+        """Refuse a call with nothing to add, and give the cause of any departure."""
         checkpoint = self._checkpoint
         if budget < checkpoint.count:
             raise checkpoint.refusal(
@@ -151,20 +145,12 @@ class Agreement:
         if changed and budget == checkpoint.count:  # the answer would owe nothing to this call
             raise checkpoint.refusal(f"{self._difference(changed[0])}, and its budget is spent")
         if changed:
-            self.cause = f"it {self._difference(changed[0])}"
-        elif revised:
-            self.cause = f"{names[0]} has been revised since"
-        elif not self._differs("budget"):
-            self.cause = "the processor, the numerical libraries or the algorithm may have changed"
-
-    def _code_has_changed(self) -> bool:
-        python = self._digests["code digests"][0].partition(":")[0]
-        stored = self._stored.get("code digests", [""])
-        if stored[0].partition(":")[0] != python:
-            return False
-        if self._checkpoint.version < 3:  # its digests leave out integers, flags and text
-            return self._code_digest(labels=False) not in stored
-        return not self._is_known("code digests")
+            return f"it {self._difference(changed[0])}"
+        if revised:
+            return f"{names[0]} has been revised since"
+        if self._differs("budget"):
+            return None
+        return "the processor, the numerical libraries or the algorithm may have changed"
 
     def _differs(self, name: str) -> bool:
         """As text, because the order of the variables matters, and NaN may be an option."""
@@ -175,6 +161,12 @@ class Agreement:
             f"was made with different settings: {name} was {self._stored.get(name)!r:.200} "
             f"and is now {self._wanted[name]!r:.200}"
         )
+
+
+def _summary(known: Iterable[tuple[Array, Evaluation]]) -> str | None:
+    """The number of known points, with a checksum of their rows."""
+    sums = [to_row(0, *row, None)[6] for row in known]
+    return f"{len(sums)} points with checksum {zlib.crc32(str(sums).encode())}" if sums else None
 
 
 def limits_of(constraints: Sequence[Constraint]) -> list[list[list[float]]]:

@@ -64,7 +64,6 @@ class Checkpoint:
         count: The number of evaluations in the file.
         version: The file's format, or 0 if it is new.
         end: One more than the highest number. Workers that were cut off leave gaps below it.
-        all_failed: Whether it holds failures, and no value of the objective.
     """
 
     def __init__(
@@ -75,7 +74,7 @@ class Checkpoint:
         self.path = Path(path).expanduser().absolute()
         self.settings: dict[str, Any] = {}
         self.count = self.end = self.version = 0
-        self.all_failed = self._cleared = False
+        self._opened = self._cleared = False
         self._changes: dict[str, Any] = {}
         self._since: float | None = None  # when writing began
         self._written, self._durable = 0, True
@@ -98,6 +97,7 @@ class Checkpoint:
         with self._guard():
             self.path.parent.mkdir(parents=True, exist_ok=True)
             self._db = sqlite3.connect(self.path, _WAIT_SECONDS, isolation_level=None)
+        self._opened = True
         self.amend(settings)
         if not self.version:
             self.prepare_to_write()
@@ -120,11 +120,11 @@ class Checkpoint:
             return evaluation
         return None
 
-    def rows(self, start: int, stop: int) -> Iterator[tuple[Array, Evaluation]]:
-        """The points and records in a range of numbers."""
+    def rows(self, start: float, stop: int) -> Iterator[tuple[Array, Evaluation]]:
+        """The points and records in a range of numbers, whether or not the file is open."""
         if start < self.end:
-            with self._guard("read"):
-                yield from map(self._from_row, self._select(self._db, start, stop))
+            with self._guard("read"), self._reading() as db:
+                yield from map(self._from_row, self._select(db, start, stop))
 
     def prepare_to_write(self) -> None:
         """Bring the format and the settings up to date, so that a failure costs no evaluation."""
@@ -175,6 +175,8 @@ class Checkpoint:
 
     def close(self) -> None:
         """Save any amended settings, if the file was written to, and remove the journal."""
+        if not self._opened:
+            return
         with contextlib.closing(self._db), contextlib.suppress(sqlite3.Error, InputError):
             self._db.execute("PRAGMA busy_timeout = 0")  # neither is a reason to wait
             if self.changed:
@@ -182,15 +184,22 @@ class Checkpoint:
                 self.prepare_to_write()
             self._db.execute("PRAGMA journal_mode = DELETE")
 
-    def refusal(self, reason: str) -> InputError:
-        """The error for a file that cannot serve this run."""
-        return InputError(f"{self.path} {reason}. It is untouched; give another checkpoint path")
+    def refusal(self, reason: str, or_else: str = "") -> InputError:
+        """The error for a file that cannot serve this run, with any other way forward."""
+        return InputError(
+            f"{self.path} {reason}. It is untouched; give another checkpoint path{or_else}"
+        )
+
+    def _reading(self) -> contextlib.AbstractContextManager[sqlite3.Connection]:
+        if self._opened:
+            return contextlib.nullcontext(self._db)
+        # A journal may mean that a kill came mid-write, which only a writer can undo.
+        uri = sqlite_uri(self.path, "rw" if Path(f"{self.path}-journal").exists() else "ro")
+        return contextlib.closing(sqlite3.connect(uri, _WAIT_SECONDS, uri=True))
 
     def _read(self, visit: Callable[[int, Array, Evaluation], Any] | None) -> None:
         """Read the settings, and check every row, so that damage is found before any evaluation."""
-        # A journal may mean that a kill came mid-write, which only a writer can undo.
-        uri = sqlite_uri(self.path, "rw" if Path(f"{self.path}-journal").exists() else "ro")
-        with contextlib.closing(sqlite3.connect(uri, _WAIT_SECONDS, uri=True)) as db:
+        with self._reading() as db:
             empty = not db.execute("SELECT 1 FROM sqlite_master").fetchone()
             owner = db.execute("PRAGMA application_id").fetchone()[0]
             if empty and owner != _APPLICATION_ID:
@@ -206,18 +215,13 @@ class Checkpoint:
             require_whole(db, self.path)
             rows = db.execute("SELECT name, value FROM settings")
             self.settings = {name: json.loads(value) for name, value in rows}
-            failed = evaluated = False
             (last,) = db.execute("SELECT IFNULL(MAX(number), 0) FROM evaluations").fetchone()
             for row in self._select(db, -math.inf, last + 1):
                 point, evaluation = self._from_row(row)
                 if visit:
                     visit(row[0], point, evaluation)
-                if row[0] < 0:
-                    continue
-                failed |= bool(evaluation.failure)
-                evaluated |= not (evaluation.failure or evaluation.barred)
-                self.count, self.end = self.count + 1, row[0] + 1
-            self.all_failed = failed and not evaluated
+                if row[0] >= 0:
+                    self.count, self.end = self.count + 1, row[0] + 1
 
     @property
     def _squares(self) -> bool:

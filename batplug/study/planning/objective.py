@@ -14,11 +14,11 @@ from batplug.contracts.errors import InputError, check_number
 from batplug.contracts.problem import Problem, Suite
 from batplug.evaluation.constraints import Constraint, read_constraints
 from batplug.evaluation.fingerprint import fingerprint
-from batplug.evaluation.resuming.identity import names_evaluation
 from batplug.search.bounds import read_bounds
 from batplug.search.values import read_args, read_flag
 from batplug.search.variables import Variables
 from batplug.study.planning.checks import listed, one_line
+from batplug.study.planning.identity import names_evaluation
 from batplug.study.planning.simulated import Simulated, misses
 from batplug.study.planning.sources import digest_files, find_function, find_unchanged, in_folder
 

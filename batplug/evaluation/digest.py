@@ -1,0 +1,98 @@
+"""A digest of the user's code and data, which hints at whether they have been edited."""
+
+from __future__ import annotations
+
+import ast
+import functools
+import hashlib
+import inspect
+import pickle
+import secrets
+import site
+import sys
+import sysconfig
+import types
+from pathlib import Path
+from typing import Any
+
+LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
+"""The folders of Python's own modules, and of installed ones."""
+
+_WRAPPED = ("__wrapped__", "fget")  # where a cached function or a property keeps its code
+
+
+def digest(*things: Any) -> str:
+    """A hash of their pickle, in which the user's functions and classes count by what they hold.
+
+    Comments and layout do not count. It cannot see a file that the code reads, or an import inside
+    a function, and it may change with the version of Python or of a library.
+    """
+    sha = hashlib.sha256()
+    try:
+        _Pickler(types.SimpleNamespace(write=sha.update), protocol=5).dump(things)
+    except Exception:  # a graph may be too deep to pickle. It then counts as changed
+        return secrets.token_hex(8)
+    return sha.hexdigest()[:16]
+
+
+def source_digest(module: types.ModuleType | None) -> str:
+    """A digest of the module's file as it is now, less comments and layout, if it has one."""
+    path = Path(getattr(module, "__file__", None) or "")
+    return _normalised(path.read_bytes()) if path.suffix == ".py" and path.is_file() else ""
+
+
+@functools.lru_cache(maxsize=64)
+def _normalised(source: bytes) -> str:
+    return hashlib.sha256(ast.unparse(ast.parse(source)).encode()).hexdigest()
+
+
+class _Pickler(pickle.Pickler):
+    """Writes what is never read back, so anything may stand for an object."""
+
+    def persistent_id(self, thing: Any) -> Any:
+        if type(thing) is str:  # a new object, so that it does not matter which strings are shared
+            return bytearray(thing, errors="replace", encoding="utf-8")
+        return sorted(thing, key=repr) if type(thing) in (set, frozenset) else None
+
+    def reducer_override(self, thing: Any) -> Any:
+        return NotImplemented if thing is tuple else (tuple, (), _stand_in(thing))
+
+
+def _stand_in(thing: Any) -> Any:
+    if isinstance(thing, types.CodeType):
+        return thing.co_code, thing.co_consts, thing.co_names
+    if isinstance(thing, types.ModuleType):
+        return thing.__name__, _is_installed(thing.__name__) or source_digest(thing)
+    if isinstance(thing, types.FunctionType):
+        cells = [cell.cell_contents for cell in thing.__closure__ or () if cell != types.CellType()]
+        held = thing.__defaults__, thing.__kwdefaults__, cells
+        if _is_installed(thing.__globals__.get("__name__")):
+            return thing.__qualname__, held
+        named = sorted(_names(thing.__code__) & thing.__globals__.keys())
+        return thing.__code__, held, [thing.__globals__[name] for name in named]
+    if isinstance(thing, type):
+        if _is_installed(thing.__module__):
+            return thing.__qualname__
+        own = vars(thing).items()
+        members = {k: v for k, v in own if not k.startswith("__") or inspect.isfunction(v)}
+        return thing.__qualname__, thing.__bases__, members
+    try:
+        recipe = thing.__reduce_ex__(4)
+    except Exception:  # a lock, an open file or a descriptor, say
+        recipe = ""
+    if isinstance(recipe, str):
+        return type(thing), recipe, [getattr(thing, name, None) for name in _WRAPPED]
+    return recipe[:3], [list(items or ()) for items in recipe[3:5]]
+
+
+def _names(code: types.CodeType) -> set[str]:
+    inner = [_names(each) for each in code.co_consts if isinstance(each, types.CodeType)]
+    return set(code.co_names).union(*inner)
+
+
+def _is_installed(module: str | None) -> bool:
+    package = (module or "").partition(".")[0]
+    path = getattr(sys.modules.get(package), "__file__", None) or ""
+    return package != "__main__" and (
+        package == "batplug" or package in sys.stdlib_module_names or path.startswith(LIBRARIES)
+    )
