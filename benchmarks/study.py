@@ -112,28 +112,23 @@ def _simulated_ablation(
 
 
 def ablation() -> bool:
-    rng, studies, met = np.random.default_rng(1), 1000, True
-    for size in [(3, 1, 30), (3, 24, 7), (10, 24, 7)]:
-        counts = np.zeros(4)
-        for _ in range(studies):
-            idle, planted = (_simulated_ablation(rng, *size, each) for each in (False, True))
-            false = [
-                each.sign
-                for (one, other), each in planted.items()
-                if int(one) > 2 or (other.isdigit() and (one, other) != ("1", "2"))
-            ]
-            found = planted["0", "alone"].sign > 0, planted["1", "2"].sign > 0
-            counts += any(each.sign for each in idle.values()), *found, any(false)
-        shares = counts / studies
+    rng, sizes, shares = np.random.default_rng(1), [(3, 1, 30), (3, 24, 7), (10, 24, 7)], []
+    for size in sizes:
+        heading = "{} parts, {} functions, {} runs".format(*size)
+        idle = (_simulated_ablation(rng, *size, planted=False) for _ in range(1000))
+        shares.append(np.mean([any(each.sign for each in found.values()) for found in idle]))
+        print(f"{heading}: idle parts get any verdict in {shares[-1]:.1%} of studies", flush=True)
+        planted = [_simulated_ablation(rng, *size, planted=True) for _ in range(200)]
+        gain, interaction = (
+            np.mean([found[key].sign > 0 for found in planted])
+            for key in [("0", "alone"), ("1", "2")]
+        )
         print(
-            "{} parts, {} functions, {} runs: any verdict on idle parts in {:.1%} of studies. The "
-            "planted gain is found in {:.1%} and the interaction in {:.1%}, with a false verdict "
-            "beside them in {:.1%}".format(*size, *shares),
+            f"    a planted gain is found in {gain:.1%}, and an interaction in {interaction:.1%}",
             flush=True,
         )
-        met &= shares[0] <= 0.05
     print("(target: any verdict on idle parts in at most 5%)")
-    return bool(met)
+    return bool(max(shares) <= 0.05)
 
 
 if __name__ == "__main__":

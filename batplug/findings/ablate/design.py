@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from batplug.catalogue.lookup import Variant
 from batplug.catalogue.options import spell
 from batplug.catalogue.spec import parse_spec
+from batplug.contracts.algorithm import Algorithm
 from batplug.contracts.errors import InputError, normalise
 from batplug.search.contenders.contender import Contender, get_contender
 from batplug.study import Block, Plan, Results
@@ -134,9 +135,9 @@ def _read(parts: Any) -> list[tuple[str, Any]]:
 
 
 def _flags(base: Contender) -> list[tuple[str, Any]]:
-    """The changes that switch off each flag that is on."""
-    options = base.recipe.options
-    if flags := [name for name, value in options.items() if value is True]:
+    """The changes that switch off each flag that is on, but for those that all algorithms have."""
+    options, shared = base.recipe.options, {each.name for each in fields(Algorithm)}
+    if flags := [name for name, value in options.items() if value is True and name not in shared]:
         return [(name, False) for name in flags]
     known = f" Its options are {', '.join(options)}" * isinstance(base.recipe, Variant)
     raise InputError(

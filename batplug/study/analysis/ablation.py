@@ -111,7 +111,9 @@ class Ablation:
     def gaps_alone(self) -> dict[str, list[Array]]:
         """For each part changed alone, the logarithm of its ratio by problem and run."""
         effects = {part.name: _effect(part) for part in self.layout.parts}
-        return {name: self._gaps(each) for name, each in effects.items() if self._ran(each)}
+        return {
+            name: self._gaps(each, self._logs) for name, each in effects.items() if self._ran(each)
+        }
 
     @property
     def functions_needed(self) -> int:
@@ -126,12 +128,15 @@ class Ablation:
 
     def contrast(self, weights: Weights) -> Contrast:
         """A comparison over all the problems."""
-        gaps = self._gaps(weights)
         if self.unit == "run":
-            return _over_runs(gaps)
-        by_problem = np.array([[each.mean() for each in gaps]])
-        functions = [task.function for task in self.standings.tasks]
-        return Contrast.of(group_means(by_problem, functions)[0])
+            return _over_runs(self._gaps(weights, self._logs))
+        return Contrast.of(*self._gaps(weights, [self._by_function]))
+
+    @functools.cached_property
+    def _by_function(self) -> Array:
+        """The mean logarithm of the errors, by [contender, function]."""
+        by_problem = np.column_stack([each.mean(axis=1) for each in self._logs])
+        return group_means(by_problem, [task.function for task in self.standings.tasks])
 
     @functools.cached_property
     def _comparisons(self) -> dict[tuple[str, bool], Weights]:
@@ -150,9 +155,9 @@ class Ablation:
     def _ran(self, weights: Weights) -> bool:
         return all(key in self.places for key in weights)
 
-    def _gaps(self, weights: Weights) -> list[Array]:
+    def _gaps(self, weights: Weights, tables: list[Array]) -> list[Array]:
         rows, factors = [self.places[key] for key in weights], np.array(list(weights.values()))
-        return [factors @ logs[rows] for logs in self._logs]
+        return [factors @ logs[rows] for logs in tables]
 
 
 def columns_needed(tests: int, share: float) -> int:
