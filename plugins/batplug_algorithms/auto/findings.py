@@ -112,9 +112,10 @@ class Findings:
         """Logarithms, with the chance that the best point's coordinates give them; or else None.
 
         The even scale keeps a chance of at least `doubt`. In a curve fit, logarithms keep a few
-        times that, because a poor minimum says little about the sizes at the best one.
+        times that, because a poor minimum says little about the sizes at the best one. Under
+        equalities there are none, since logarithms would bend even a linear one.
         """
-        if not len(self._logarithms.axes):
+        if not len(self._logarithms.axes) or self.box.has_equalities:
             return None
         chance = 1 / (1 + np.exp(-self._logarithms.odds(self.box.best)))
         least = self.box.settings.magnitude_doubt * doubt * self.magnitudes
