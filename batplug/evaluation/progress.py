@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import contextlib
 import inspect
+import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from batplug.contracts.errors import InputError, warn
+from batplug.evaluation.display import Show, counter
 from batplug.evaluation.evaluator import Evaluator
 from batplug.evaluation.settings import RunSettings
 from batplug.search.result import RUNNING, STOPPED
 from batplug.search.uncertainty import add_uncertainty
+
+_REDRAW_SECONDS = 0.1
 
 
 def read_callback(callback: Any) -> Callable[[Any], Any] | None:
@@ -53,7 +57,8 @@ class Progress:
         self._due = self._period = period
         self._result = result
         self._reported = 0
-        self._bar: Any = None
+        self._show: Show | None = None
+        self._redraw_at = 0.0
 
     def so_far(self) -> Any:
         """The result so far."""
@@ -64,6 +69,8 @@ class Progress:
 
     def update(self) -> None:
         """Report, if that is due. The last report waits for `finish`."""
+        if self._show and time.monotonic() >= self._redraw_at:
+            self._redraw(self._show)
         if self._archive.nfev >= self._due and not self._evaluator.reason and self._report():
             self._evaluator.reason = STOPPED
 
@@ -74,33 +81,31 @@ class Progress:
 
     @contextlib.contextmanager
     def bar(self) -> Iterator[None]:
-        """Show a bar on standard error meanwhile, if the user asked for one."""
+        """Show the run's progress on standard error meanwhile, if the user asked for that."""
         if not self._settings.progress:
             yield
             return
-        from rich.console import Console
-        from rich.progress import MofNCompleteColumn, Progress
-
-        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as self._bar:
-            self._task = self._bar.add_task("searching", total=self._settings.budget)
+        with counter("evaluations", self._settings.budget) as self._show:
             try:
                 yield
             finally:
-                self._redraw()
+                self._redraw(self._show)
 
     def _report(self) -> bool:
         """True if the callback asks to stop."""
         self._reported, callback = self._archive.nfev, self._settings.callback
         self._due = (self._reported // self._period + 1) * self._period
-        self._redraw()
         try:
             return callback is not None and bool(callback(self.so_far()))
         except StopIteration:
             return True
 
-    def _redraw(self) -> None:
-        if self._bar is not None:
-            archive = self._archive
-            best = "infeasible" if archive.violation else f"best {archive.best.value:.6g}"
-            self._bar.update(self._task, completed=archive.nfev, description=best)
+    def _redraw(self, show: Show) -> None:
+        archive, self._redraw_at = self._archive, time.monotonic() + _REDRAW_SECONDS
+        if archive.violation:
+            best = "infeasible"
+        elif front := getattr(archive, "front", None):
+            best = f"{len(front.all())} on the front"
+        else:
+            best = f"best {archive.best.value:.6g}"
+        show(archive.nfev, best)
