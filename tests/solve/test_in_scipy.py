@@ -118,6 +118,12 @@ def test_the_args_of_a_constraint_are_unpacked(args):
     assert result.x == pytest.approx([3, 0], abs=1e-4)
 
 
+def test_minimize_too_unpacks_an_array_for_a_constraint_that_needs_it():
+    limit = {"type": "ineq", "fun": lambda x, a, b: x[0] - a - b, "args": np.array([2.0, 1.0])}
+    result = batplug.minimize(lambda x: x @ x, [(-5, 5)], constraints=limit, budget=200, seed=1)
+    assert result.x == pytest.approx([3], abs=1e-4)
+
+
 def test_a_callback_that_is_falsy_is_called():
     class Trace(list):
         def __call__(self, x):
