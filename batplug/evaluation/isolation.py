@@ -9,11 +9,11 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from batplug.contracts.errors import InputError, check_count, warn
+from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
 from batplug.evaluation.problem import CallableProblem
-from batplug.evaluation.processes import THREAD_VARIABLES, Pool, WorkerError, may_start_processes
+from batplug.evaluation.processes import THREAD_VARIABLES, Pool, WorkerError
 from batplug.evaluation.sending import Failure, Parcel
 from batplug.evaluation.settings import RunSettings
 from batplug.evaluation.workers import Answer, Item, Mapped, Reply, Workers, attempt
@@ -53,28 +53,28 @@ class Processes(Mapped):
 
     def _map(self, _: Any, items: list[Item]) -> list[Future[Reply]]:
         def reply(item: Item) -> Reply:
-            return Reply(item.number, self._evaluate(item.points))
+            return Reply(item.number, self._evaluate(item.number, item.points))
 
         return [self._threads.submit(reply, item) for item in items]
 
-    def _evaluate(self, points: Array) -> Answer:
+    def _evaluate(self, number: int, points: Array) -> Answer:
         causes = [self._fatal.get(point.tobytes()) for point in points] if self._fatal else [None]
         if not any(causes):
             try:
-                return self._call(points)
+                return self._call(number, points)
             except WorkerError as error:
                 if len(points) == 1:
                     return self._blame(points[0], error)
         elif len(points) == 1:
             return [Evaluation(math.nan, failure=causes[0])]
         evaluations: list[Evaluation] = []
-        for point in points:  # of a batch, to find those that are at fault
-            if isinstance(answer := self._evaluate(point[None]), Failure):
+        for row, point in enumerate(points):  # of a batch, to find those that are at fault
+            if isinstance(answer := self._evaluate(number + row, point[None]), Failure):
                 return answer
             evaluations += answer
         return evaluations
 
-    def _call(self, points: Array) -> Answer:
+    def _call(self, number: int, points: Array) -> Answer:
         with self._pool.worker() as worker:
             if worker.fresh:
                 try:
@@ -82,7 +82,7 @@ class Processes(Mapped):
                 except WorkerError as error:  # which is no fault of the point's
                     raise InputError(f"the objective cannot be loaded, as {error}") from None
             timeout = self._timeout and self._timeout * len(points)
-            return worker.call(_work, points, timeout=timeout)  # type: ignore[no-any-return]
+            return worker.call(_work, number, points, timeout=timeout)  # type: ignore[no-any-return]
 
     def _blame(self, point: Array, error: WorkerError) -> Answer:
         where = f"{_FATAL}{self._problem.variables.rows(point[None])[0]}"
@@ -109,22 +109,13 @@ def read_workers(workers: Any) -> int | Callable[..., Any]:
 def start_workers(problem: CallableProblem, settings: RunSettings) -> Workers:
     """The workers that the settings ask for. No process starts until it is needed."""
     count, timeout = settings.workers, settings.timeout
-    daemonic = "this is a daemonic process, such as a worker of multiprocessing.Pool"
     if callable(count):
         if timeout:
             raise InputError("timeout cannot end a call inside your own map; make workers a number")
         return Mapped(problem, count)
     if count == 1 and not timeout:
         return Workers(problem)
-    if may_start_processes():
-        return Processes(problem, count, timeout)
-    if timeout:
-        raise InputError(f"timeout needs a worker process, and {daemonic}, which may start none")
-    warn(
-        f"{daemonic}, which may not start workers of its own; the points are evaluated one after "
-        "another, with the same result",
-    )
-    return Workers(problem, parallel=True)
+    return Processes(problem, count, timeout)
 
 
 def _receive(packed: bytes) -> None:
@@ -132,5 +123,5 @@ def _receive(packed: bytes) -> None:
     _in_worker["problem"].open()  # now, so that its imports do not count towards a timeout
 
 
-def _work(points: Array) -> Answer:
-    return attempt(_in_worker["problem"], points)
+def _work(number: int, points: Array) -> Answer:
+    return attempt(_in_worker["problem"], number, points)

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import math
 import os
-import re
+import pickle
 import secrets
 import signal
+import socket
+import subprocess
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import wait
 from typing import Any
 
-from batplug.contracts.errors import InputError
+from batplug.evaluation.orphans import kill_marked
+from batplug.evaluation.sending import dumps
+from batplug.evaluation.serving import receive, send, serve
 
 THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
@@ -28,15 +31,12 @@ THREAD_VARIABLES = (
 """The environment variables that limit the threads of numerical libraries."""
 
 CRASHED = "its worker crashed"
-_LOOK_SECONDS = 0.2  # between two looks at whether a process is still there
-_MOST_SWEEPS = 20  # a process may start another while it is being killed
-
-
-def may_start_processes() -> bool:
-    """False in a daemonic process, such as a worker of `multiprocessing.Pool`."""
-    import multiprocessing
-
-    return not multiprocessing.current_process().daemon
+_EXIT_SECONDS = 5.0  # how long a worker may take to exit, before it is killed
+_LONGEST_WAIT = 2e6  # seconds, or 23 days. A socket can time no more
+_PROGRAM = (
+    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
+    f"from {serve.__module__} import serve; serve"
+)
 
 
 class WorkerError(Exception):
@@ -46,71 +46,96 @@ class WorkerError(Exception):
 
 
 class Worker:
-    """One process with a loky executor to itself, so that it can die or be ended alone.
+    """A new Python process that makes calls, and keeps its state until it dies or is ended.
 
-    It leaves Ctrl-C to this process, and ends when this one does. All that it starts inherits a
-    mark in the environment, by which even an orphan can be found and ended with it.
+    It has this process's import path, but does not run the main script again, which therefore needs
+    no guard. It leaves Ctrl-C to this process, and ends when this one does. All that it starts
+    inherits a mark in the environment, by which even an orphan can be found and ended with it.
 
     Args:
         environment: Variables that it has before it imports anything.
         idle_seconds: How long it may have nothing to do before it ends.
+
+    Attributes:
+        fresh: Whether it has not been called yet.
     """
 
     def __init__(self, environment: Mapping[str, str], idle_seconds: float | None) -> None:
-        from joblib.externals.loky import ProcessPoolExecutor
-
-        if not may_start_processes():
-            raise InputError(
-                "worker processes cannot be started inside a daemonic process, such as a worker of "
-                "multiprocessing.Pool; use concurrent.futures.ProcessPoolExecutor instead"
-            )
         self._mark = f"BATPLUG_WORKER_{secrets.token_hex(8).upper()}"
-        self._executor = ProcessPoolExecutor(
-            1,
-            timeout=idle_seconds,
-            initializer=_set_up,
-            initargs=(os.getpid(), self._mark),
-            env={**environment, self._mark: "1"},
+        self._connection, theirs = socket.socketpair()
+        with theirs:
+            program = f"{_PROGRAM}{theirs.fileno(), os.getpid(), self._mark, idle_seconds}"
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", program, *map(os.path.abspath, sys.path)],
+                stdin=subprocess.DEVNULL,
+                env={**os.environ, **environment, self._mark: "1"},
+                **_inheriting(theirs),
+            )
+        self._watcher = threading.Thread(target=self._watch, daemon=True)
+        self._watcher.start()
+        self.fresh = True
+        self._idle_seconds, self._idle_since = idle_seconds, time.monotonic()
+
+    @property
+    def usable(self) -> bool:
+        """Whether it can take a call: it is alive, and is not about to end for want of one."""
+        idle = time.monotonic() - self._idle_since
+        return self._watcher.is_alive() and not (
+            self._idle_seconds and idle > self._idle_seconds / 2
         )
-        self._pid: int | None = None
-
-    @property
-    def fresh(self) -> bool:
-        """Whether it has not been called yet."""
-        return self._pid is None
-
-    @property
-    def alive(self) -> bool:
-        """Whether it can take a call."""
-        return self._pid is None or _is_running(self._pid)
 
     def call(self, function: Callable[..., Any], *args: Any, timeout: float | None = None) -> Any:
         """Its result, or `WorkerError`. Starting the process does not count towards the timeout."""
-        from joblib.externals.loky import BrokenProcessPool
-
+        if self.fresh:
+            self.fresh = False
+            self.call(_take_arguments, sys.argv)
+        request, reply = dumps((function, args)), None
         try:
-            self._pid = self._pid or self._executor.submit(os.getpid).result()
-            future = self._executor.submit(function, *args)
-            deadline, gone = time.monotonic() + (timeout or math.inf), False
-            # loky cannot see a death while a child of the worker holds its pipe open.
-            while not wait([future], min(_LOOK_SECONDS, deadline - time.monotonic())).done:
-                if gone or time.monotonic() >= deadline:
-                    late = WorkerError(CRASHED if gone else f"passed the timeout of {timeout:g} s")
-                    late.timed_out = not gone
-                    raise late
-                gone = not self.alive
-            return future.result()
-        except BrokenProcessPool as error:
-            code = re.search(r"exit codes of the workers are \{(.+?)\}", str(error))
-            raise WorkerError(f"{CRASHED}: {code[1]}" if code else CRASHED) from None
-        except SystemExit as error:
-            raise WorkerError(f"{CRASHED}: it called sys.exit({error.code!r})") from None
+            self._connection.settimeout(None)
+            send(self._connection, request)
+            self._connection.settimeout(timeout and min(timeout, _LONGEST_WAIT))
+            reply = receive(self._connection)
+        except TimeoutError:
+            late = WorkerError(f"passed the timeout of {timeout:g} s")
+            late.timed_out = True
+            raise late from None
+        except ConnectionError:
+            pass
+        if reply is None:
+            raise WorkerError(self._cause_of_death())
+        self._idle_since = time.monotonic()
+        result, failure = pickle.loads(reply)
+        if failure is not None:
+            raise failure.error
+        return result
+
+    def dismiss(self) -> None:
+        """Tell it that no call will come, so that it exits as soon as it is idle."""
+        with contextlib.suppress(OSError):
+            self._connection.shutdown(socket.SHUT_RDWR)
 
     def end(self, *, busy: bool) -> None:
-        """End it. If a call was under way, so is every process that it has started."""
-        if busy:
-            _kill_marked(self._mark)
-        self._executor.shutdown(kill_workers=True)
+        """End it, with all that it has started. Unless it is busy, it may first close its files."""
+        if not busy:
+            self.dismiss()
+            self._watcher.join(_EXIT_SECONDS)
+        if busy or self._process.returncode != 0:  # or else it has cleared up after itself
+            kill_marked(self._mark)
+            self._process.kill()
+        self._watcher.join(_EXIT_SECONDS)
+        self._connection.close()
+
+    def _watch(self) -> None:
+        """Wake the caller when the process dies, even if a child of it holds the socket open."""
+        self._process.wait()
+        self.dismiss()
+
+    def _cause_of_death(self) -> str:
+        self._watcher.join(_EXIT_SECONDS)
+        if (code := self._process.returncode) is None:
+            return CRASHED
+        names = {-each.value: each.name for each in signal.Signals}
+        return f"{CRASHED}: {names.get(code, f'exit code {code}')}"
 
 
 class Pool:
@@ -132,7 +157,7 @@ class Pool:
         with self._lock:
             if self._closed:
                 raise RuntimeError("the workers have been closed")
-            while self._idle and not self._idle[-1].alive:
+            while self._idle and not self._idle[-1].usable:
                 self._idle.pop().end(busy=False)
             worker = self._idle.pop() if self._idle else self._new()
             self._busy.add(worker)
@@ -148,6 +173,8 @@ class Pool:
         """End every worker, busy or not."""
         with self._lock:
             self._closed, busy, self._busy = True, self._busy, set()
+        for worker in self._idle:  # so that they all exit at once
+            worker.dismiss()
         for worker in [*busy, *self._idle]:
             worker.end(busy=worker in busy)
 
@@ -161,43 +188,14 @@ class Pool:
             return held
 
 
-def _set_up(parent: int, mark: str) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_with, args=(parent, mark), daemon=True).start()
+def _inheriting(connection: socket.socket) -> dict[str, Any]:
+    """The arguments of `Popen` that give the new process this socket."""
+    if sys.platform == "win32":
+        connection.set_inheritable(True)
+        handles = {"handle_list": [connection.fileno()]}
+        return {"startupinfo": subprocess.STARTUPINFO(lpAttributeList=handles)}
+    return {"pass_fds": [connection.fileno()]}
 
 
-def _exit_with(parent: int, mark: str) -> None:
-    """End this process and all that it has started when `parent` is gone, even if it was killed."""
-    # Windows goes on naming a dead parent, so `os.getppid` would not do.
-    while _is_running(parent):
-        time.sleep(_LOOK_SECONDS)
-    _kill_marked(mark)
-    os._exit(1)
-
-
-def _is_running(pid: int) -> bool:
-    import psutil
-
-    try:
-        return bool(psutil.Process(pid).status() != psutil.STATUS_ZOMBIE)
-    except psutil.NoSuchProcess:
-        return False
-
-
-def _kill_marked(mark: str) -> None:
-    """Kill the other processes that have the mark, and their descendants, until none is left."""
-    import psutil
-
-    for _ in range(_MOST_SWEEPS):
-        found = set()
-        for process in psutil.process_iter():
-            with contextlib.suppress(psutil.Error):
-                if mark in process.environ():
-                    found |= {process, *process.children(recursive=True)}
-        living = [each for each in found if each.pid != os.getpid() and _is_running(each.pid)]
-        if not living:
-            return
-        for process in living:
-            with contextlib.suppress(psutil.Error):
-                process.kill()
-        time.sleep(0.01)
+def _take_arguments(arguments: list[str]) -> None:
+    sys.argv[:] = arguments

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import functools
 import io
+import os
 import pickle
-import random
 import traceback
 from collections.abc import Callable
 from typing import Any
@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from batplug.contracts.errors import InputError, warn
+from batplug.evaluation.generators import Streams, is_generator, module_generators
 
 _CACHED = type(functools.cache(print))
 
@@ -40,21 +41,33 @@ class Parcel:
 
     def __init__(self, problem: Any) -> None:
         self._problem, self._packed = problem, b""
+        self._home, self._streams = os.getpid(), Streams(())
 
     def __getstate__(self) -> dict[str, Any]:
         self._packed = self._packed or _pack(self._problem)
-        return {"_problem": None, "_packed": self._packed}
+        return {"_problem": None, "_packed": self._packed, "_home": self._home}
 
     def open(self) -> Any:
         """The problem."""
-        try:
-            self._problem = self._problem or pickle.loads(self._packed)
-        except Exception as error:
-            raise InputError(
-                f"a worker cannot load the objective ({Failure(error)}); define what it uses in a "
-                "module that the worker can import"
-            ) from error
+        if self._problem is None:
+            try:
+                problem, generators = pickle.loads(self._packed)
+            except Exception as error:
+                raise InputError(
+                    f"a worker cannot load the objective ({Failure(error)}); define what it uses "
+                    "in a module that the worker can import"
+                ) from error
+            if problem.noisy and os.getpid() != self._home:  # its modules are copies too
+                generators += module_generators()
+            self._streams = Streams(generators if problem.noisy else ())
+            self._problem, self._packed = problem, b""
         return self._problem
+
+    def for_job(self, number: int) -> Any:
+        """The problem. If it is noisy and has travelled, its generators are seeded for this job."""
+        problem = self.open()
+        self._streams.begin(number)
+        return problem
 
 
 def dumps(thing: Any, watch: Callable[[Any], object] = id) -> bytes:
@@ -76,25 +89,25 @@ def dumps(thing: Any, watch: Callable[[Any], object] = id) -> bytes:
 
 
 def _pack(problem: Any) -> bytes:
-    code, names = getattr(problem.fun, "__code__", None), getattr(problem.fun, "__globals__", {})
-    used = [names[name] for name in getattr(code, "co_names", ()) if name in names]
+    """The problem, and a list of the random generators in it."""
+    generators: list[Any] = []
+
+    def watch(thing: Any) -> None:
+        if is_generator(thing):
+            generators.append(thing)
+
     try:
-        packed = dumps(problem, used.append)
+        packed = dumps((problem, generators), watch)  # the list is full by the time it is reached
     except Exception as error:
         raise InputError(f"the objective cannot be sent to workers: {error}") from error
-    if generators := list(filter(_is_generator, used)):
+    numpys = np.random.rand.__self__  # type: ignore[attr-defined]  # scipy's distributions hold it
+    if not problem.noisy and (own := [each for each in generators if each is not numpys]):
         warn(
-            f"the objective or its args hold a random {type(generators[0]).__name__}. Each "
-            "worker gets a copy, so they repeat each other's draws; make the generator inside "
-            "the objective instead",
+            f"the objective or its args hold a random {type(own[0]).__name__}. Each worker gets a "
+            "copy, so they repeat each other's draws; if the objective is noisy, set noisy=True, "
+            "which gives each evaluation draws of its own",
         )
     return packed
-
-
-def _is_generator(thing: Any) -> bool:
-    """Whether it is a random generator of the user's. Every scipy distribution holds numpy's."""
-    kinds = np.random.Generator | np.random.RandomState | random.Random
-    return isinstance(thing, kinds) and thing is not np.random.mtrand._rand
 
 
 def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:

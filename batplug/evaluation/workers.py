@@ -58,7 +58,7 @@ class Workers:
     def wait(self, seconds: float | None = None) -> Finished:
         """Report at least one finished job, unless that takes longer than `seconds`."""
         number, points = self._queued.popleft()
-        return [(number, attempt(self._parcel, points))]
+        return [(number, attempt(self._parcel, number, points))]
 
     def drain(self, *, patiently: bool) -> Iterator[Finished]:
         """Start nothing more, and report the jobs that are under way as they finish."""
@@ -98,6 +98,7 @@ class Mapped(Workers):
 
     def __init__(self, problem: CallableProblem, mapper: Callable[..., Any]) -> None:
         owner = getattr(mapper, "__self__", None)
+        # The standard pools have no public size. It is only a hint for cutting up a batch.
         size = getattr(owner, "_max_workers", None) or getattr(owner, "_processes", None)
         size = size if isinstance(size, int) else None
         super().__init__(problem, size or os.cpu_count() or 1, parallel=True)
@@ -228,13 +229,13 @@ def _result(future: Any) -> Any:
         return Failure(error)
 
 
-def attempt(parcel: Parcel, points: Array) -> Answer:
+def attempt(parcel: Parcel, number: int, points: Array) -> Answer:
     """Evaluate a job, and return any exception rather than raise it."""
     try:
-        return parcel.open().evaluate_all(points)  # type: ignore[no-any-return]
+        return parcel.for_job(number).evaluate_all(points)  # type: ignore[no-any-return]
     except Exception as error:
         return Failure(error)
 
 
 def _reply(parcel: Parcel, item: Item) -> Reply:
-    return Reply(item.number, attempt(parcel, item.points))
+    return Reply(item.number, attempt(parcel, item.number, item.points))

@@ -2,7 +2,6 @@
 
 import contextlib
 import ctypes
-import multiprocessing
 import os
 import signal
 import subprocess
@@ -111,20 +110,11 @@ def test_a_point_that_ended_its_worker_is_not_tried_again_by_any_algorithm(tmp_p
     assert (result.nfail > 5, (tmp_path / "deaths").read_text()) == (True, "x")
 
 
-def with_a_timeout():
-    return batplug.minimize(np.sum, BOX, timeout=1)
-
-
 def test_a_timeout_that_cannot_be_enforced_is_refused(spy):
     for arguments in ({"workers": map, "timeout": 1}, {"timeout": 0}, {"timeout": "1"}):
         with pytest.raises(batplug.InputError, match="timeout"):
             batplug.minimize(fun := spy(), BOX, **arguments)
         assert not fun.seen
-    with (
-        multiprocessing.get_context("fork").Pool(1) as pool,
-        pytest.raises(batplug.InputError, match="timeout needs a worker"),
-    ):
-        pool.apply(with_a_timeout)
 
 
 def test_the_example_is_killed_while_its_solver_hangs_and_then_resumed(

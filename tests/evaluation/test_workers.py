@@ -94,17 +94,15 @@ def test_an_objective_that_cannot_travel_says_so():
 
 
 def run_with_two_workers():
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        result = batplug.minimize(np.sum, BOX, algorithm="cs", budget=60, seed=1, workers=2)
-    return result.fun, [str(each.message) for each in caught]
+    with warnings.catch_warnings(action="error"):
+        return batplug.minimize(np.sum, BOX, algorithm="cs", budget=60, seed=1, workers=2).fun
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="forks")
-def test_workers_inside_a_pools_worker_run_in_turn():
+def test_workers_inside_a_pools_worker_give_the_serial_result():
     with multiprocessing.get_context("fork").Pool(1) as pool:
-        fun, (warning,) = pool.apply(run_with_two_workers)
+        fun = pool.apply(run_with_two_workers)
     assert fun == batplug.minimize(np.sum, BOX, algorithm="cs", budget=60, seed=1).fun
-    assert "daemonic" in warning
 
 
 def test_maps_that_return_futures_or_answer_in_any_order(algorithm):

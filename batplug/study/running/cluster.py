@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import multiprocessing
 import threading
 import uuid
 from concurrent.futures import Future
@@ -98,9 +97,6 @@ class ClusterPool:
 
 def _attempt(study: str, job: Job, timeout: float | None) -> Run:
     with _lock:
-        # Dask's nanny starts workers as daemons, which Python forbids to have children lest they
-        # be orphaned. Ours exit with their parent.
-        multiprocessing.current_process().daemon = False
         if study not in _studies:
             _studies[study] = Processes()
         processes = _studies[study]
