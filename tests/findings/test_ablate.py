@@ -13,7 +13,8 @@ import batplug
 from batplug.cli import main
 from batplug.findings.ablate import ablate
 from batplug.findings.ablate.design import design
-from batplug.study import Block, Objective
+from batplug.study import Block, Objective, run
+from batplug.study.analysis.ablation_answer import ticks
 
 
 @dataclass(kw_only=True)
@@ -79,9 +80,9 @@ def test_the_planted_parts_of_a_strangers_algorithm_are_found_and_exported(tmp_p
     first = rows(tmp_path / "ablation.csv")[0]
     assert (first["part"], first["changed"], first["verdict"]) == ("aim", "alone", "helps")
     assert 0.09 < float(first["ratio_low"]) < float(first["ratio_high"]) < 0.11
-    ticks = rows(tmp_path / "export" / "ticks.csv")
-    assert [row["with aim"] for row in ticks[:3]] == ["true", "false", "true"]
-    assert float(ticks[1]["ratio"]) == pytest.approx(10, rel=0.1)
+    ticked = rows(tmp_path / "export" / "ticks.csv")
+    assert [row["with aim"] for row in ticked[:3]] == ["true", "false", "true"]
+    assert float(ticked[1]["ratio"]) == pytest.approx(10, rel=0.1)
     page = (tmp_path / "report.html").read_text("utf-8")
     assert page.index("aim, left_hand and right_hand help") < page.index("<svg")
     assert motto not in page
@@ -100,7 +101,7 @@ def test_the_command_resumes_and_later_adds_only_the_pairs(tmp_path, capsys):
     assert main([*command, "--no-pairs", f"--out={tmp_path}"]) == 0
     printed = capsys.readouterr().out
     assert "For 4 parts there are 10 contenders" in printed
-    assert "With 2 runs, no outcome could give a verdict on any part" in printed
+    assert "With 2 runs, no outcome could give a verdict on a part" in printed
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "--part=randomiser=levy --no-pairs --functions=f1" in page
     assert not stale.exists()
@@ -126,6 +127,14 @@ def test_with_no_parts_each_flag_that_is_on_is_switched_off():
         "cs+cauchy",
         "cs(normal_factor=false)+cauchy",
     ]
+
+
+def test_a_reference_is_the_row_that_the_ticks_are_measured_against(tmp_path):
+    found = design(
+        "cs", ["pa=0.5"], Block(functions="f1", dims=2, budget=40, runs=1, reference="cs(pa=.5)")
+    )
+    table = ticks(found.judge(run(found.plan, tmp_path))).data
+    assert [row[3] == 1 for row in table.rows] == [False, True]
 
 
 def test_a_baseline_and_a_law_have_parts_too():

@@ -66,7 +66,8 @@ def details(found: Ablation) -> list[str]:
     lines = []
     for name in (part.name for part in found.layout.parts):
         sentences = [
-            f"{each.verdict} {ways[way]}: the error with it is {times(each.contrast.ratio)}."
+            f"{each.verdict} {ways[way]}: the error with it is {times(each.contrast.ratio)}"
+            f"{_unless_tied(each.contrast, found.unit)}."
             for its, way, each in effects(found)
             if its == name and each.sign
         ]
@@ -83,6 +84,10 @@ def details(found: Ablation) -> list[str]:
     return lines
 
 
+def _unless_tied(contrast: Contrast, unit: str) -> str:
+    return f", leaving out a tie in {plural(contrast.ties, unit)}" * bool(contrast.ties)
+
+
 def cautions(found: Ablation) -> Iterator[str]:
     """Where the study is too small for a verdict, or for one on other problems."""
     if found.unit == "run" and len(found.standings.tasks) > 1:
@@ -91,9 +96,9 @@ def cautions(found: Ablation) -> Iterator[str]:
             f"reaches beyond them takes at least {found.functions_needed} functions."
         )
     families: list[tuple[str, list[Effect], float, str]] = [
-        ("any part", [each for _, _, each in effects(found)], PARTS_SHARE, found.unit),
+        ("a part", [each for _, _, each in effects(found)], PARTS_SHARE, found.unit),
         ("an interaction", list(found.interactions.values()), PAIRS_SHARE, found.unit),
-        ("every group", list(found.by_group.values()), GROUPS_SHARE, "run"),
+        ("the smallest group", list(found.by_group.values()), GROUPS_SHARE, "run"),
     ]
     for subject, tests, share, unit in families:
         needed = columns_needed(len(tests), share)
@@ -132,13 +137,11 @@ def interactions(found: Ablation, *, shown_only: bool = False) -> Table:
 def by_group(found: Ablation) -> Table:
     """Each part's ratio on each group of functions."""
     grid = [[found.by_group[name, group] for group in found.groups] for name in found.gaps_alone]
-    rows = [
-        (name, *(Mark(f"{ratio_text(e.contrast.ratio)} {e.verdict * abs(e.sign)}") for e in row))
-        for name, row in zip(found.gaps_alone, grid, strict=True)
-    ]
+    rows = [(name, *map(_cell, row)) for name, row in zip(found.gaps_alone, grid, strict=True)]
     note = (
-        "The ratio when the part is changed alone, with the verdict if there is one. These tests "
-        "count runs, so a verdict holds for the group's own functions, and for no others."
+        "The ratio when the part is changed alone, the runs won, tied and lost, and the verdict if "
+        "there is one. Ties are left out of the ratio. These tests count runs, so a verdict holds "
+        "for the group's own functions, and for no others."
     )
     title = "Parts by group of functions"
     return Table(
@@ -149,6 +152,11 @@ def by_group(found: Ablation) -> Table:
         keys=1,
         data=_tests(title, ("Part", "Group"), found.by_group, "").data,
     )
+
+
+def _cell(effect: Effect) -> Mark:
+    verdict = f" {effect.verdict}" if effect.sign else ""
+    return Mark(f"{ratio_text(effect.contrast.ratio)} ({effect.contrast.tally}){verdict}")
 
 
 def by_problem(found: Ablation) -> Table:
@@ -177,8 +185,8 @@ def ticks(found: Ablation) -> Table:
         data.append((labels[key], *has, ranks[places[key]], *_figures(versus)))
     note = (
         "A tick marks each part that the variant has. The ratio is its error over that of "
-        f"{labels[against]}, so below 1 is better, and W/T/L counts the {found.unit}s won, tied "
-        f"and lost. Mean rank is among all {len(ranks)} contenders."
+        f"{labels[against]}, so below 1 is better. W/T/L counts the {found.unit}s won, tied and "
+        f"lost, and the ratio leaves out the ties. Mean rank is among all {len(ranks)} contenders."
     )
     headings = [part.name for part in parts]
     columns = ["contender", *(f"with {name}" for name in headings), "mean_rank", *_FIGURES]

@@ -25,7 +25,7 @@ def summary(found: Ablation, suffix: str = "") -> list[Part]:
         Bar((short(name), way), each.contrast, each.verdict, each.sign)
         for name, way, each in answer.effects(found)
     ]
-    draw = functools.partial(forest, bars, "Error with over without")
+    draw = functools.partial(forest, bars, "Ratio of the errors")
     note = (
         "The final error with each part over the error without it. Left of the line, the part "
         "lowers the error. Bars are 95% intervals. They are not corrected for the number of tests, "

@@ -87,6 +87,7 @@ def test_a_part_is_found_in_the_group_where_it_matters():
     found = ablation(lambda a, b, c: np.where(first, 0.5**a, 4**b), runs=2)
     assert verdicts(found.by_group) == {("a", "first"): "helps", ("b", "second"): "harms"}
     assert "a helps in the group first." in answer.details(found)
+    assert answer.by_group(found).text()[0] == ["a", "0.50 (12/0/0) helps", "1.00 (0/12/0)"]
 
 
 def test_a_function_counts_once_however_many_runs_and_dimensions_it_has():
@@ -99,7 +100,7 @@ def test_with_few_functions_the_runs_count_and_the_report_says_so():
     assert (found.unit, found.alone["a"].contrast.wins) == ("run", 24)
     assert "takes at least 9 functions" in next(answer.cautions(found))
     found = ablation(lambda a, b, c: 0.5**a, functions=1, runs=8)
-    assert "With 8 runs, no outcome could give a verdict on any" in next(answer.cautions(found))
+    assert "With 8 runs, no outcome could give a verdict on a part" in next(answer.cautions(found))
     assert not verdicts(found.alone)
     assert columns_needed(6, 0.5) == 9  # 12 × 2 / 2⁹ is 4.7%
 
