@@ -36,6 +36,7 @@ nav:
       - Studies: studies.md
       - Plan files: plans.md
       - From a variant to a paper: paper.md
+      - Ablation: ablation.md
       - Tuning: tuning.md
       - Clusters: clusters.md
       - Statistics: statistics.md
