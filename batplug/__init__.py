@@ -22,7 +22,7 @@ from batplug.contracts.errors import (
     choose,
     import_extra,
 )
-from batplug.contracts.evaluation import INFEASIBLE, Evaluation
+from batplug.contracts.evaluation import INFEASIBLE, Evaluation, violation_of
 from batplug.contracts.hooks import hookimpl
 from batplug.contracts.measurements import Measurements
 from batplug.contracts.meter import BudgetSpentError, Meter
@@ -32,14 +32,14 @@ from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Shape, Values
 from batplug.contracts.variables import Choice, Integer, Real
 from batplug.evaluation.loading import load
-from batplug.fronts.optimizer import FrontOptimizer
 from batplug.in_scipy import scipy_method
 from batplug.plotting import plot
 from batplug.search.contenders.contender import Contender, get_contender
 from batplug.search.contenders.peer import Peer
+from batplug.search.front_optimizer import FrontOptimizer
 from batplug.search.optimizer import Optimizer
 from batplug.search.table import EvaluationTable
-from batplug.solve import least_squares, maximize, minimize
+from batplug.solve import find_front, least_squares, maximize, minimize
 
 __version__ = "0.1.0"
 
@@ -80,6 +80,7 @@ __all__ = [
     "choose",
     "either_spelling",
     "entries",
+    "find_front",
     "get_contender",
     "get_randomiser",
     "get_suite",
@@ -96,4 +97,5 @@ __all__ = [
     "randomisers",
     "scipy_method",
     "suites",
+    "violation_of",
 ]

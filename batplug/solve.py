@@ -1,4 +1,4 @@
-"""`minimize`, `maximize` and `least_squares`: checking a call, and putting its run together."""
+"""`minimize` and its siblings: checking a call, and putting its run together."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import dataclasses
 import inspect
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, ParamSpec, TypeVar
 
 import numpy as np
@@ -28,6 +28,7 @@ from batplug.evaluation.settings import RunSettings
 from batplug.search.contenders.contender import Contender, get_contender
 from batplug.search.known import read_known
 from batplug.search.loss import read_loss
+from batplug.search.objectives import FRONT_SIZE, read_objectives
 from batplug.search.problem import read_tolerance
 from batplug.search.settings import for_parallel, read_settings
 from batplug.search.space import Space
@@ -42,15 +43,8 @@ _Result = TypeVar("_Result")
 
 
 @dataclasses.dataclass(frozen=True)
-class _Greatest:
-    """How `maximize` hands its function to `minimize`."""
-
-    fun: Any
-
-
-@dataclasses.dataclass(frozen=True)
-class _Residuals:
-    """How `least_squares` does, with the fields that it sets in the problem."""
+class _Stated:
+    """How the other functions here hand theirs to `minimize`, with fields for its problem."""
 
     fun: Any
     fields: Mapping[str, Any]
@@ -137,7 +131,7 @@ def minimize(
     Raises:
         InputError: An argument cannot be used. This is raised before any evaluation.
     """
-    objective = fun.fun if isinstance(fun, _Greatest | _Residuals) else fun
+    objective, fields = (fun.fun, fun.fields) if isinstance(fun, _Stated) else (fun, {})
     if not callable(objective):
         raise InputError(f"fun must be callable, not {objective!r:.80}")
     law, variables = either_spelling(randomiser, randomizer), Variables(bounds)
@@ -149,7 +143,6 @@ def minimize(
     problem = CallableProblem(
         space=space,
         variables=variables,
-        maximise=isinstance(fun, _Greatest),
         noisy=read_flag("noisy", noisy),
         constraint_tol=tolerance,
         fun=objective,
@@ -157,7 +150,7 @@ def minimize(
         batch=read_flag("batch", batch),
         constraints=tuple(limits),
         skips=choose("on_error", on_error, ["raise", "skip"]) == "skip",
-        **(fun.fields if isinstance(fun, _Residuals) else {}),
+        **fields,
     )
     if problem.noisy and target is not None:
         raise InputError("one lucky draw would reach a target; with noisy, set a budget instead")
@@ -209,7 +202,7 @@ def _like(
 @_like(minimize)
 def maximize(fun: Callable[..., Any], bounds: Any = None, **arguments: Any) -> OptimizeResult:
     """Find the greatest value of a function. The arguments are those of `minimize`."""
-    return minimize(_Greatest(fun), bounds, **arguments)  # type: ignore[arg-type]
+    return minimize(_Stated(fun, {"maximise": True}), bounds, **arguments)  # type: ignore[arg-type]
 
 
 def least_squares(
@@ -251,9 +244,7 @@ def least_squares(
     """
     if not callable(residuals):
         raise InputError(f"residuals must be callable, not {residuals!r:.80}")
-    others = [name for name in inspect.signature(minimize).parameters if name != "fun"]
-    for name in arguments.keys() - others:
-        raise unknown("argument", name, others)
+    _check_names(arguments)
     if read_flag("noisy", arguments.get("noisy")):
         raise InputError(
             "least_squares takes differences, which mean nothing if the same point gives different "
@@ -264,8 +255,51 @@ def least_squares(
         "loss": read_loss(loss, f_scale),
         "absolute_sigma": read_flag("absolute_sigma", absolute_sigma),
     }
-    fun: Any = _Residuals(residuals, fields)
+    fun: Any = _Stated(residuals, fields)
     return minimize(fun, bounds, x0=x0, budget=budget, seed=seed, **arguments)
+
+
+def find_front(
+    fun: Callable[..., Any],
+    bounds: Any = None,
+    *,
+    directions: Sequence[str] | None = None,
+    size: int = FRONT_SIZE,
+    **arguments: Any,
+) -> OptimizeResult:
+    """Find the points at which no objective can gain unless another loses.
+
+    Args:
+        fun: Called as `fun(x, *args)`, and returns a sequence of two or more numbers, or an
+            `Evaluation` with that as its value. With `batch`, it returns a row for each point. A
+            point with a value that is not finite is never on the front.
+        bounds: As for `minimize`.
+        directions: `"min"` or `"max"` for each objective. By default, all are minimised.
+        size: The most points that the front may have.
+        **arguments: Any others of `minimize` except `target` and `tol`. The values of `known` are
+            rows. With `noisy`, `fun` holds means of fresh evaluations, with errors in `fun_stderr`.
+
+    Returns:
+        The result of `minimize` without a history. `x` and `fun` have a row for each point of the
+        front, in order of the first objective, and `x` is a list of dicts if the variables have
+        names. If no point was feasible, they hold the one of least `violation`.
+
+    Raises:
+        InputError: An argument cannot be used, or the function has returned no such sequence.
+    """
+    _check_names(arguments)
+    for name in (name for name in ("target", "tol") if arguments.get(name) is not None):
+        raise InputError(f"a front has no one best value for {name} to apply to; set a budget")
+    if names_baseline(algorithm := arguments.get("algorithm")):
+        raise InputError(f"{algorithm} is a baseline, which searches for one objective only")
+    stated: Any = _Stated(fun, {"objectives": read_objectives(directions, size)})
+    return minimize(stated, bounds, **arguments)
+
+
+def _check_names(arguments: Mapping[str, Any]) -> None:
+    others = [name for name in inspect.signature(minimize).parameters if name != "fun"]
+    for name in arguments.keys() - others:
+        raise unknown("argument", name, others)
 
 
 def _with_reserve(settings: RunSettings, problem: CallableProblem) -> RunSettings:

@@ -91,7 +91,7 @@ class BatplugOptimizer(base.Optimizer):
     def _preprocess_multiobjective(self, candidate: Any) -> float:
         """Keep failed and infeasible candidates off the front, where nevergrad would put them."""
         usable = np.isfinite(candidate.losses).all() and candidate.satisfies_constraints()
-        violation = np.maximum(self._limits, 0.0).sum() if usable else math.inf
+        violation = batplug.violation_of(self._limits) if usable else math.inf
         if violation <= 0:
             return min(super()._preprocess_multiobjective(candidate), _CLIPPED)
         if self._least_broken[1] is None or violation < self._least_broken[0]:
@@ -131,7 +131,7 @@ class BatplugOptimizer(base.Optimizer):
             known, unknown = cheap, [math.nan] * len(self._limits)
         else:
             value, known, unknown = self._value(candidate, loss), cheap + self._limits, []
-        told = _Evaluation(point, value, failed + np.maximum(known, 0.0).sum(), known + unknown)
+        told = _Evaluation(point, value, batplug.violation_of([*known, failed]), known + unknown)
         if self._search is None and self.num_objectives > 1:
             self._search = self._start()
         if self._search is None:

@@ -64,10 +64,9 @@ def best_first(individuals: Sequence[Individual], constrained: bool) -> Populati
 
 def front(individuals: Population, constrained: bool) -> Population:
     """The feasible individuals that none dominates, or else the one of least violation."""
-    if constrained:
-        excess = violations(individuals)
-        if not (excess <= 0).any():
-            return individuals[excess.argsort()[:1]]
-        individuals = individuals[excess <= 0]
     values = column(individuals, "F")
-    return individuals[find_non_dominated(values) if np.isfinite(values).all() else [0]]
+    excess = violations(individuals) if constrained else np.zeros(len(values))
+    excess[~np.isfinite(values).all(axis=1)] = np.inf
+    if not (usable := excess <= 0).any():
+        return individuals[excess.argsort(kind="stable")[:1]]
+    return individuals[usable][find_non_dominated(values[usable])]

@@ -5,12 +5,14 @@ from __future__ import annotations
 import copy
 from typing import Any
 
+import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
+from pymoo.operators.survival.rank_and_crowding.metrics import get_crowding_function
 from pymoo.util.display.multi import MultiObjectiveOutput
 
 import batplug
-from batplug_pymoo.individuals import front, population
+from batplug_pymoo.individuals import column, front, population, violations
 
 FRONT_SIZE = 100  # by default, as in pymoo's NSGA-II
 
@@ -49,9 +51,20 @@ class SeveralObjectives:
         return population(optimizer.survivors() or off)
 
     def optimum(self, opt: Population | None, pop: Population, off: Population) -> Population:
-        """The feasible members that none dominates, or else the one of least violation."""
-        return front(pop, self._constrained)
+        """The feasible individuals that none dominates, or else the one of least violation.
+
+        Where an epsilon has let infeasible ones into the population, they may have crowded out the
+        feasible ones, so those are gathered from every generation.
+        """
+        if not (self._constrained and violations(pop).any()):
+            return front(pop, constrained=False)
+        known = dict.fromkeys([*(() if opt is None else opt), *pop, *off])
+        best = front(population(list(known)), constrained=True)
+        if (excess := len(best) - self.pop_size) <= 0:
+            return best
+        room = get_crowding_function("cd").do(column(best, "F"), n_remove=excess)
+        return best[np.argsort(-room, kind="stable")[: self.pop_size]]
 
     def spare(self, optimizer: Any) -> Any:
-        """A copy of the search, since ranking drops points and would change the run."""
-        return copy.deepcopy(optimizer)
+        """A copy of the search, since ranking drops individuals and would change the result."""
+        return copy.copy(optimizer)

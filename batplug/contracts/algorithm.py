@@ -85,6 +85,8 @@ class Algorithm(ABC):
             told in the order asked. By default, the algorithm waits for each batch.
         start_law: The randomiser of the first population, which is uniform by default. As an
             option it is named `start`.
+        breeding: With several objectives, whether children of the best points so far take turns
+            with the algorithm's own points. They then make most of the points.
     """
 
     name: ClassVar[str]
@@ -124,6 +126,7 @@ class Algorithm(ABC):
     median_step: float | None = None
     width: int | None = field(default=None, metadata={"later": True, "in flight": True})
     start_law: Any = field(default=None, metadata={"later": True, "option": "start"})
+    breeding: bool = field(default=False, metadata={"later": True})
 
     def __post_init__(self) -> None:
         if self.pop_size is not None and self.pop_size < self.min_pop_size:

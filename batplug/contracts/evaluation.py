@@ -25,7 +25,8 @@ class Evaluation:
     With `batch`, `value` has an entry for each point, and the other two have a row for each.
 
     Attributes:
-        value: The objective's value. It is NaN if the point failed or was barred.
+        value: The objective's value, or a sequence of several objectives' values. It is NaN if the
+            point failed or was barred.
         inequalities: Each is at most 0, or true, where it is met.
         equalities: Each is within `constraint_tol` of 0 where it is met.
         failure: Why the point failed, if it did. You may set this too; the rest is batplug's.
@@ -48,7 +49,9 @@ class Evaluation:
 
 
 def violation_of(
-    inequalities: Sequence[float], equalities: Sequence[float], tolerances: Sequence[float]
+    inequalities: Sequence[float],
+    equalities: Sequence[float] = (),
+    tolerances: Sequence[float] = (),
 ) -> float:
     """The sum of a point's excesses over its limits: 0 if it is feasible, NaN if any value is."""
     total = 0.0

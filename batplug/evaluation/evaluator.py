@@ -181,7 +181,7 @@ class Evaluator:
             elif recorded.failure:
                 self.workers.note_failure(point, recorded.failure)
             else:
-                self.archive.residuals.check(recorded)
+                self.archive.check([recorded])
         if checkpoint and missing:
             checkpoint.prepare_to_write()
         size = max(-(-len(missing) // self.workers.count), 1) if self.problem.batch else 1
@@ -204,7 +204,7 @@ class Evaluator:
                 continue
             for slot, evaluation in zip(self._jobs.pop(number), answer, strict=True):
                 try:  # before it is written, so that the checkpoint can still be resumed
-                    self.archive.residuals.check(evaluation)
+                    self.archive.check([evaluation])
                 except InputError as error:
                     failure = failure or Failure(error)
                     continue

@@ -15,7 +15,7 @@ from batplug.evaluation.constraints import Constraint, measure
 from batplug.evaluation.sending import Failure
 from batplug.search.problem import SearchProblem
 from batplug.search.residuals import read_residuals
-from batplug.search.values import holds_evaluations, read_evaluation, read_evaluations, read_values
+from batplug.search.values import holds_evaluations, read_evaluation, read_values
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,17 +41,6 @@ class CallableProblem(SearchProblem):
     def _others(self) -> list[Constraint]:
         return [each for each in self.constraints if not each.guards]
 
-    @functools.cached_property
-    def _plain(self) -> bool:
-        return not (self.constraints or self.batch or self.squares or self.skips)
-
-    def answer(self, point: Array) -> float | Evaluation:
-        """As `evaluate`, but a value that comes alone may be left bare, which saves time."""
-        if not self._plain:
-            return self.evaluate(point)
-        value = self.fun(self.variables.present(point), *self.args)
-        return float(value) if isinstance(value, float) else read_evaluation(value, self.tolerance)
-
     def evaluate(self, point: Array) -> Evaluation:
         """Evaluate one point: the guards, then the objective, and then the other constraints."""
         try:
@@ -64,6 +53,8 @@ class CallableProblem(SearchProblem):
                 value = self.fun(self.variables.present(point), *self.args)
                 if self.squares:
                     (evaluation,) = read_residuals(value, None, self.tolerance, self.loss)
+                elif self.objectives:
+                    (evaluation,) = self.read_evaluations(value, 1, "the objectives' values")
                 elif not isinstance(value, float):
                     evaluation = read_evaluation(value, self.tolerance)
                 elif not self.constraints:
@@ -92,8 +83,8 @@ class CallableProblem(SearchProblem):
         returned = self.fun(self.variables.batch(points), *self.args)
         if self.squares:
             return read_residuals(returned, len(points), self.tolerance, self.loss)
-        if holds_evaluations(returned):
-            return read_evaluations(returned, len(points), self.tolerance, "the objective's values")
+        if self.objectives or holds_evaluations(returned):
+            return self.read_evaluations(returned, len(points), "the objective's values")
         return read_values(returned, len(points))
 
     def recheck(self, point: Array, known: Evaluation) -> Evaluation:

@@ -9,12 +9,13 @@ import numpy as np
 
 from batplug.contracts.best import BestPoint
 from batplug.contracts.errors import InputError
-from batplug.contracts.evaluation import BARRED, Evaluation, key_of
+from batplug.contracts.evaluation import BARRED, INFEASIBLE, Evaluation, key_of
 from batplug.contracts.measurements import Measurements
 from batplug.contracts.types import Array
 from batplug.search.equalities import Equalities
 from batplug.search.log import Log
 from batplug.search.paid import PaidPoints
+from batplug.search.pareto.front import Front, Member
 from batplug.search.problem import SearchProblem
 from batplug.search.residuals import RecentResiduals
 
@@ -25,6 +26,9 @@ _LEAST_SAMPLE = 6  # points that show the units of the equalities
 
 class Archive(BestPoint):
     """Counts a run's evaluations, judges their feasibility, and keeps the best.
+
+    With several objectives it keeps a `front`. Keys then rank points by feasibility alone, so the
+    best point matters only while none is feasible.
 
     Its memory does not grow with the budget: it holds the best point, 2,048 entries of history,
     the first population while that sets the equalities' tolerances, and `paid`, `log` and
@@ -37,13 +41,15 @@ class Archive(BestPoint):
 
     Attributes:
         history: The evaluation count and the value at each feasible improvement, thinned.
+        objective_count: The number of objectives, or 0 until a value has shown it.
         first_failure: The cause of the first of the `nfail` evaluations that failed.
         paid: The points that need not be evaluated again.
     """
 
     def __init__(self, problem: SearchProblem, pop_size: int, log: Log | None = None) -> None:
-        super().__init__()
         self.problem = problem
+        super().__init__()
+        self.objective_count = len(problem.objectives.signs) if problem.objectives else 1
         self.sign = -1.0 if problem.maximise else 1.0
         self.nfev = self.nfail = self.nbarred = 0
         self.first_failure: str | None = None
@@ -58,7 +64,7 @@ class Archive(BestPoint):
         self._whole: Evaluation | None = None  # a record that shows how many constraints there are
         self.log = log or Log(problem.space.dim, pop_size)
         for point, evaluation in problem.known:
-            self.residuals.check(evaluation)
+            self.check([evaluation])
             self._rank(point, evaluation, 0)
         usable = [each for _, each in problem.known if self.key(each) < math.inf]
         self._known_limits = None  # how many inequalities and equalities they have, if they say
@@ -69,12 +75,25 @@ class Archive(BestPoint):
         """What algorithms minimise. A barred point ranks behind all that were evaluated."""
         return self._key(evaluation, self.equalities.violation(evaluation))
 
+    def check(self, evaluations: Sequence[Evaluation]) -> None:
+        """Refuse records that have more or fewer objectives or residuals than the others."""
+        count = self.objective_count
+        for each in evaluations:
+            self.residuals.check(each)
+            if type(each.value) is tuple and len(each.value) != (count := count or len(each.value)):
+                raise InputError(
+                    f"there must be {count} objectives for each point, not {len(each.value)}"
+                )
+        self.objective_count = count
+
     def add(self, point: Array, evaluation: Evaluation) -> float:
         """Count an evaluation, and return its key."""
+        if several := self.front is not None:
+            self.check([evaluation])
         if evaluation.residuals is not None:
             self.residuals.keep(evaluation, self.best)
         limits = evaluation.inequalities or evaluation.equalities
-        bare = not (limits or evaluation.failure) and evaluation.violation is None
+        bare = not (limits or several or evaluation.failure) and evaluation.violation is None
         self.log.add(self.nfev, point, evaluation.value, None if bare else evaluation)
         self.nfev += 1
         if bare and self.usable and (key := self.sign * evaluation.value) >= self.best_key:
@@ -133,15 +152,26 @@ class Archive(BestPoint):
             np.array(values), np.array(inequalities), np.array(equalities), tolerances
         )
 
+    def answers(self) -> list[Member]:
+        """The best point, or the front, or else the nearest miss. Failed points are no answer."""
+        if self.front is not None and (members := self.front.answer()):
+            return members
+        if self.x is None or (self.front is not None and not self.best_key < BARRED):
+            return []
+        return [Member(self.best_number, self.x, self.best)]
+
     def forget_best(self) -> None:
         super().forget_best()
         self.history: list[tuple[int, float]] = []
         self._spacing = 1
+        self.front = Front(self.problem.objectives) if self.problem.objectives else None
 
     def _key(self, evaluation: Evaluation, violation: float | None) -> float:
         if evaluation.barred:
             return key_of(0.0, violation) + BARRED
-        return key_of(self.sign * evaluation.value, violation)
+        if type(value := evaluation.value) is tuple:
+            value = 0.0 if all(map(math.isfinite, value)) else math.nan
+        return key_of(self.sign * value, violation)
 
     def _rank(self, point: Array, evaluation: Evaluation, number: int) -> float:
         """While the first points still change a tolerance, they are ranked again."""
@@ -150,8 +180,10 @@ class Archive(BestPoint):
             return self._offer(point, evaluation, number)
         if len(self._sample) < self._sample_size:
             if not self._sample and self.x is not None:
-                self._sample.append((self.x, self.best, self.best_number))
-                self._sample_size += 1
+                kept = self.front and self.front.all()
+                for each in kept or [Member(self.best_number, self.x, self.best)]:
+                    self._sample.append((each.point, each.evaluation, each.number))
+                self._sample_size += len(self._sample)
             if self.equalities.calibrate(evaluation.equalities):
                 self.forget_best()
                 for earlier in self._sample:
@@ -167,7 +199,11 @@ class Archive(BestPoint):
     def _offer(self, point: Array, evaluation: Evaluation, number: int) -> float:
         violation = self.equalities.violation(evaluation)
         key = self._key(evaluation, violation)
-        if self.offer(point, evaluation, key, violation, number) and self.usable and not violation:
+        best = self.offer(point, evaluation, key, violation, number)
+        if self.front is not None:
+            if key < INFEASIBLE:
+                self.front.offer(point, evaluation, number)
+        elif best and self.usable and not violation:
             self._note_gain(number, evaluation.value)
         return key
 

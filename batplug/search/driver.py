@@ -17,9 +17,12 @@ from batplug.contracts.measurements import Measurements
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Values
 from batplug.search.archive import Archive
+from batplug.search.earlier import Earlier
+from batplug.search.first import FirstPoints
 from batplug.search.noise import Finish, estimate
 from batplug.search.result import EXHAUSTED, summarise
 from batplug.search.settings import SearchSettings
+from batplug.search.space import Space
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -35,6 +38,11 @@ Evaluations: TypeAlias = Sequence[Evaluation] | None
 Told: TypeAlias = tuple[Members, Array, Values, Evaluations]
 
 
+def inherited_count(earlier: Earlier, pop_size: int) -> int:
+    """How many earlier points join a first population. A new one shows the constraints' values."""
+    return min(len(earlier), max(pop_size - 1, 1))
+
+
 class Driver:
     """Draws the first population, starts the algorithm from it, and watches for convergence.
 
@@ -44,16 +52,23 @@ class Driver:
         variant: The algorithm, which this driver then owns.
         archive: The run's. The driver reads it, and whoever evaluates the points fills it.
         settings: The run's.
+        space: The space as a larger search has it, if this one is a part of that.
 
     Attributes:
         reason: Why the search has nothing more to do, or None.
         finish: The end of the run, under noise.
     """
 
-    def __init__(self, variant: Variant, archive: Archive, settings: SearchSettings) -> None:
+    def __init__(
+        self,
+        variant: Variant,
+        archive: Archive,
+        settings: SearchSettings,
+        space: Space | None = None,
+    ) -> None:
         problem, algorithm = archive.problem, variant.algorithm
         self.archive, self.settings, self.algorithm = archive, settings, algorithm
-        self.space = space = problem.space.for_search(algorithm.travels, settings.seed)
+        self.space = space = space or problem.space.for_search(algorithm.travels, settings.seed)
         self.pop_size = variant.pop_size(len(space.low))
         if (numbers := self.pop_size * len(space.low)) > _VAST_POPULATION:
             warn(
@@ -81,8 +96,7 @@ class Driver:
             width=settings.width or settings.at_once or 1,
             unordered=space.choices,
         )
-        self._x0 = space.start
-        self._start = None if (law := variant.start) is None else Steps(law, rng)
+        self._first_points = FirstPoints(space, variant.start, rng)
         self._one_point = space.low.shape
         # So that a swarm does not meet a seam. An algorithm that travels finds its own way round.
         self._follows_best = bool(space.periodic.any()) and not algorithm.travels
@@ -123,9 +137,7 @@ class Driver:
                 proposed = self.space.nearest(proposed, self.search.best)
             proposed = self.space.confine(proposed, self.algorithm.boundary, rng)
         else:
-            given, self._x0 = self._x0, self._x0[:0]
-            drawn = self._draw(max(self.pop_size - len(self._first) - len(given), 0))
-            members, proposed = None, self.space.confine(np.vstack([given, drawn]), "clip", rng)
+            members, proposed = None, self._first_points.take(self.pop_size - len(self._first))
         return self._leave_room(members, proposed) if finish else (members, proposed)
 
     def learn(
@@ -170,11 +182,20 @@ class Driver:
             self._start_if_ready()
         self.search.nfev = before
 
-    def inherit(self, proposed: Array, keys: Array, evaluations: Evaluations) -> None:
-        """Begin from points that are already evaluated, best first."""
+    def inherit(self, earlier: Earlier) -> None:
+        """Put earlier points in the first population, and under noise take over their answer.
+
+        Their ranks lie ever further apart, since the very best points are nearly one point.
+        """
+        count = inherited_count(earlier, self.pop_size)
+        gaps = np.geomspace(1, max(len(earlier) // 2 - count, 0) + 1, count).astype(int) - 1
+        ranks, encode = gaps + np.arange(count), self.space.encode
+        proposed = encode(earlier.points[ranks])
         self.search.x0 = proposed[0].copy()
-        self._asked += len(proposed)
-        self.learn(None, proposed, keys, evaluations)
+        self._asked += count
+        self.learn(None, proposed, earlier.keys[ranks], [earlier.evaluations[i] for i in ranks])
+        if self.finish and earlier.answer and earlier.count > self.settings.budget:
+            self.finish.inherit(encode(earlier.answer[0]), earlier.answer[1])
 
     def recommendation(self) -> Array | None:
         """Under noise, the user's point that the evidence so far favours."""
@@ -198,12 +219,6 @@ class Driver:
 
     def _decoded(self, point: Array) -> Array:
         return self.space.decode(self.space.confine(point, "clip", self.search.rng))
-
-    def _draw(self, count: int) -> Array:
-        search = self.search
-        if self._start is None or not count * search.dim:
-            return search.uniform(count)
-        return search.low + (search.high - search.low) * self._start.unit((count, search.dim))
 
     def _room(self) -> int:
         return self._search_budget - max(self._asked, self.search.nfev)

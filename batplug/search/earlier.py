@@ -1,15 +1,18 @@
-"""Beginning a search from evaluations that were made before it."""
+"""The evaluations that were made before a search began."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import TypeAlias
 
 import numpy as np
 
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
 from batplug.search.archive import Archive
-from batplug.search.driver import Driver
+
+Repeats: TypeAlias = list[tuple[Array, list[Evaluation]]]
+"""The user's points, each with records of its own."""
 
 
 class Earlier:
@@ -20,22 +23,28 @@ class Earlier:
         archive: It gives the keys, and limits the residuals that are held.
 
     Attributes:
+        count: The number of rows.
         answer: The last point that was evaluated twice running, with those keys. A noisy run ends
             by doing that to its answer, and `auto` does so to its mean as it goes.
+        repeats: The rows after the last new point. A noisy search for a front ends with those.
     """
 
     def __init__(self, rows: Iterable[tuple[Array, Evaluation]], archive: Archive) -> None:
         distinct: dict[bytes, tuple[float, Array, Evaluation]] = {}
-        self._count, last = 0, b""
+        self.count, last = 0, b""
         keys: list[float] = []
         self.answer: tuple[Array, list[float]] | None = None
+        self.repeats: Repeats = []
         for point, evaluation in rows:
             name, key = point.tobytes(), archive.key(evaluation)
             archive.residuals.keep(evaluation, archive.best)
-            distinct.setdefault(name, (key, point, evaluation))
+            if name in distinct:
+                self.repeats.append((point, [evaluation]))
+            else:
+                distinct[name], self.repeats = (key, point, evaluation), []
             keys = keys if name == last else []
             keys.append(key)
-            self._count, last = self._count + 1, name
+            self.count, last = self.count + 1, name
             if len(keys) > 1:
                 self.answer = point, keys
         ranked = sorted(distinct.values(), key=lambda each: each[0])
@@ -45,15 +54,3 @@ class Earlier:
 
     def __len__(self) -> int:
         return len(self.keys)
-
-    def hand_to(self, driver: Driver, count: int) -> None:
-        """Put this many points in the first population, and under noise pass on the answer.
-
-        Their ranks lie ever further apart, since the very best points are nearly one point.
-        """
-        gaps = np.geomspace(1, max(len(self) // 2 - count, 0) + 1, count).astype(int) - 1
-        ranks, encode = gaps + np.arange(count), driver.space.encode
-        records = [self.evaluations[rank] for rank in ranks]
-        driver.inherit(encode(self.points[ranks]), self.keys[ranks], records)
-        if driver.finish and self.answer and self._count > driver.settings.budget:
-            driver.finish.inherit(encode(self.answer[0]), self.answer[1])

@@ -12,7 +12,6 @@ from batplug.contracts.types import Array
 from batplug.search.problem import SearchProblem
 from batplug.search.residuals import read_residuals
 from batplug.search.table import EvaluationTable
-from batplug.search.values import read_evaluations
 
 
 def read_known(known: Any, problem: SearchProblem) -> tuple[tuple[Array, Evaluation], ...]:
@@ -29,6 +28,10 @@ def read_known(known: Any, problem: SearchProblem) -> tuple[tuple[Array, Evaluat
                 f"known holds sums under the loss {table.loss or 'linear'}, and this fit has "
                 f"{problem.loss.label or 'linear'}; give its x as x0 instead"
             )
+        if (table.objectives is None) != (problem.objectives is None):
+            kinds = ["one objective", "several objectives"]
+            has, wants = kinds if problem.objectives else kinds[::-1]
+            raise InputError(f"known is a result for {has}, and this is a search for {wants}")
         rows = [(point, each) for point, each in table.records() if not each.barred]
         earlier = np.reshape([point for point, _ in rows], (-1, table.space.dim))
         given = problem.variables.carry_over("known", earlier, table.variables)
@@ -52,7 +55,7 @@ def read_known(known: Any, problem: SearchProblem) -> tuple[tuple[Array, Evaluat
 
 def _read_values(values: Any, count: int, problem: SearchProblem) -> list[Evaluation]:
     if not problem.squares:
-        return read_evaluations(values, count, problem.tolerance, "the values of known")
+        return problem.read_evaluations(values, count, "the values of known")
     try:
         return read_residuals(values, count, problem.tolerance, problem.loss) if count else []
     except InputError as error:

@@ -33,15 +33,13 @@ class Log:
         self._records: dict[int, tuple[Any, ...]] = {}  # by row, where there is more than a value
         self._record_bytes = self._room = 0  # `_room` is the size at which to make more
 
-    def add(
-        self, before: int, point: Array, value: float, record: Evaluation | None = None
-    ) -> None:
+    def add(self, before: int, point: Array, value: Any, record: Evaluation | None = None) -> None:
         """Take the evaluation after `before` others, with its `record` if it is not bare."""
         if self.size >= self._room and before % self.stride == 0:
             self._make_room(1)
         if before % self.stride == 0:
             row, self.size = self.size, self.size + 1
-            self._points[row], self._values[row] = point, value
+            self._points[row], self._values[row] = point, np.nan if type(value) is tuple else value
             if record is not None:
                 self._attach(row, record)
 
@@ -71,8 +69,8 @@ class Log:
     def _attach(self, row: int, e: Evaluation) -> None:
         """Keep a record as a flat tuple, which Python's garbage collector need not look through."""
         packed = self._records[row] = (
-            e.failure, e.violation, e.barred, *e.returned, len(e.inequalities), len(e.equalities),
-            *e.inequalities, *e.equalities, *e.tolerances,
+            e.failure, e.value, e.violation, e.barred, *e.returned, len(e.inequalities),
+            len(e.equalities), *e.inequalities, *e.equalities, *e.tolerances,
         )  # fmt: skip
         self._record_bytes += _bytes(packed)
         while self.size > 1 and self._record_bytes + self.size * self._row_bytes > self._limit:
@@ -106,10 +104,11 @@ class Log:
 def _unpacked(value: float, record: tuple[Any, ...] | None) -> Evaluation:
     if record is None:
         return Evaluation(value)
-    failure, violation, barred, *returned, m, k = record[:7]
-    below, near, tolerances = record[7 : 7 + m], record[7 + m : 7 + m + k], record[7 + m + k :]
+    failure, value, violation, barred, *returned, m, k = record[:8]
+    below, near, tolerances = record[8 : 8 + m], record[8 + m : 8 + m + k], record[8 + m + k :]
     return Evaluation(value, below, near, tolerances, violation, barred, failure, tuple(returned))
 
 
 def _bytes(record: tuple[Any, ...]) -> int:
-    return _FIELD_BYTES * len(record) + len(record[0] or "")
+    objectives = len(record[1]) if type(record[1]) is tuple else 0
+    return _FIELD_BYTES * (len(record) + objectives) + len(record[0] or "")

@@ -16,8 +16,10 @@ from batplug.catalogue.lookup import Variant
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array, Members, Values
 from batplug.search.archive import Archive
-from batplug.search.driver import Driver, Evaluations, Told
+from batplug.search.driver import Driver, Evaluations, Told, inherited_count
 from batplug.search.earlier import Earlier
+from batplug.search.fronts.driver import FrontDriver, first_sample_size
+from batplug.search.problem import SearchProblem
 from batplug.search.result import EXHAUSTED
 from batplug.search.settings import SearchSettings
 
@@ -89,14 +91,19 @@ class Loop:
         rows: Iterable[tuple[Array, Evaluation]] = (),
     ) -> None:
         self.archive, self._paid = archive, archive.paid
-        count, earlier = 0, Earlier(itertools.chain(archive.problem.known, rows), archive)
-        if earlier:  # one place is left for a new point, which shows the constraints' own values
-            count = min(len(earlier), max(variant.pop_size(len(archive.problem.space.low)) - 1, 1))
-        longer = dataclasses.replace(settings, budget=settings.budget + count)
-        self.driver = driver = Driver(variant, archive, longer)
-        self._space = driver.space
-        self._paid.reset(driver.space)
-        self._remembers = bool(variant.algorithm.remembers or earlier) and not archive.problem.noisy
+        problem, algorithm = archive.problem, variant.algorithm
+        earlier = Earlier(itertools.chain(problem.known, rows), archive)
+        self.driver: Driver | FrontDriver
+        if problem.objectives:
+            self.driver = FrontDriver(variant, archive, settings)
+        else:
+            free = inherited_count(earlier, variant.pop_size(len(problem.space.low)))
+            longer = dataclasses.replace(settings, budget=settings.budget + free)
+            self.driver = Driver(variant, archive, longer)
+        self._space = self.driver.space
+        self._paid.reset(self._space)
+        bred = problem.objectives and algorithm.breeding
+        self._remembers = bool(algorithm.remembers or bred or earlier) and not problem.noisy
         self._lag = (settings.width or 1) - 1
         self._asked = self.waiting = 0
         self._answers: dict[Batch, dict[int, _Answer]] = {}
@@ -105,7 +112,7 @@ class Loop:
         if earlier:
             self._remember(earlier.points, earlier.keys, earlier.evaluations)
             with np.errstate(all="ignore"):
-                earlier.hand_to(driver, count)
+                self.driver.inherit(earlier)
 
     @property
     def covered(self) -> bool:
@@ -274,6 +281,7 @@ class Loop:
         if batch in self._repeating:
             self._repeating.remove(batch)
         found = entries[-len(np.atleast_2d(proposed)) :]
+        found = [Evaluation(e) if type(e) is tuple else e for e in found]
         keys = [self.archive.key(e) if isinstance(e, Evaluation) else e for e in found]
         records = [e if isinstance(e, Evaluation) else Evaluation(np.nan) for e in found]
         return members, proposed, keys[0] if type(members) is int else np.array(keys), records
@@ -284,6 +292,12 @@ class Loop:
             rows = np.flatnonzero(self._space.reaches(points)).tolist()
             records = evaluations and [evaluations[row] for row in rows]
             self._paid.store(self._paid.names(points[rows]), keys[rows].tolist(), records)
+
+
+def first_population_size(variant: Variant, problem: SearchProblem) -> int:
+    """How many points a search begins with."""
+    dim, objectives = len(problem.space.low), problem.objectives
+    return first_sample_size(variant, objectives, dim) if objectives else variant.pop_size(dim)
 
 
 def _rows(batch: Batch, rows: list[int]) -> tuple[Members, Array]:

@@ -16,13 +16,14 @@ from batplug.contracts.types import Array
 from batplug.search.archive import Archive
 from batplug.search.known import read_known
 from batplug.search.log import Log
-from batplug.search.loop import Batch, Loop
+from batplug.search.loop import Batch, Loop, first_population_size
+from batplug.search.objectives import Objectives
 from batplug.search.pending import Pending
 from batplug.search.problem import SearchProblem, read_tolerance
 from batplug.search.result import BUDGET_SPENT, RUNNING
 from batplug.search.settings import for_parallel, read_settings
 from batplug.search.table import EvaluationTable
-from batplug.search.values import holds_evaluations, read_evaluations, read_flag, read_values
+from batplug.search.values import holds_evaluations, read_flag, read_values
 from batplug.search.variables import Variables
 
 if TYPE_CHECKING:
@@ -47,6 +48,8 @@ class Optimizer:
             many, so that the algorithm can plan for that. Unlike `width`, it holds no value back.
         unbounded: `bounds` is only the box to begin in, and an algorithm that travels may leave it.
     """
+
+    _objectives: Objectives | None = None
 
     def __init__(
         self,
@@ -76,6 +79,7 @@ class Optimizer:
             space=space,
             variables=variables,
             maximise=read_flag("maximize", maximize),
+            objectives=self._objectives,
             noisy=read_flag("noisy", noisy),
             constraint_tol=read_tolerance("constraint_tol", constraint_tol),
         )
@@ -88,7 +92,7 @@ class Optimizer:
         self._settings = read_settings(problem, budget, seed, tol, in_flight, at_once)
         # A host may go on far past the budget, and copies or pickles this object all the while.
         kept = Log(space.dim, 0, rows=max(2 * self._settings.budget, _LEAST_ROWS))
-        self._archive = Archive(problem, variant.pop_size(len(space.low)), kept)
+        self._archive = Archive(problem, first_population_size(variant, problem), kept)
         own = for_parallel(variant) if parallel and not in_flight else variant
         self._variant = get_variant(own)  # a copy that is never started
         self._begin(Loop(own, self._archive, self._settings))
@@ -214,11 +218,15 @@ class Optimizer:
         """
         told, original = self._problem.read_told(points, asked)
         evaluations = self._read(len(told), values, violations, inequalities, equalities)
+        self._take(told, original, evaluations)
+
+    def _take(self, told: Array, original: Array, evaluations: list[Evaluation]) -> None:
         for evaluation in evaluations if self._problem.known else ():
             self._archive.require_known_limits(evaluation)
+        self._archive.check(evaluations)
         for point, as_asked, evaluation in zip(told, original, evaluations, strict=True):
             if ask := self._pending.settle(as_asked):
-                moved = asked is not None and point.tobytes() != as_asked.tobytes()
+                moved = told is not original and point.tobytes() != as_asked.tobytes()
                 key = self._archive.add(point, evaluation)
                 self._loop.tell(*ask, key, evaluation, point if moved else None)
             else:
@@ -251,12 +259,11 @@ class Optimizer:
     def _read(
         self, count: int, values: Any, violations: Any, inequalities: Any, equalities: Any
     ) -> list[Evaluation]:
-        tolerance = self._problem.tolerance
         if count and not (inequalities is None and equalities is None):
             if holds_evaluations(values):
                 raise InputError("give the constraints' values in an Evaluation or apart, not both")
             values = Evaluation(values, inequalities, equalities)
-        evaluations = read_evaluations(values, count, tolerance, "values")
+        evaluations = self._problem.read_evaluations(values, count, "values")
         if violations is not None:
             excess = np.maximum(read_values(violations, count, "violations"), 0.0).tolist()
             for evaluation, violation in zip(evaluations, excess, strict=True):

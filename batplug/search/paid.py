@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -23,8 +24,8 @@ class PaidPoints:
     those numbers are divided by 1 + c // 4, so that it stays below about 200 MB.
 
     Attributes:
-        known: For each name, the point's record, or only its key if that says it all. It is None
-            while the point is out for evaluation.
+        known: For each name, the point's record, or only its key or its several values if those
+            say it all. It is None while the point is out for evaluation.
     """
 
     def __init__(self, space: Space) -> None:
@@ -38,7 +39,7 @@ class PaidPoints:
     def reset(self, space: Space) -> None:
         """Forget every point, and look for new ones in this space from now on."""
         self._space = space
-        self.known: dict[int, Evaluation | float | None] = {}
+        self.known: dict[int, Evaluation | float | tuple[float, ...] | None] = {}
         self._first, self._levels = space.grid()
         self._size = math.prod(self._levels.tolist())
         self._order: list[int] = []
@@ -79,7 +80,12 @@ class PaidPoints:
         if count := max((len(e.inequalities) + len(e.equalities) for e in limited), default=0):
             self._capacity = _CAPACITY // (1 + count // 4)
         whole = count or any(each.residuals is not None for each in evaluations or ())
-        self.known.update(zip(names, evaluations if whole and evaluations else keys, strict=True))
+        entries: Iterable[Any] = evaluations if whole and evaluations else keys
+        if not whole and evaluations and any(type(each.value) is tuple for each in evaluations):
+            entries = [
+                e if e.violation or type(e.value) is not tuple else e.value for e in evaluations
+            ]
+        self.known.update(zip(names, entries, strict=True))
         if len(self.known) > 2 * self._capacity:
             self.known = dict(itertools.islice(self.known.items(), self._capacity, None))
 

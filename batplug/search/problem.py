@@ -10,7 +10,9 @@ from batplug.contracts.errors import InputError, check_number
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE, Evaluation
 from batplug.contracts.types import Array
 from batplug.search.loss import Loss
+from batplug.search.objectives import Objectives, read_several
 from batplug.search.space import Space
+from batplug.search.values import read_evaluations
 from batplug.search.variables import Variables
 
 
@@ -19,6 +21,7 @@ class SearchProblem:
     """The variables, what counts as better, and what is known already.
 
     Attributes:
+        objectives: If there are several, which way each goes and how large the front may be.
         noisy: Whether the same point gives different values.
         squares: Whether the objective is a sum of squares, whose residuals come with each value.
         loss: What each residual costs. The value is the sum of those costs.
@@ -30,6 +33,7 @@ class SearchProblem:
     space: Space
     variables: Variables = field(default_factory=lambda: Variables(None))
     maximise: bool = False
+    objectives: Objectives | None = None
     noisy: bool = False
     squares: bool = False
     loss: Loss = field(default_factory=Loss)
@@ -46,6 +50,11 @@ class SearchProblem:
         """A copy of another run's record, with this problem's tolerance."""
         tolerances = [self.tolerance] * len(evaluation.equalities)
         return dataclasses.replace(evaluation, tolerances=tolerances)
+
+    def read_evaluations(self, returned: Any, count: int, name: str) -> list[Evaluation]:
+        """A new record for each of `count` points, from their values or `Evaluation`s."""
+        read = read_several if self.objectives else read_evaluations
+        return read(returned, count, self.tolerance, name)
 
     def read_points(self, name: str, given: Any) -> Array:
         """A new (n, D) array for the user's point or points."""

@@ -23,7 +23,7 @@ class EvaluationTable(Sequence[dict[str, Any]]):
 
     - `number`, which counts from 1;
     - one for each variable, under its name or else as `x0`, `x1` and so on;
-    - `value`, which is NaN where the objective gave none;
+    - `value`, or `value0` and so on for several objectives, with NaN where there was none;
     - under constraints, `inequality0` and so on, `equality0` and so on, and `violation`;
     - `failure`, with the cause if the point failed, and otherwise None.
 
@@ -33,7 +33,7 @@ class EvaluationTable(Sequence[dict[str, Any]]):
         total: The number of evaluations that the run has made.
         loss: The robust loss that its values are sums of, in words, or None.
         thinned: Whether they outgrew 64 MiB or, in an `Optimizer`, both 4,096 and twice the budget.
-            The rows are then evenly spaced, with the best added.
+            The rows are then evenly spaced, with the best point or the front added.
     """
 
     def __init__(self, archive: Archive) -> None:
@@ -43,9 +43,10 @@ class EvaluationTable(Sequence[dict[str, Any]]):
         self.space, self._known = archive.problem.space, archive.problem.known
         self.loss = archive.problem.loss.label
         self._residuals = archive.best_number, archive.best.residuals
-        self._best = None  # if thinning has dropped it
-        if archive.x is not None and max(archive.best_number - 1, 0) % self._log.stride:
-            self._best = archive.best_number, archive.x, archive.best
+        self.objectives, self._count = archive.problem.objectives, archive.objective_count
+        stride = self._log.stride
+        answers = archive.answers() if self.thinned else []
+        self._dropped = [each for each in answers if max(each.number - 1, 0) % stride]
 
     def keys(self) -> Any:
         """The names of the columns."""
@@ -72,7 +73,7 @@ class EvaluationTable(Sequence[dict[str, Any]]):
         return [*self._known, *own]
 
     def __len__(self) -> int:
-        return self._log.size + (self._best is not None)
+        return self._log.size + len(self._dropped)
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, str):
@@ -99,7 +100,7 @@ class EvaluationTable(Sequence[dict[str, Any]]):
 
     def _rows(self) -> list[tuple[int, Array, Evaluation]]:
         rows = [(1 + i * self._log.stride, *row) for i, row in enumerate(self._log)]
-        return sorted([*rows, self._best], key=lambda row: row[0]) if self._best else rows
+        return sorted([*rows, *self._dropped], key=lambda row: row[0]) if self._dropped else rows
 
     def _free(self, name: str) -> str:
         return self._free(f"{name}_") if name in (self.variables.names or ()) else name
@@ -108,14 +109,18 @@ class EvaluationTable(Sequence[dict[str, Any]]):
     def _columns(self) -> dict[str, Any]:
         rows = self._rows()
         records = [each for _, _, each in rows]
-        own: dict[str, Any] = {"value": np.array([each.value for each in records], dtype=float)}
+        values = np.full((len(rows), max(self._count, 1)), math.nan)
+        for row, each in enumerate(records):
+            values[row] = each.value
+        names = [f"value{k}" for k in range(self._count)] if self.objectives else ["value"]
+        own: dict[str, Any] = dict(zip(names, values.T.copy(), strict=False))
         for name, field in [("inequality", "inequalities"), ("equality", "equalities")]:
             lists = [getattr(each, field) for each in records]
             for k in range(max(map(len, lists), default=0)):
                 own[f"{name}{k}"] = np.array([v[k] if k < len(v) else math.nan for v in lists])
         violations = list(map(self._equalities.violation, records))
         if any(each is not None for each in violations):
-            unknown = np.isnan(own["value"]) & np.array([each is None for each in violations])
+            unknown = np.isnan(values).any(axis=1) & np.array([each is None for each in violations])
             own["violation"] = np.where(unknown, math.nan, [each or 0.0 for each in violations])
         own["failure"] = np.array([each.failure for each in records], dtype=object)
         points = np.array([point for _, point, _ in rows]).reshape(len(rows), self.space.dim)

@@ -12,6 +12,8 @@ from batplug.contracts.errors import InputError
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
 
+_SEVERAL = "; for several objectives, use batplug.find_front or batplug.FrontOptimizer"
+
 
 def read_value(value: Any) -> float:
     """One number: a float of any size, an int, or an array with one element."""
@@ -19,7 +21,10 @@ def read_value(value: Any) -> float:
         return float(value)
     numbers = as_numbers(value)
     if numbers is None or numbers.size != 1:
-        raise InputError(f"the objective must return one real number, but gave {value!r:.200}")
+        hint = _SEVERAL if numbers is not None and numbers.size > 1 else ""
+        raise InputError(
+            f"the objective must return one real number, but gave {value!r:.200}{hint}"
+        )
     return numbers.item()
 
 
@@ -28,8 +33,10 @@ def read_values(values: Any, count: int, name: str = "the objective's values") -
     numbers = as_numbers(values)
     if numbers is None or numbers.size != count or numbers.shape[:1] not in ((), (count,)):
         shape = "" if numbers is None else f"shape {numbers.shape}: "
+        several = numbers is not None and numbers.size > count and name != "violations"
         raise InputError(
             f"{name} must be one real number for each of {count} points, not {shape}{values!r:.200}"
+            + (_SEVERAL if several else "")
         )
     return numbers.reshape(count)
 

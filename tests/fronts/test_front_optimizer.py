@@ -7,8 +7,8 @@ import pytest
 
 import batplug
 from batplug import FrontOptimizer
-from batplug.fronts.archive import Rows, SharedArchive
-from batplug.fronts.decomposition import achievement, directions, smooth_achievement
+from batplug.search.fronts.pool import Pool, Rows
+from batplug.search.pareto.directions import achievement, directions, smooth_achievement
 
 pytestmark = pytest.mark.filterwarnings("error")
 BOX = [(-4, 7)] * 3
@@ -45,18 +45,18 @@ def test_directions_begin_with_the_centre_and_then_each_objective_alone(count):
 
 def feasible_rows(values):
     values, count = np.array(values, dtype=float), len(values)
-    return Rows(values, values, np.zeros(count), *np.full((2, count), None), np.ones(count, bool))
+    return Rows(values, values, np.zeros(count), np.full(count, None), np.ones(count, bool))
 
 
 def test_a_point_gains_its_least_lead_over_the_points_of_the_front():
-    archive = SharedArchive.of(feasible_rows([[0, 10], [0.5, 5], [1, 0]]), 100, None)
+    archive = Pool.of(feasible_rows([[0, 10], [0.5, 5], [1, 0]]), 100, 20, None)
     ahead, behind = [0.47, 4.6], [0.6, 6]  # the first leads by 0.03 and 0.04 of the spans
     assert archive.gains(feasible_rows([ahead, behind])) == pytest.approx([0.04, 0])
 
 
 def test_of_points_that_count_as_one_the_best_is_kept():
     near = [[0.50007, 0.50007], [0.50002, 0.50002], [0.50005, 0.50005]]
-    archive = SharedArchive.of(feasible_rows([[0, 1], *near, [1, 0]]), 100, None)
+    archive = Pool.of(feasible_rows([[0, 1], *near, [1, 0]]), 100, 20, None)
     assert sorted(archive.rows.values.tolist()) == [[0, 1], near[1], [1, 0]]
 
 
@@ -144,14 +144,20 @@ def test_without_a_feasible_point_the_least_violation_is_given():
     assert (result.success, result.violation, result.x.tolist()) == (False, 0.5, [[2]])
 
 
-def test_memory_does_not_grow_with_the_budget():
-    assert len(pickle.dumps(solve(budget=12000)[0])) < 400_000
+def test_memory_does_not_grow_past_the_budget():
+    search, sizes = FrontOptimizer(BOX, "csw", budget=100, seed=1), []
+    for _ in range(2):
+        points = search.ask(12000)
+        for part in np.split(points, 12):
+            search.tell(part, two_bowls(part), labels=part)
+        sizes.append(len(pickle.dumps(search)))
+    assert sizes[1] < 1.3 * sizes[0]
 
 
 @pytest.mark.parametrize(
     ("arguments", "reason"),
     [
-        ({"values": [1, 2]}, "2 objectives for each point, not 1"),
+        ({"values": [1, 2]}, "two or more numbers for each of 2 points"),
         ({"values": [[1, 2, 3]] * 2}, "2 objectives for each point, not 3"),
         ({"values": "ab"}, "values must be a row"),
         ({"violations": [1]}, "violations must be"),

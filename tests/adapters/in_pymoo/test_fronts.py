@@ -103,7 +103,9 @@ def test_a_warm_start_costs_nothing_and_hands_on():
 
 def test_a_repair_is_followed():
     result = minimize(bowls(), CSW(repair=RoundingRepair()), ("n_eval", 500), seed=1)
-    assert sorted(result.X.sum(axis=1)) == [3, 4, 5, 6, 7, 8, 9]
+    assert set(result.X.sum(axis=1)) == {3, 4, 5, 6, 7, 8, 9}
+    assert np.ptp(result.X, axis=1).max() == 1  # permutations tie, and none dominates another
+    assert len(np.unique(result.X, axis=0)) == len(result.X)
 
 
 def test_what_epsilon_let_pass_leaves_the_front():

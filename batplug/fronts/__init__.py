@@ -1,1 +1,0 @@
-"""Several objectives, for any algorithm: subproblems and breeding over one shared archive."""

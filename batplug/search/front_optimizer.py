@@ -1,0 +1,95 @@
+"""The ask/tell interface for several objectives."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from batplug.contracts.errors import InputError, unknown
+from batplug.contracts.evaluation import Evaluation
+from batplug.search.fronts.pool import values_of
+from batplug.search.objectives import FRONT_SIZE, read_objectives
+from batplug.search.optimizer import Optimizer
+from batplug.search.pareto.dominance import layers
+
+_LEAST_SURVIVORS = 20
+_MOST_LABELS = 8192
+
+
+class FrontOptimizer(Optimizer):
+    """An `Optimizer` for several objectives, and the ask-and-tell form of `find_front`.
+
+    Each point is told with a row of values, and `result` gives the front.
+
+    Args:
+        bounds: As for `minimize`.
+        algorithm: Likewise.
+        directions: `"min"` or `"max"` for each objective. By default, all are minimised.
+        size: The most points that the result's front has.
+        **arguments: Any others of `Optimizer` except `maximize` and `tol`.
+    """
+
+    def __init__(
+        self,
+        bounds: Any,
+        algorithm: Any = "auto",
+        *,
+        directions: Sequence[str] | None = None,
+        size: int = FRONT_SIZE,
+        **arguments: Any,
+    ) -> None:
+        taken = inspect.signature(Optimizer).parameters.keys() - {"maximize", "tol"}
+        for name in arguments.keys() - taken:
+            raise unknown("argument", name, [*sorted(taken), "directions", "size"])
+        self._objectives = read_objectives(directions, size)
+        self._labelled: dict[bytes, tuple[Evaluation, Any]] = {}  # by point
+        super().__init__(bounds, algorithm, **arguments)
+
+    def tell(
+        self,
+        points: Any,
+        values: Any,
+        violations: ArrayLike | None = None,
+        *,
+        inequalities: ArrayLike | None = None,
+        equalities: ArrayLike | None = None,
+        asked: Any = None,
+        labels: Sequence[Any] | None = None,
+    ) -> None:
+        """As `Optimizer.tell`, with a row of objectives for each point.
+
+        A point with a value that is not finite has failed, and is never on the front. `labels` has
+        any object of yours for each point, which `survivors` gives back.
+        """
+        told, original = self._problem.read_told(points, asked)
+        evaluations = self._read(len(told), values, violations, inequalities, equalities)
+        if labels is not None and len(labels) != len(told):
+            raise InputError(f"labels has {len(labels)} entries for {len(told)} points")
+        self._take(told, original, evaluations)
+        for row, label in enumerate(() if labels is None else labels):
+            self._labelled.setdefault(told[row].tobytes(), (evaluations[row], label))
+        if len(self._labelled) > max(_MOST_LABELS, 2 * self._objectives.size):
+            self.survivors()
+
+    @np.errstate(all="ignore")
+    def survivors(self) -> list[Any]:
+        """Forget the labels that are not worth keeping, and return the others.
+
+        They are those of the front, and then of the next best points if the front has few.
+        """
+        archive, others = self._archive, dict(self._labelled)
+        assert archive.front is not None
+        front = [each for each in archive.front.all() if others.pop(each.point.tobytes(), None)]
+        kept = [each.point.tobytes() for each in archive.front.spread(front, self._objectives.size)]
+        if (lacking := _LEAST_SURVIVORS - len(front)) > 0:
+            keys = {name: archive.key(evaluation) for name, (evaluation, _) in others.items()}
+            if names := [name for name, key in keys.items() if key < np.inf]:
+                ranks = layers(values_of([others[name][0] for name in names], archive))
+                order = np.lexsort([ranks, [keys[name] for name in names]])
+                kept += [names[i] for i in order[:lacking]]
+        self._labelled = {name: self._labelled[name] for name in kept}
+        return [label for _, label in self._labelled.values()]

@@ -1,0 +1,1 @@
+"""Turning a search for one objective into a search for a front."""

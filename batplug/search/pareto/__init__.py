@@ -1,0 +1,1 @@
+"""The mathematics of several objectives: units, directions, dominance and thinning."""
