@@ -43,6 +43,7 @@ class Archive(BestPoint):
         history: The evaluation count and the value at each feasible improvement, thinned.
         objective_count: The number of objectives, or 0 until a value has shown it.
         first_failure: The cause of the first of the `nfail` evaluations that failed.
+        gives_limits: Whether constraints' values have come with the objective's at any point.
         paid: The points that need not be evaluated again.
     """
 
@@ -53,6 +54,7 @@ class Archive(BestPoint):
         self.sign = -1.0 if problem.maximise else 1.0
         self.nfev = self.nfail = self.nbarred = 0
         self.first_failure: str | None = None
+        self.gives_limits = False
         self.paid = PaidPoints(problem.space)
         self.residuals = RecentResiduals(4 * (problem.space.dim + 2))
         self.equalities = Equalities(problem.space)
@@ -175,6 +177,7 @@ class Archive(BestPoint):
 
     def _rank(self, point: Array, evaluation: Evaluation, number: int) -> float:
         """While the first points still change a tolerance, they are ranked again."""
+        self.gives_limits |= any(evaluation.returned)
         calibrates = (evaluation.equalities or self._sample) and self._calibrates
         if not calibrates or evaluation.barred or evaluation.failure:
             return self._offer(point, evaluation, number)

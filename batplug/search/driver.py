@@ -11,7 +11,7 @@ import numpy as np
 
 from batplug.catalogue.lookup import Variant
 from batplug.contracts.algorithm import Algorithm, Search
-from batplug.contracts.errors import InputError, warn
+from batplug.contracts.errors import InputError
 from batplug.contracts.evaluation import INFEASIBLE, Evaluation
 from batplug.contracts.measurements import Measurements
 from batplug.contracts.steps import Steps
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
 _PATIENCE_PER_MEMBER, _PATIENCE_PER_VARIABLE = 20, 50  # evaluations without gain that end a run
 _FINISH = -(2**62)  # tags from here up to half as far belong to a noisy run's finish
-_VAST_POPULATION = 2**26  # numbers, of which a swarm holds several copies
 _UNRECORDED = Evaluation(math.nan)
 
 Evaluations: TypeAlias = Sequence[Evaluation] | None
@@ -70,11 +69,6 @@ class Driver:
         self.archive, self.settings, self.algorithm = archive, settings, algorithm
         self.space = space = space or problem.space.for_search(algorithm.travels, settings.seed)
         self.pop_size = variant.pop_size(len(space.low))
-        if (numbers := self.pop_size * len(space.low)) > _VAST_POPULATION:
-            warn(
-                f"a population of {self.pop_size:,} in {len(space.low):,} variables needs several "
-                f"times {8 * numbers / 2**30:.1f} GiB of memory; give a smaller pop_size"
-            )
         self.reason: str | None = None
         self.finish = None
         if problem.noisy:

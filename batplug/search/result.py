@@ -88,8 +88,14 @@ def _fault(archive: Archive, answers: list[Member], miss: float) -> str:
         return f"No feasible point was found: x is infeasible by {archive.violation:.3g}."
     if best.value == archive.sign * np.inf:
         return "The objective returned no finite value."
-    for point in (each.point for each in answers if not space.holds(each.point)):
-        return f"x is no point of the problem: {space.fault(point)}."
+    for _, point, evaluation in answers:
+        if not space.holds(point):
+            return f"x is no point of the problem: {space.fault(point)}."
+        if archive.gives_limits and not any(evaluation.returned) and evaluation.violation is None:
+            return (
+                "The value at x came without the constraints' values that other points have, so x "
+                "may be infeasible. Return them at every point, or NaN where the simulation fails."
+            )
     if miss:
         return (
             f"x misses an equality by {miss:.3g}, which is much beside how it varies near x. The "

@@ -149,3 +149,17 @@ def test_a_warm_start_resumes_from_its_checkpoint_and_loads(algorithm, tmp_path)
     loaded = batplug.load(path)
     assert resumed.evaluations == batplug.minimize(bowl, BOX, **call).evaluations
     assert (loaded.fun, loaded.nfev, loaded.evaluations) == (-1, 150, resumed.evaluations)
+
+
+@pytest.mark.parametrize("batch", [False, True])
+def test_a_point_whose_limits_were_not_measured_is_no_success(batch):
+    def fun(x):
+        return 1e9 if x[0] > 3 else Evaluation(bowl(x), [1.0])
+
+    given = (lambda rows: list(map(fun, rows))) if batch else fun
+    result = batplug.minimize(given, BOX, batch=batch, budget=100, x0=[[4, 0], [0, 0]], seed=1)
+    assert (result.success, "may be infeasible" in result.message) == (False, True)
+    search = batplug.Optimizer(BOX)
+    search.tell([0, 0], 1, inequalities=[-1])
+    search.tell([1, 1], 0)
+    assert not search.result().success

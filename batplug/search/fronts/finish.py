@@ -88,7 +88,7 @@ def estimate_front(result: Any, repeats: Repeats, archive: Archive) -> None:
             estimates.append([mean_and_error(list(each)) for each in zip(*usable, strict=True)])
     if not points:
         result.fun_stderr = np.full(result.fun.shape, np.nan)
-        result.success = result.success and not any(merged.values())
+        result.success = False
         again = "was not feasible when" if any(merged.values()) else "has not been"
         result.message += f" x {again} evaluated again, so fun holds lucky draws."
         return
