@@ -22,7 +22,7 @@ from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
 import batplug
-from batplug_pymoo.individuals import column, limits, points, population, violations
+from batplug_pymoo.individuals import column, points, population, violations
 from batplug_pymoo.keywords import OF_THE_LAW, spell_setup, split_keywords
 from batplug_pymoo.limits import count_free, read_bounds, read_limit
 from batplug_pymoo.several import FRONT_SIZE, SeveralObjectives
@@ -233,9 +233,8 @@ class BatplugAlgorithm(Algorithm):
 
     def _tell_search(self, told: list[Individual], asked: Any = None) -> None:
         excess = violations(told) if self.problem.has_constraints() else None
-        rows = limits(told) if self._observes and excess is not None and told else None
-        more = {"inequalities": rows, "asked": asked} | self._objectives.labels(told)
-        self.optimizer.tell(points(told), column(told, "F"), excess, **more)
+        more = self._objectives.details(told, self._observes and excess is not None and bool(told))
+        self.optimizer.tell(points(told), column(told, "F"), excess, asked=asked, **more)
         for each, violation in zip(told, () if excess is None else excess, strict=False):
             each.data[_TOLD] = violation
 

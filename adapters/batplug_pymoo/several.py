@@ -6,7 +6,7 @@ import copy
 from typing import Any
 
 import numpy as np
-from pymoo.core.individual import Individual
+from pymoo.core.individual import Individual, default_config
 from pymoo.core.population import Population
 from pymoo.operators.survival.rank_and_crowding.metrics import get_crowding_function
 from pymoo.util.display.multi import MultiObjectiveOutput
@@ -36,11 +36,14 @@ class SeveralObjectives:
 
     def new_optimizer(self, *arguments: Any, **keywords: Any) -> Any:
         """A search for a front of `pop_size` points."""
-        return batplug.FrontOptimizer(*arguments, size=self.pop_size, **keywords)
+        keywords |= {"size": self.pop_size, "constraint_tol": default_config()["cv_eq"]["eps"]}
+        return batplug.FrontOptimizer(*arguments, **keywords)
 
-    def labels(self, told: list[Individual]) -> dict[str, Any]:
+    def details(self, told: list[Individual], with_limits: bool) -> dict[str, Any]:
         """The search holds the individuals themselves, and gives back those that survive."""
-        return {"labels": told}
+        if not with_limits:
+            return {"labels": told}
+        return {"labels": told, "inequalities": column(told, "G"), "equalities": column(told, "H")}
 
     def next_generation(self, excess: int) -> int:
         """A generation makes up for the last one's excess, so `n_gen` means the same in NSGA-II."""

@@ -10,7 +10,7 @@ from pymoo.core.population import Population
 from pymoo.util.display.single import SingleObjectiveOutput
 
 import batplug
-from batplug_pymoo.individuals import best_first
+from batplug_pymoo.individuals import best_first, limits
 
 
 class SingleObjective:
@@ -38,9 +38,9 @@ class SingleObjective:
         """A search, from the arguments of `batplug.Optimizer`."""
         return batplug.Optimizer(*arguments, **keywords)
 
-    def labels(self, told: list[Individual]) -> dict[str, Any]:
+    def details(self, told: list[Individual], with_limits: bool) -> dict[str, Any]:
         """The further keywords with which the search is told of these individuals."""
-        return {}
+        return {"inequalities": limits(told) if with_limits else None}
 
     def next_generation(self, excess: int) -> int:
         """The size of a generation, after one that had this many individuals too many."""

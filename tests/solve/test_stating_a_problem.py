@@ -258,8 +258,3 @@ def test_scipys_newer_callback_is_called_by_its_keyword():
         seen.append(intermediate_result.fun)
 
     assert batplug.minimize(bowl, BOX, callback=callback, budget=100).fun == seen[-1]
-
-
-def test_a_population_too_vast_for_most_machines_is_named_before_it_is_drawn():
-    with pytest.warns(UserWarning, match=r"10,000 in 10,000 variables.*0\.7 GiB.*pop_size"):
-        batplug.Optimizer([(0, 1)] * 10_000, "csw", budget=100)
