@@ -131,7 +131,8 @@ def minimize(
     Raises:
         InputError: An argument cannot be used. This is raised before any evaluation.
     """
-    objective, fields = (fun.fun, fun.fields) if isinstance(fun, _Stated) else (fun, {})
+    stated = fun if isinstance(fun, _Stated) else _Stated(fun, {})
+    objective = stated.fun
     if not callable(objective):
         raise InputError(f"fun must be callable, not {objective!r:.80}")
     law, variables = either_spelling(randomiser, randomizer), Variables(bounds)
@@ -150,7 +151,7 @@ def minimize(
         batch=read_flag("batch", batch),
         constraints=tuple(limits),
         skips=choose("on_error", on_error, ["raise", "skip"]) == "skip",
-        **fields,
+        **stated.fields,
     )
     if problem.noisy and target is not None:
         raise InputError("one lucky draw would reach a target; with noisy, set a budget instead")

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from batplug.contracts.errors import InputError, unknown
 from batplug.contracts.evaluation import Evaluation
 from batplug.search.fronts.pool import values_of
-from batplug.search.objectives import FRONT_SIZE, read_objectives
+from batplug.search.objectives import FRONT_SIZE, Objectives, read_objectives
 from batplug.search.optimizer import Optimizer
 from batplug.search.pareto.dominance import layers
 
@@ -45,7 +45,7 @@ class FrontOptimizer(Optimizer):
         taken = inspect.signature(Optimizer).parameters.keys() - {"maximize", "tol"}
         for name in arguments.keys() - taken:
             raise unknown("argument", name, [*sorted(taken), "directions", "size"])
-        self._objectives = read_objectives(directions, size)
+        self._objectives: Objectives = read_objectives(directions, size)
         self._labelled: dict[bytes, tuple[Evaluation, Any]] = {}  # by point
         super().__init__(bounds, algorithm, **arguments)
 

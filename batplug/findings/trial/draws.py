@@ -19,6 +19,7 @@ from batplug.contracts.randomiser import Randomiser
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Shape, Values
 from batplug.search.archive import Archive
+from batplug.search.driver import Driver
 from batplug.search.loop import Loop
 from batplug.search.problem import SearchProblem
 from batplug.search.result import BUDGET_SPENT
@@ -44,6 +45,7 @@ class Draws:
         problem = SearchProblem(space=Space([(-5.0, 5.0)] * dim))
         settings = SearchSettings(budget=min(budget, _LONGEST_WATCH), seed=1)
         loop = Loop(get_variant(variant), Archive(problem, variant.pop_size(dim)), settings)
+        assert isinstance(loop.driver, Driver)
         search = loop.driver.search
         search.steps = watched = _Watched(search.steps.randomiser, search.rng)
         loop.run(_Bowl(settings.budget))

@@ -18,7 +18,7 @@ from batplug.search.first import FirstPoints
 from batplug.search.fronts.breeding import Breeder
 from batplug.search.fronts.finish import FrontFinish, estimate_front
 from batplug.search.fronts.pool import Pool, Rows
-from batplug.search.fronts.subproblem import Aims, Subproblem
+from batplug.search.fronts.subproblem import Subproblem, aim
 from batplug.search.fronts.turns import Turns
 from batplug.search.objectives import Objectives
 from batplug.search.result import summarise
@@ -66,7 +66,6 @@ class FrontDriver:
         self._at_once = settings.width or settings.at_once or 1
         members = max(self._variant.pop_size(dim), self._at_once)
         self._turns = Turns(dim, members, breeding=algorithm.breeding)
-        self._aims = Aims()
         self._pool: Pool | None = None
         self._before_turn: Pool | None = None
         self._subproblem: Subproblem | None = None  # while it is its turn
@@ -204,7 +203,8 @@ class FrontDriver:
             self._breeder.credit(sources[bred], pool.gains(rows)[bred])
         if (usable := rows.usable).any():
             rows = pool.rows.joined(rows.take(usable)) if pool else rows.take(usable)
-            self._pool = Pool.of(rows, self._objectives.size, self.pop_size, pool and pool.frame)
+            frame = pool.frame if pool else None
+            self._pool = Pool.of(rows, self._objectives.size, self.pop_size, frame)
 
     def _begin_turn(self, pool: Pool) -> None:
         before, turns = self._before_turn, self._turns
@@ -213,7 +213,7 @@ class FrontDriver:
         extent = np.ptp(pool.rows.points[: pool.front or 1], axis=0)
         narrow = bool(pool.front) and (extent < _NARROW * (self.space.high - self.space.low)).all()
         if turns.next_is_subproblem(advance, self._told, self.settings.budget, urgent=narrow):
-            offset = self._aims.next(pool, narrow=narrow)
+            offset = aim(pool, turns.subproblems - 1, narrow=narrow)
             self._subproblem = Subproblem(pool, offset, self._new_driver())
 
     def _new_driver(self) -> Driver:

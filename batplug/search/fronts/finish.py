@@ -55,7 +55,7 @@ class FrontFinish:
         self._fresh = [[] for _ in self._candidates]
         return True
 
-    def ask(self) -> tuple[Array, Array]:
+    def ask(self) -> tuple[Any, Array]:
         """Each point once: its row, and itself."""
         assert self._candidates is not None
         return np.arange(len(self._candidates)), self._candidates.copy()
@@ -92,7 +92,7 @@ def estimate_front(result: Any, repeats: Repeats, archive: Archive) -> None:
         again = "was not feasible when" if any(merged.values()) else "has not been"
         result.message += f" x {again} evaluated again, so fun holds lucky draws."
         return
-    means, errors = np.moveaxis(estimates, 2, 0)
+    means, errors = np.moveaxis(np.array(estimates), 2, 0)
     rows = np.flatnonzero(undominated(values := objectives.to_minimise(means)))
     rows = rows[thin(values[rows], objectives.size)]
     rows = rows[means[rows, 0].argsort(kind="stable")]

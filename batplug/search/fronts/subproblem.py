@@ -13,23 +13,15 @@ from batplug.search.fronts.pool import Pool, values_of
 from batplug.search.pareto.directions import directions, smooth_achievement
 
 
-class Aims:
-    """Chooses each subproblem's direction: the middle, each objective alone, then the gaps."""
+def aim(pool: Pool, number: int, *, narrow: bool) -> Array:
+    """The offset of a subproblem's direction: the middle, then the ends, then the widest gaps.
 
-    def __init__(self) -> None:
-        self._ends = self._others = 0
-
-    def next(self, pool: Pool, *, narrow: bool) -> Array:
-        """The next offset. A `narrow` front gives no useful units, so its ends are sought again."""
-        offsets = directions(count := pool.scaled.shape[1])
-        if not (pool.front and self._others):
-            self._others = 1
-            return offsets[0]
-        if narrow or self._ends < count:
-            self._ends += 1
-            return np.where(np.arange(count) == (self._ends - 1) % count, 0.0, np.inf)
-        self._others += 1
-        return offsets[(count + self._others - 1) % len(offsets)]
+    A `narrow` front gives no useful units, so each objective in turn is then minimised alone.
+    """
+    offsets = directions(count := pool.scaled.shape[1])
+    if narrow and number:
+        return np.where(np.arange(count) == (number - 1) % count, 0.0, np.inf)
+    return offsets[number % len(offsets)]
 
 
 class Subproblem:

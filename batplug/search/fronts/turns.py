@@ -23,10 +23,11 @@ class Turns:
 
     Attributes:
         left: The points that the current turn may still hand out.
+        subproblems: How many have had a turn.
     """
 
     def __init__(self, dim: int, members: int, *, breeding: bool) -> None:
-        self.left = 0
+        self.left = self.subproblems = 0
         self._length, self._granted = max(_PER_VARIABLE * dim, _PER_MEMBER * members), 0
         self._most = self._bred = _MOST_BREEDING if breeding else 0  # since the last subproblem
         self._pace = 0.0  # that subproblem's advance for each evaluation
@@ -42,6 +43,7 @@ class Turns:
             self._pace = pace
         if _EDGE * pace < self._pace or self._bred >= min(self._most, 1 if urgent else math.inf):
             self._bred, self.left = 0, length
+            self.subproblems += 1
         else:
             self._bred, self.left = self._bred + 1, math.ceil(_BREEDING * length)
         self._granted = self.left
