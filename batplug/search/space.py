@@ -195,6 +195,22 @@ class Space:
         inside = self._least[i] <= point[i] <= self._most[i]
         return f"variable {self._names[i]} is {'between its steps' if inside else 'out of bounds'}"
 
+    def held_back(self, point: Array) -> str:
+        """A variable of the user's point that is as far out as this search may go, or nothing.
+
+        A bound does not count, and nor does the approach to 0 on a log scale.
+        """
+        if self.limits is None:
+            return ""
+        below, above = np.zeros((2, self.dim), dtype=bool)
+        below[self._free], above[self._free] = (
+            self.floor > self.limits[0],
+            self.ceiling < self.limits[1],
+        )
+        below &= (point <= self.decode(self.floor)) & ~(self.log & (point < 2 / _FARTHEST))
+        above &= point >= self.decode(self.ceiling)
+        return next((f"variable {self._names[i]}" for i in np.flatnonzero(below | above)), "")
+
     def tidied(self, points: Array) -> Array:
         """The user's points, wrapped, and put on a bound where only rounding took them past it."""
         return self._wrapped(without_rounding(points, self.bounds))

@@ -205,3 +205,21 @@ def test_wrong_points_are_refused_by_name(spy, arguments, message):
     with pytest.raises(InputError, match=message):
         batplug.minimize(fun := spy(), VARIABLES, **arguments)
     assert not fun.seen
+
+
+@pytest.mark.parametrize(
+    ("variable", "least", "success"),
+    [
+        (Real(0, None), 1000, False),
+        (Real(None, 2), -1000, False),
+        (Integer(0, None), 1000, False),
+        (Real(0.5, None, log=True), 1e9, False),
+        (Real(0, None), 2, True),
+        (Real(0.5, None, log=True), 0, True),
+        (Real(0, 3, periodic=True), 1000, True),
+    ],
+)
+def test_the_edge_of_a_box_that_the_user_never_gave_is_no_success(variable, least, success):
+    call = {"x0": {"k": 1}, "algorithm": "de", "budget": 600, "seed": 1}
+    result = batplug.minimize(lambda v: abs(v["k"] - least), {"k": variable}, **call)
+    assert (result.success, "far out in variable 'k'" not in result.message) == (success, success)
