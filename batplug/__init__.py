@@ -1,5 +1,7 @@
 """Swarm search with pluggable random steps."""
 
+from batplug.asking.front_optimizer import FrontOptimizer
+from batplug.asking.optimizer import Optimizer
 from batplug.catalogue.lookup import (
     Variant,
     algorithms,
@@ -36,8 +38,6 @@ from batplug.in_scipy import scipy_method
 from batplug.plotting import plot
 from batplug.search.contenders.contender import Contender, get_contender
 from batplug.search.contenders.peer import Peer
-from batplug.search.front_optimizer import FrontOptimizer
-from batplug.search.optimizer import Optimizer
 from batplug.search.table import EvaluationTable
 from batplug.solve import find_front, least_squares, maximize, minimize
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,15 +16,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_COLUMNS, _MOST_PANELS = 4, 24
+_COLUMNS, _MOST_PANELS, _MOST_OBJECTIVES = 4, 24, 6
 _BLUE, _GREY, _RED, _BLACK = "#0072b2", "#b0b0b0", "#d55e00", "#111111"
 
 
 def plot(result: Any, variables: Any = None) -> Figure:
     """A run's progress, and the value against each variable, in a new figure of pyplot's.
 
+    For several objectives it draws the front instead, with a panel for each pair of the first six.
+
     Args:
-        result: From `minimize`, `maximize`, `Optimizer.result` or `load`.
+        result: From `minimize` or its siblings, `Optimizer.result` or `load`.
         variables: The names of those to show. By default, the first 24.
     """
     from matplotlib import pyplot
@@ -31,6 +34,10 @@ def plot(result: Any, variables: Any = None) -> Figure:
     table = result.get("evaluations") if isinstance(result, dict) else None
     if not isinstance(table, EvaluationTable):
         raise InputError(f"plot takes a result of batplug's, not {result!r:.80}")
+    if table.objectives:
+        if variables is not None:
+            raise InputError("the picture of a front shows objectives, so it takes no variables")
+        return _front(result, table)
     names = list(table.variables.columns(np.empty((0, table.space.dim))))
     shown = names[:_MOST_PANELS] if variables is None else np.atleast_1d(variables).tolist()
     for name in (name for name in shown if name not in names):
@@ -47,6 +54,42 @@ def plot(result: Any, variables: Any = None) -> Figure:
         axes = figure.add_subplot(grid[1 + place // columns, place % columns], sharey=top)
         _against(axes, result, table, names.index(name), name)
         axes.tick_params(labelleft=place % columns == 0)
+    return figure
+
+
+def _front(result: Any, table: EvaluationTable) -> Figure:
+    """Each panel is fitted to the front, as most other points lie far from it."""
+    from matplotlib import pyplot
+
+    count = result.fun.shape[1]
+    shown, signs = min(max(count, 2), _MOST_OBJECTIVES), table.objectives and table.objectives.signs
+    side = 4.5 if shown == 2 else 2.6 * (shown - 1)
+    figure = pyplot.figure(figsize=(1.25 * side, side), layout="constrained")
+    grid, violations = figure.add_gridspec(shown - 1, shown - 1), table.own("violation")
+    feasible = np.ones(len(table), bool) if violations is None else violations == 0
+    style: dict[str, Any] = {"markersize": 4, "alpha": 0.5, "rasterized": len(table) > 5000}
+    labels = [f"value{k} ({'max' if signs and signs[k] < 0 else 'min'})" for k in range(shown)]
+    for i, j in itertools.combinations(range(shown), 2):
+        axes = figure.add_subplot(grid[j - 1, i])
+        axes.set(xlabel=labels[i] if j == shown - 1 else "", ylabel=labels[j] if i == 0 else "")
+        if not count:
+            continue
+        kind = "nearest to feasible" if result.violation else "front"
+        axes.plot(*result.fun[:, [i, j]].T, "o", color=_BLACK, markersize=4, zorder=3, label=kind)
+        if len(result.fun) > 1:
+            axes.margins(0.15)
+            axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
+        across, up = table.own(f"value{i}"), table.own(f"value{j}")
+        for rows, colour, label in [
+            (~feasible, _GREY, "infeasible"),
+            (feasible, _BLUE, "evaluated"),
+        ]:
+            if rows.any():
+                axes.plot(across[rows], up[rows], ".", color=colour, label=label, **style)
+    handles = figure.axes[0].get_legend_handles_labels()
+    figure.legend(*handles, loc="outside upper center", ncols=3, frameon=False)
+    if shown < count:
+        figure.supxlabel(f"The first {shown} of {count} objectives", fontsize="small")
     return figure
 
 

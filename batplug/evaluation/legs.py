@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Callable
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from batplug.catalogue.lookup import Variant, get_variant
 from batplug.contracts.errors import warn
@@ -74,10 +71,7 @@ class Legs:
         if first:
             evaluator.count_recorded(first)
             evaluator.review()
-            seed = int(np.random.default_rng([settings.seed, first]).integers(2**63))
-            rest = dataclasses.replace(
-                settings, budget=max(settings.budget - self._archive.nfev, 0), seed=seed
-            )
+            rest = settings.for_leg(first, self._archive.nfev)
             earlier = self._checkpoint.rows(0, first)
             self._loop = Loop(get_variant(self._variant), self._archive, rest, earlier)
         return self._loop

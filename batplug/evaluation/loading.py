@@ -11,11 +11,13 @@ import numpy as np
 from batplug.contracts.errors import InputError
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
-from batplug.evaluation.resuming.checkpoint import Checkpoint
+from batplug.evaluation.resuming.checkpoint import FRONT, Checkpoint
 from batplug.search.archive import Archive
 from batplug.search.earlier import Earlier
+from batplug.search.fronts.finish import estimate_front
 from batplug.search.log import Log
 from batplug.search.noise import estimate
+from batplug.search.objectives import Objectives
 from batplug.search.problem import SearchProblem
 from batplug.search.result import BUDGET_SPENT, summarise
 from batplug.search.space import Space
@@ -47,10 +49,12 @@ def load(path: str | os.PathLike[str]) -> OptimizeResult:
     checkpoint = Checkpoint(path, visit)
     if not (stored := checkpoint.settings):
         raise InputError(f"there is no checkpoint at {checkpoint.path}")
+    several = stored["direction"] == FRONT
     problem = SearchProblem(
         space=_space(stored),
         variables=Variables(stored.get("variables") or None),
         maximise=stored["direction"] == "maximize",
+        objectives=Objectives(tuple(stored["signs"] or ()), stored["size"]) if several else None,
         constraint_tol=stored.get("constraint_tol"),
         known=tuple(known),
     )
@@ -61,7 +65,9 @@ def load(path: str | os.PathLike[str]) -> OptimizeResult:
     spent = len(rows) >= stored["budget"]
     result = summarise(archive, pop_size, stored["seed"], None, BUDGET_SPENT if spent else _UNSPENT)
     result.evaluations.loss = stored.get("loss")
-    if stored.get("noisy"):
+    if stored.get("noisy") and several:
+        estimate_front(result, Earlier(rows, archive).repeats, archive)
+    elif stored.get("noisy"):
         estimate(result, Earlier(rows, archive).answer if spent else None, archive)
     return result
 
@@ -70,4 +76,5 @@ def _space(stored: dict[str, Any]) -> Space:
     """The run's variables. Open bounds need a starting point, and here any will do."""
     bounds = np.array(stored["bounds"])
     log = np.isin(np.arange(len(bounds)), stored.get("log", []))
-    return Space(bounds, stored["integrality"], log, np.clip(1.0, *bounds.T))
+    start = np.clip(1.0, *bounds.T)
+    return Space(bounds, stored["integrality"], log, start, stored.get("unbounded", False))

@@ -26,7 +26,7 @@ from batplug.evaluation.settings import RunSettings
 from batplug.search.archive import Archive
 from batplug.search.contenders.contender import Contender
 from batplug.search.log import Log
-from batplug.search.loop import Loop
+from batplug.search.loop import Loop, first_population_size
 from batplug.search.result import FAILED, INTERRUPTED, summarise
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def run_variant(
     variant: Variant, problem: CallableProblem, settings: RunSettings, checkpoint: Checkpoint | None
 ) -> OptimizeResult:
     """Drive the loop, or with a checkpoint one loop for each leg."""
-    pop_size, workers = variant.pop_size(len(problem.space.low)), start_workers(problem, settings)
+    pop_size, workers = first_population_size(variant, problem), start_workers(problem, settings)
     archive = Archive(problem, pop_size, Log(problem.space.dim, settings.budget))
     evaluator = Evaluator(problem, settings, archive, workers, checkpoint)
     if checkpoint is None:

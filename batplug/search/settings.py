@@ -35,6 +35,11 @@ class SearchSettings:
     at_once: int | None = None
     estimate: bool = True
 
+    def for_leg(self, number: int, spent: int) -> SearchSettings:
+        """Those of a new search for the rest of the budget, with a seed of its own `number`."""
+        seed = int(np.random.default_rng([self.seed, number]).integers(2**63))
+        return dataclasses.replace(self, budget=max(self.budget - spent, 0), seed=seed)
+
 
 def read_settings(
     problem: SearchProblem,

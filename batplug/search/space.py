@@ -60,7 +60,7 @@ class Space:
         names: list[str] | None = None,
     ) -> None:
         self.bounds = bounds_for(bounds, x0)
-        self.dim = len(self.bounds)
+        self.dim, self.unbounded = len(self.bounds), unbounded
         self._names: Any = range(self.dim) if names is None else list(map(repr, names))
         self.periodic = self._read_flags("periodic", periodic) & np.less(*self.bounds.T)
         self.unordered = self._read_flags("unordered", unordered)

@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from batplug.asking.optimizer import Optimizer
 from batplug.catalogue.lookup import Variant, get_variant
 from batplug.contracts.types import Array
 from batplug.search.archive import Archive
 from batplug.search.driver import Driver
-from batplug.search.optimizer import Optimizer
 from batplug.search.problem import SearchProblem
 from batplug.search.settings import SearchSettings
 from batplug.search.space import Space

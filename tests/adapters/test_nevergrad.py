@@ -328,7 +328,7 @@ def test_a_noisy_function_is_not_answered_with_its_luckiest_draw():
 def test_the_workers_set_the_width():
     optimizer = start(configure(Shake, pop_size=1), num_workers=5)
     drive(optimizer, 2)
-    assert optimizer._search._loop.driver.search.width == 5
+    assert optimizer._search._state.loop.driver.search.width == 5
 
 
 def test_a_space_reads_its_own_candidates_back():
@@ -380,7 +380,7 @@ def test_only_a_transition_choice_has_an_order():
     ]
     optimizer = configure("auto")(ng.p.Tuple(*kinds), budget=20)
     optimizer.ask()
-    assert optimizer._search._loop.driver.search.unordered.tolist() == [True, False, True]
+    assert optimizer._search._state.loop.driver.search.unordered.tolist() == [True, False, True]
 
 
 @pytest.mark.parametrize(

@@ -116,7 +116,9 @@ def test_objectives_that_agree_have_one_best_point(second):
 
 def test_a_constant_objective_does_no_harm():
     result = solve(lambda x: np.pad(two_bowls(x), [(0, 0), (0, 1)]), size=20)[0].result()
-    assert np.sqrt(result.fun).sum(axis=1) == pytest.approx([2] * 20, abs=0.2)
+    assert np.sqrt(result.fun[1:-1]).sum(axis=1) == pytest.approx([2] * 18, abs=0.2)
+    table = result.evaluations  # and the two ends are each objective's best, however they lag
+    assert result.fun[[0, -1], [0, 1]].tolist() == [min(table["value0"]), min(table["value1"])]
 
 
 @pytest.mark.parametrize("size", [1, 2, 5])
@@ -145,13 +147,13 @@ def test_without_a_feasible_point_the_least_violation_is_given():
 
 
 def test_memory_does_not_grow_past_the_budget():
-    search, sizes = FrontOptimizer(BOX, "csw", budget=100, seed=1), []
-    for _ in range(2):
-        points = search.ask(12000)
-        for part in np.split(points, 12):
-            search.tell(part, two_bowls(part), labels=part)
-        sizes.append(len(pickle.dumps(search)))
-    assert sizes[1] < 1.3 * sizes[0]
+    search = FrontOptimizer(BOX, "csw", budget=100, seed=1)
+    for part in np.random.default_rng(1).random((30, 1000, 3)):  # no point dominates another
+        search.tell(part, part[:, :1] * [1, -1], labels=part)
+    assert len(pickle.dumps(search)) < 2_500_000  # all of them would take over 8 MB
+    result = search.result()
+    assert (len(result.x), result.evaluations.thinned) == (100, True)
+    assert set(result.fun[:, 0]) <= set(result.evaluations["value0"])
 
 
 @pytest.mark.parametrize(

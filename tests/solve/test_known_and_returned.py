@@ -163,3 +163,14 @@ def test_a_point_whose_limits_were_not_measured_is_no_success(batch):
     search.tell([0, 0], 1, inequalities=[-1])
     search.tell([1, 1], 0)
     assert not search.result().success
+
+
+@pytest.mark.parametrize("more", [{"inequalities": [-1.0, 1.0]}, {"equalities": [1.0]}])
+def test_known_points_that_were_not_held_to_a_new_limit_are_refused(more):
+    first = batplug.minimize(lambda x: Evaluation(bowl(x), [-1.0]), BOX, budget=30, seed=1)
+    limits = {"inequalities": [-1.0]} | more
+    with pytest.raises(batplug.InputError, match="known gives the values of 1 and 0"):
+        batplug.minimize(lambda x: Evaluation(bowl(x), **limits), BOX, known=first, budget=30)
+    search = batplug.Optimizer(BOX, known=first)
+    with pytest.raises(batplug.InputError, match="could wrongly pass as feasible"):
+        search.tell([0, 0], Evaluation(0.0, **limits))

@@ -15,15 +15,20 @@ from batplug.contracts.types import Array
 from batplug.evaluation.constraints import Constraint
 from batplug.evaluation.digest import digest
 from batplug.evaluation.problem import CallableProblem
-from batplug.evaluation.resuming.checkpoint import LEAST_SQUARES, Checkpoint
+from batplug.evaluation.resuming.checkpoint import FRONT, LEAST_SQUARES, Checkpoint
 from batplug.evaluation.resuming.rows import to_row
 from batplug.evaluation.resuming.staleness import Staleness
 from batplug.evaluation.settings import RunSettings
 from batplug.evaluation.verification import MOST_POINTS
 from batplug.evaluation.workers import Workers
+from batplug.search.loop import first_population_size
+from batplug.search.problem import SearchProblem
+from batplug.search.settings import SearchSettings
 
+UNSEEN_CAUSE = "the processor, the numerical libraries or the algorithm may have changed"
 _PROBLEM = (
     "direction",
+    "signs",
     "loss",
     "variables",
     "constraint_tol",
@@ -37,6 +42,7 @@ _METHOD = (
     "x0",
     "log",
     "noisy",
+    "size",
     "known",
 )  # and these only which points come next
 
@@ -53,10 +59,12 @@ def agree(
     Returns:
         Why the replay would depart from the record, or None if the user asked for that.
     """
-    known = [to_row(i - len(problem.known), *row, None) for i, row in enumerate(problem.known)]
-    wanted, cause = _settings_of(variant, problem, settings), None
+    options = [getattr(axis, "options", None) for axis in problem.variables.axes]
+    limits = [each.fun for each in problem.constraints]
+    wanted, cause = settings_of(variant, problem, settings, problem.constraints), None
+    wanted["digest"] = digest(problem.fun, problem.args, limits, options, settings.timeout)
     if checkpoint.settings:
-        comparison = _Comparison(checkpoint, wanted, problem)
+        comparison = Comparison(checkpoint, wanted, problem)
         comparison.check_problem()
         staleness = Staleness(checkpoint, problem, workers)
         edited = checkpoint.settings.get("digest") != wanted["digest"]
@@ -77,23 +85,34 @@ def agree(
                 f"the objective's code or data may have changed since {checkpoint.path} was "
                 "written. With verify=False, its values are used as they are"
             )
-    checkpoint.open(wanted, known)
+    checkpoint.open(wanted, known_rows(problem))
+    if not checkpoint.version:
+        checkpoint.prepare_to_write()
     return cause
 
 
-def _settings_of(
-    variant: Variant, problem: CallableProblem, settings: RunSettings
+def known_rows(problem: SearchProblem) -> list[tuple[Any, ...]]:
+    """The rows, with negative numbers, for the points that a run was given."""
+    return [to_row(i - len(problem.known), *row, None) for i, row in enumerate(problem.known)]
+
+
+def settings_of(
+    variant: Variant,
+    problem: SearchProblem,
+    settings: SearchSettings,
+    constraints: Sequence[Constraint] = (),
 ) -> dict[str, Any]:
     """What a checkpoint holds of its call, as it comes back from JSON."""
     space, direction = problem.space, "maximize" if problem.maximise else "minimize"
-    options = [getattr(axis, "options", None) for axis in problem.variables.axes]
-    limits = [each.fun for each in problem.constraints]
+    objectives = problem.objectives
     wanted = {
-        "direction": LEAST_SQUARES if problem.squares else direction,
+        "direction": LEAST_SQUARES if problem.squares else FRONT if objectives else direction,
+        "signs": objectives.signs if objectives and -1 in objectives.signs else None,
+        "size": objectives and objectives.size,
         "loss": problem.loss.label,
         "bounds": space.bounds.tolist(),
         "integrality": space.integer.tolist(),
-        "constraints": limits_of(problem.constraints),
+        "constraints": limits_of(constraints),
         "budget": settings.budget,
         "algorithm": str(variant),
         "revision": variant.algorithm.revision(),
@@ -103,17 +122,17 @@ def _settings_of(
         "noisy": problem.noisy,
         "variables": problem.variables.tables,
         "constraint_tol": problem.constraint_tol,
-        "pop_size": variant.pop_size(len(space.low)),
-        "digest": digest(problem.fun, problem.args, limits, options, settings.timeout),
+        "pop_size": first_population_size(variant, problem),
+        "unbounded": space.unbounded,
     }
     return json.loads(json.dumps(wanted))  # type: ignore[no-any-return]
 
 
-class _Comparison:
+class Comparison:
     """A call's settings beside those of its checkpoint."""
 
     def __init__(
-        self, checkpoint: Checkpoint, wanted: dict[str, Any], problem: CallableProblem
+        self, checkpoint: Checkpoint, wanted: dict[str, Any], problem: SearchProblem
     ) -> None:
         self._checkpoint = checkpoint
         self._wanted: dict[str, Any] = wanted | {"known": _summary(problem.known)}
@@ -134,23 +153,29 @@ class _Comparison:
             raise checkpoint.refusal(
                 f"{self._difference('budget')}, though it holds {checkpoint.count} evaluations"
             )
-        changed = [name for name in _METHOD if self._differs(name)]
-        names = [
+        if budget == checkpoint.count and (changed := self._changes()):
+            # The answer would owe nothing to this call.
+            raise checkpoint.refusal(f"{self._difference(changed[0])}, and its budget is spent")
+        return self.cause() or (None if self._differs("budget") else UNSEEN_CAUSE)
+
+    def cause(self) -> str | None:
+        """What in the call would make a replay depart from the record, if anything would."""
+        if changed := self._changes():
+            return f"it {self._difference(changed[0])}"
+        return f"{name} has been revised since" if (name := self._revised()) else None
+
+    def _changes(self) -> list[str]:
+        """A new revision may have other options, so those are then no change."""
+        revised = self._revised()
+        return [n for n in _METHOD if self._differs(n) and not (revised and n == "algorithm")]
+
+    def _revised(self) -> str | None:
+        """The algorithm's name, if it is the same algorithm in another revision."""
+        was, now = (
             each.get("algorithm", "").partition("+")[0].partition("(")[0]
             for each in (self._stored, self._wanted)
-        ]
-        revised = self._differs("revision") and names[0] == names[1]
-        if revised and "algorithm" in changed:  # a new revision may have other options
-            changed.remove("algorithm")
-        if changed and budget == checkpoint.count:  # the answer would owe nothing to this call
-            raise checkpoint.refusal(f"{self._difference(changed[0])}, and its budget is spent")
-        if changed:
-            return f"it {self._difference(changed[0])}"
-        if revised:
-            return f"{names[0]} has been revised since"
-        if self._differs("budget"):
-            return None
-        return "the processor, the numerical libraries or the algorithm may have changed"
+        )
+        return now if self._differs("revision") and was == now else None
 
     def _differs(self, name: str) -> bool:
         """As text, because the order of the variables matters, and NaN may be an option."""

@@ -17,7 +17,7 @@ _CONSTRAINTS = ("barred", "equalities", "inequalities", "returned", "tolerances"
 
 
 def packed(point: Array) -> bytes:
-    """A point, or its residuals, as stored."""
+    """Points, residuals or values, as stored."""
     return point.astype("<f8").tobytes()
 
 
@@ -28,32 +28,41 @@ def _checksum(*columns: Any) -> int:
 
 
 def to_row(number: int, point: Array, evaluation: Evaluation, violation: Any) -> tuple[Any, ...]:
-    """The columns for an evaluation, with NULL for NaN. Residuals take one more, if it has any."""
-    text, value, failure = None, evaluation.value, evaluation.failure
-    if evaluation.inequalities or evaluation.equalities:
-        text = json.dumps({name: getattr(evaluation, name) for name in _CONSTRAINTS})
+    """The columns for an evaluation, with NULL for NaN.
+
+    Its residuals, or its several objectives' values, take one more.
+    """
+    text, value, failure, vector = None, evaluation.value, evaluation.failure, evaluation.residuals
+    if type(value) is tuple:
+        value, vector = math.nan, np.array(value)
+    given = {} if evaluation.violation is None else {"violation": evaluation.violation}
+    if evaluation.inequalities or evaluation.equalities or given:
+        text = json.dumps({name: getattr(evaluation, name) for name in _CONSTRAINTS} | given)
     error = failure and failure.encode(errors="replace").decode()
     numbers = [each if each == each else None for each in (value, violation)]
     row = number, packed(point), *numbers, text, error
-    if evaluation.residuals is None:
+    if vector is None:
         return *row, _checksum(*row)
-    residuals = packed(evaluation.residuals)
-    return *row, zlib.crc32(residuals, _checksum(*row)), residuals
+    return *row, zlib.crc32(packed(vector), _checksum(*row)), packed(vector)
 
 
-def from_row(row: Sequence[Any], dim: int, constrained: bool) -> tuple[Array, Evaluation]:
+def from_row(
+    row: Sequence[Any], dim: int, *, constrained: bool, several: bool
+) -> tuple[Array, Evaluation]:
     """The point and the record. It raises `ValueError` if the row is damaged."""
     point, value, violation, text, error = (*row, None, None)[1:6]
-    residuals = row[7] if len(row) > 7 else None
-    sound = len(row) < 7 or row[6] in (None, zlib.crc32(residuals or b"", _checksum(*row[:6])))
+    vector = row[7] if len(row) > 7 else None
+    sound = len(row) < 7 or row[6] in (None, zlib.crc32(vector or b"", _checksum(*row[:6])))
     if not (sound and isinstance(point, bytes) and len(point) == 8 * dim):
         raise ValueError
     evaluation = Evaluation(math.nan if value is None else float(value), failure=error)
-    if residuals is not None:
-        evaluation.residuals = np.frombuffer(residuals, "<f8").astype(float)
+    if vector is not None and several:
+        evaluation.value = tuple(np.frombuffer(vector, "<f8").tolist())
+    elif vector is not None:
+        evaluation.residuals = np.frombuffer(vector, "<f8").astype(float)
     if text is not None:
         stored = json.loads(text)
-        for name in _CONSTRAINTS:
+        for name in (*_CONSTRAINTS, "violation"):
             setattr(evaluation, name, stored.get(name, getattr(evaluation, name)))
     elif constrained:  # all that format 1 has of the constraints
         evaluation.violation = math.nan if violation is None else float(violation)

@@ -35,6 +35,7 @@ class Staleness:
         self._sample: list[Stored] = []
         self._failed: list[Stored] = []
         self._best: Stored | None = None
+        self._ends: list[Stored] = []  # of a front: each objective's best
         self._tempting: Stored | None = None  # the best of the infeasible points, by value
         self._repeated: Stored | None = None  # the latest with several records in a row
         self._read()
@@ -61,11 +62,13 @@ class Staleness:
         """Refuse the file if its best point, or with `edited` any of five, has another value."""
         if self._best is None:
             return
-        first = [self._repeated if self._problem.noisy else None, self._best, self._tempting]
+        first = [self._repeated if self._problem.noisy else None, *(self._ends or [self._best])]
+        first.append(self._tempting)
         stored = list({each.point.tobytes(): each for each in first[::-1] if each}.values())[::-1]
         # A condition, or a constraint that is clipped at 0, says nothing of where its limit lies.
         blind = self._tempting and {0.0, -1.0} & set(self._best.records[0].inequalities)
-        enough, noisy = MOST_POINTS if edited else 1 + bool(blind), self._problem.noisy
+        needed, noisy = (len(self._ends) or 1) + bool(blind), self._problem.noisy
+        enough = max(needed, MOST_POINTS) if edited else needed
         if change := find_change(self._evaluate, stored, self._sample, enough=enough, noisy=noisy):
             raise self._refusal(change.point, change.text)
 
@@ -86,13 +89,16 @@ class Staleness:
                 records.append(record)
                 if len(self._sample) < _SAMPLE or archive.nfev % stride == 0:
                     self._sample.append(Stored(point, [record]))
-                value = -math.inf if record.barred else archive.sign * record.value
+                value = -math.inf if record.barred else _to_minimise(record, archive)
                 if value <= least and archive.equalities.violation(record):
                     least, self._tempting = value, Stored(point, [record], checkpoint.count)
             if len(records) > 1:
                 self._repeated = Stored(point, records)
         if archive.x is not None and has_value(archive.best):
             self._best = Stored(archive.x, [archive.best], checkpoint.count)
+        if archive.front:
+            ends = archive.front.spread(archive.front.all(), archive.objective_count)
+            self._ends = [Stored(each.point, [each.evaluation], checkpoint.count) for each in ends]
 
     def _evaluate(self, point: Array) -> Evaluation:
         self._workers.add(next(self._jobs), point[None])
@@ -111,3 +117,10 @@ class Staleness:
             f"was made with another objective or other constraints: at x = {x!s:.300}, {text}",
             ", or verify=False to go on from its values as they are",
         )
+
+
+def _to_minimise(record: Evaluation, archive: Archive) -> float:
+    """The value with its sign, or that of the first of several objectives."""
+    if objectives := archive.problem.objectives:
+        return objectives.to_minimise(record.value).item(0)
+    return archive.sign * record.value  # type: ignore[no-any-return]

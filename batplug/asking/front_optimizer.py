@@ -3,21 +3,32 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from batplug.asking.optimizer import Optimizer
 from batplug.contracts.errors import InputError, unknown
 from batplug.contracts.evaluation import Evaluation
 from batplug.search.fronts.pool import values_of
 from batplug.search.objectives import FRONT_SIZE, Objectives, read_objectives
-from batplug.search.optimizer import Optimizer
 from batplug.search.pareto.dominance import layers
 
 _LEAST_SURVIVORS = 20
 _MOST_LABELS = 8192
+_Function = TypeVar("_Function", bound=Callable[..., None])
+
+
+def _with_the_others(init: _Function) -> _Function:
+    """Put the arguments of `Optimizer` that a front takes in the place of `**arguments`."""
+    own = list(inspect.signature(init).parameters.values())[:-1]
+    left_out = {"maximize", "tol", *(each.name for each in own)}
+    others = inspect.signature(Optimizer).parameters.values()
+    whole = [*own, *(each for each in others if each.name not in left_out)]
+    init.__signature__ = inspect.Signature(whole)  # type: ignore[attr-defined]
+    return init
 
 
 class FrontOptimizer(Optimizer):
@@ -33,6 +44,7 @@ class FrontOptimizer(Optimizer):
         **arguments: Any others of `Optimizer` except `maximize` and `tol`.
     """
 
+    @_with_the_others
     def __init__(
         self,
         bounds: Any,
@@ -42,9 +54,9 @@ class FrontOptimizer(Optimizer):
         size: int = FRONT_SIZE,
         **arguments: Any,
     ) -> None:
-        taken = inspect.signature(Optimizer).parameters.keys() - {"maximize", "tol"}
+        taken = inspect.signature(FrontOptimizer).parameters
         for name in arguments.keys() - taken:
-            raise unknown("argument", name, [*sorted(taken), "directions", "size"])
+            raise unknown("argument", name, taken)
         self._objectives: Objectives = read_objectives(directions, size)
         self._labelled: dict[bytes, tuple[Evaluation, Any]] = {}  # by point
         super().__init__(bounds, algorithm, **arguments)
@@ -69,7 +81,7 @@ class FrontOptimizer(Optimizer):
         evaluations = self._read(len(told), values, violations, inequalities, equalities)
         if labels is not None and len(labels) != len(told):
             raise InputError(f"labels has {len(labels)} entries for {len(told)} points")
-        self._take(told, original, evaluations)
+        self._change(lambda state: state.tell(told, original, evaluations))
         for row, label in enumerate(() if labels is None else labels):
             self._labelled.setdefault(told[row].tobytes(), (evaluations[row], label))
         if len(self._labelled) > max(_MOST_LABELS, 2 * self._objectives.size):
@@ -81,7 +93,7 @@ class FrontOptimizer(Optimizer):
 
         They are those of the front, and then of the next best points if the front has few.
         """
-        archive, others = self._archive, dict(self._labelled)
+        archive, others = self._state.archive, dict(self._labelled)
         assert archive.front is not None
         front = [each for each in archive.front.all() if others.pop(each.point.tobytes(), None)]
         kept = [each.point.tobytes() for each in archive.front.spread(front, self._objectives.size)]

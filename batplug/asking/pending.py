@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import OrderedDict
 from itertools import islice
+from typing import TypeAlias
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from batplug.search.loop import Batch
 
 _LEAST_CAPACITY = 4096
 _RECENT = 1024
+
+Ask: TypeAlias = tuple[Batch | None, int]
+"""The batch and the row that a point came from. A point of an earlier search has no batch."""
 
 
 class Pending:
@@ -24,24 +28,24 @@ class Pending:
     def __init__(self) -> None:
         self.open = 0
         self.capacity = _LEAST_CAPACITY
-        self._asked: OrderedDict[bytes, list[tuple[Batch, int]]] = OrderedDict()
+        self._asked: OrderedDict[bytes, list[Ask]] = OrderedDict()
 
     def reserve(self, count: int) -> None:
         """Make sure that a few asks of this size can be open together."""
         self.capacity = max(self.capacity, 4 * count)
 
-    def lend(self, point: Array, batch: Batch, row: int) -> tuple[Batch, int] | None:
+    def lend(self, point: Array, batch: Batch | None, row: int) -> Ask | None:
         """Note that this row of this batch is out. Returns an ask that is forgotten for it."""
         self._asked.setdefault(point.tobytes(), []).append((batch, row))
         self.open += 1
         return self._close(next(iter(self._asked))) if self.open > self.capacity else None
 
-    def settle(self, point: Array) -> tuple[Batch, int] | None:
+    def settle(self, point: Array) -> Ask | None:
         """Close the open ask for exactly this point, if there is one."""
         name = point.tobytes()
         return self._close(name) if name in self._asked else None
 
-    def settle_nearest(self, point: Array, tolerance: Array) -> tuple[Batch, int] | None:
+    def settle_nearest(self, point: Array, tolerance: Array) -> Ask | None:
         """Close the recent open ask that is closest to `point`, if one is within the tolerance."""
         recent = np.frombuffer(b"".join(islice(reversed(self._asked), _RECENT)))
         recent = recent.reshape(-1, len(point))
@@ -49,7 +53,17 @@ class Pending:
             distance = np.fmax.reduce(np.abs(recent - point) / tolerance, axis=1, initial=0.0)
         return self.settle(recent[distance.argmin()]) if (distance <= 1).any() else None
 
-    def _close(self, name: bytes) -> tuple[Batch, int]:
+    def points(self, dim: int) -> Array:
+        """The open asks, oldest first."""
+        names = [name for name, claims in self._asked.items() for _ in claims]
+        return np.frombuffer(b"".join(names)).reshape(-1, dim)
+
+    def disown(self) -> None:
+        """Keep the asks open, but forget the batches that they came from."""
+        for claims in self._asked.values():
+            claims[:] = [(None, 0)] * len(claims)
+
+    def _close(self, name: bytes) -> Ask:
         claims = self._asked[name]
         if len(claims) == 1:
             del self._asked[name]

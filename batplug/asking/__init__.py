@@ -1,0 +1,1 @@
+"""Searches whose points the caller evaluates: `Optimizer` and `FrontOptimizer`."""
