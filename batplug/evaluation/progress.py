@@ -104,8 +104,8 @@ class Progress:
         archive, self._redraw_at = self._archive, time.monotonic() + _REDRAW_SECONDS
         if archive.violation:
             best = "infeasible"
-        elif front := getattr(archive, "front", None):
-            best = f"{len(front.all())} on the front"
+        elif archive.front:
+            best = f"{len(archive.front.all())} on the front"
         else:
             best = f"best {archive.best.value:.6g}"
         show(archive.nfev, best)

@@ -97,7 +97,7 @@ def test_other_settings_are_refused_and_change_nothing(path, change, named):
     [
         (None, "cannot be read"),
         ("PRAGMA application_id = 0", "not a batplug checkpoint"),
-        ("PRAGMA user_version = 4", "format version 4"),
+        ("PRAGMA user_version = 5", "format version 5"),
         ("UPDATE evaluations SET point = x'00' WHERE number = 3", "damaged: evaluation 4"),
     ],
 )

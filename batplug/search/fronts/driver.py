@@ -210,11 +210,14 @@ class FrontDriver:
         before, turns = self._before_turn, self._turns
         advance = pool.advance_on(before) if before and self._breeder else 0.0
         self._before_turn, self._subproblem, self._out = pool, None, {}
-        extent = np.ptp(pool.rows.points[: pool.front or 1], axis=0)
-        narrow = bool(pool.front) and (extent < _NARROW * (self.space.high - self.space.low)).all()
+        narrow = turns.subproblems > pool.scaled.shape[1] and self._is_narrow(pool)
         if turns.next_is_subproblem(advance, self._told, self.settings.budget, urgent=narrow):
             offset = aim(pool, turns.subproblems - 1, narrow=narrow)
             self._subproblem = Subproblem(pool, offset, self._new_driver())
+
+    def _is_narrow(self, pool: Pool) -> bool:
+        extent = np.ptp(pool.rows.points[: pool.front or 1], axis=0)
+        return bool(pool.front and (extent < _NARROW * (self.space.high - self.space.low)).all())
 
     def _new_driver(self) -> Driver:
         variant, space = get_variant(self._variant), copy.copy(self.space)

@@ -16,11 +16,11 @@ from batplug.search.pareto.directions import directions, smooth_achievement
 def aim(pool: Pool, number: int, *, narrow: bool) -> Array:
     """The offset of a subproblem's direction: the middle, then the ends, then the widest gaps.
 
-    A `narrow` front gives no useful units, so each objective in turn is then minimised alone.
+    A front that is still `narrow` gives no useful units, so each objective is then minimised alone.
     """
     offsets = directions(count := pool.scaled.shape[1])
-    if narrow and number:
-        return np.where(np.arange(count) == (number - 1) % count, 0.0, np.inf)
+    if narrow:
+        return np.where(np.arange(count) == number % count, 0.0, np.inf)
     return offsets[number % len(offsets)]
 
 

@@ -10,8 +10,9 @@ from batplug.contracts.types import Array
 from batplug.search.pareto.dominance import tilted, undominated
 
 _FARTHEST = 1e100  # in a frame's units, so that sums and squares stay finite
-_OUTLYING = 20  # times the range of the other values: a gap beyond which values are outliers
-_CLUSTERED = 0.02  # of a column's range: rows within this are a cluster there
+_LEAST_BULK = 5  # distinct values, beside which others can be outliers
+_OUTLYING = 50  # times the range of the other values: a gap beyond which values are outliers
+_CLUSTERED = 0.02  # of a range: values within this are a cluster
 _LEAST_GAPS = 10  # `evened` lets no gap take more than one part in this many
 
 
@@ -63,19 +64,23 @@ def evened(values: Array) -> Array:
 
 
 def _ends_of_bulk(values: Array, i: int) -> tuple[float, float]:
-    """The least and the greatest of a column, once each minority beyond a vast gap is left out.
+    """The least and the greatest of a column, without a minority that lies beyond a vast gap.
 
-    The rest must be spread out in another column. Otherwise it is a cluster, as a descent leaves.
+    The rest must look like a front: evenly spread in this column, unlike values that range over
+    many decades, and widely in another, unlike the cluster that a descent leaves.
     """
     column = values[:, i]
-    levels = np.unique(column)
-    while len(levels) > 3:
-        cut = np.diff(levels).argmax() + 1
-        bulk = levels[:cut] if 2 * cut >= len(levels) else levels[cut:]
-        if len(bulk) < 3 or levels[cut] - levels[cut - 1] <= _OUTLYING * (bulk[-1] - bulk[0]):
+    bulk = levels = np.unique(column)
+    while len(bulk) > _LEAST_BULK:
+        cut = np.diff(bulk).argmax() + 1
+        side = bulk[:cut] if 2 * cut >= len(bulk) else bulk[cut:]
+        if bulk[cut] - bulk[cut - 1] <= _OUTLYING * (side[-1] - side[0]):
             break
-        rest = values[(bulk[0] <= column) & (column <= bulk[-1])]
-        if not np.delete(np.ptp(rest, axis=0) > _CLUSTERED * np.ptp(values, axis=0), i).any():
-            break
-        levels = bulk
+        bulk = side
+    if max(len(levels) / 2, _LEAST_BULK) <= len(bulk) < len(levels):
+        rest, quarter = values[(bulk[0] <= column) & (column <= bulk[-1])], len(bulk) // 4
+        even = bulk[-1 - quarter] - bulk[quarter] > _CLUSTERED * (bulk[-1] - bulk[0])
+        wide = np.ptp(rest, axis=0) > _CLUSTERED * np.ptp(values, axis=0)
+        if even and np.delete(wide, i).any():
+            return bulk[0], bulk[-1]
     return levels[0], levels[-1]
