@@ -11,7 +11,7 @@ import batplug
 class Blind(batplug.Algorithm):
     """Random search, which keeps all that it proposes."""
 
-    name, proposed = "blind", []  # noqa: RUF012
+    name, proposed = "blind", []
 
     def start(self, search, points, values):
         self.search = search

@@ -9,6 +9,7 @@ from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.termination.default import DefaultMultiObjectiveTermination
+from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 
 from batplug_pymoo import AUTO, CSW, BatplugAlgorithm
 from batplug_pymoo.individuals import violations
@@ -30,7 +31,9 @@ def dominated(values):
 def test_every_variant_returns_a_feasible_front(name):
     result = run(name, ("n_eval", 333), bowls(g=lambda x: 2.0 - x[:, 0]))
     assert len(result.problem.seen) == 333
-    assert result.F.shape == (10, 2)
+    seen = np.unique(result.problem.seen, axis=0)
+    values = bowls().evaluate(seen[seen[:, 0] >= 2])
+    assert result.F.shape == (min(len(find_non_dominated(values)), 10), 2)
     assert result.F.tolist() == result.problem.evaluate(result.X)[0].tolist()
     assert result.X[:, 0].min() >= 2
     assert not dominated(result.F)
@@ -102,7 +105,8 @@ def test_a_warm_start_costs_nothing_and_hands_on():
 
 
 def test_a_repair_is_followed():
-    result = minimize(bowls(), CSW(repair=RoundingRepair()), ("n_eval", 500), seed=1)
+    algorithm = CSW(repair=RoundingRepair(), breeding=True)
+    result = minimize(bowls(), algorithm, ("n_eval", 500), seed=1)
     assert set(result.X.sum(axis=1)) == {3, 4, 5, 6, 7, 8, 9}
     assert np.ptp(result.X, axis=1).max() == 1  # permutations tie, and none dominates another
     assert len(np.unique(result.X, axis=0)) == len(result.X)
