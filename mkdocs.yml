@@ -27,6 +27,7 @@ nav:
       - Least squares: least-squares.md
       - Fronts: fronts.md
       - Simulators: simulators.md
+      - Ask and tell: campaigns.md
       - Checkpoints: checkpoints.md
       - Choosing an algorithm: choosing.md
       - pymoo: pymoo.md

@@ -34,8 +34,8 @@ def test_code_blocks_run(page, tmp_path):
 
 @pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
 def test_examples_run(script, tmp_path):
-    if script.name == "simulator.py" and sys.platform != "win32":
-        pytest.skip("test_hangs_and_crashes.py kills it, and then runs it to its end")
+    if script.stem in ("simulator", "simulator_front", "plates") and sys.platform != "win32":
+        pytest.skip("a test of its own stops it, and then runs it to its end")
     run(script, tmp_path)
 
 
