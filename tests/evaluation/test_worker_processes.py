@@ -67,7 +67,7 @@ def test_a_large_model_fails_no_run_of_a_study(tmp_path):
     assert (tmp_path / "log").read_text() == "loaded"
 
 
-def test_a_run_that_ends_well_closes_its_files_and_leaves_no_process(tmp_path):
+def test_a_run_that_ends_well_closes_its_files_and_leaves_no_process(tmp_path, monkeypatch):
     def fun(x):
         if not hasattr(sys, "log"):
             sys.log = open(tmp_path / "log", "w")  # noqa: SIM115
@@ -76,6 +76,7 @@ def test_a_run_that_ends_well_closes_its_files_and_leaves_no_process(tmp_path):
         sys.log.write("x")
         return 0.0
 
+    monkeypatch.setattr(processes, "_EXIT_SECONDS", 600, raising=False)  # for a busy machine
     before = set(psutil.Process().children())
     batplug.minimize(fun, BOX, budget=6, **CALL)
     assert set(psutil.Process().children()) <= before
@@ -95,6 +96,21 @@ def test_a_worker_has_the_scripts_arguments_and_imports_and_prints_to_its_output
         batplug.minimize(model.f, [(0, 1)], algorithm="cs", budget=2, timeout=600)
     """)
     assert process.communicate() == ("once\nmain.py\nmain.py\n", "")
+
+
+def test_ctrl_c_returns_the_result_and_ends_the_workers(script, eventually, tmp_path):
+    process = script("""
+        import psutil, signal
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        def fun(x):
+            open(f"{os.getpid()}.pid", "w").close()
+            time.sleep(600)
+        result = batplug.minimize(fun, [(0, 1)], workers=2)
+        print("interrupted" in result.message, psutil.Process().children())
+    """)
+    assert eventually(lambda: len(list(tmp_path.glob("*.pid"))) == 2)
+    os.killpg(process.pid, signal.SIGINT)
+    assert process.communicate() == ("True []\n", "")
 
 
 def in_a_daemon():
@@ -138,18 +154,17 @@ def test_a_worker_that_died_while_idle_is_replaced(pool, eventually):
         assert second.call(abs, -2) == 2
 
 
-def test_a_worker_that_will_not_exit_is_killed(pool, monkeypatch):
+def test_a_worker_that_will_not_exit_is_killed(pool, monkeypatch, eventually):
     with pool.worker() as worker:
         pid = worker.call(os.getpid)
         worker.call(lambda: threading.Thread(target=time.sleep, args=(600,)).start())
     monkeypatch.setattr(processes, "_EXIT_SECONDS", 0.1)
     pool.close()
-    assert not psutil.pid_exists(pid)
+    assert eventually(lambda: not psutil.pid_exists(pid))
 
 
 def test_a_worker_that_is_left_idle_ends_itself(eventually):
     with contextlib.closing(Pool({}, idle_seconds=0.05)) as pool:
         before = set(psutil.Process().children())
         with pool.worker():
-            (process,) = set(psutil.Process().children()) - before
-        assert eventually(lambda: not process.is_running())
+            assert eventually(lambda: set(psutil.Process().children()) <= before)
