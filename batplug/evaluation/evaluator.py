@@ -75,11 +75,13 @@ class Evaluator:
 
     def evaluate(self, points: Array, lag: int = 0) -> tuple[Values, Evaluations]:
         """See `Source.evaluate`."""
-        if not (self._lined or self.problem.batch):
-            return self._one_by_one(points)
-        rows = points if points.ndim > 1 else points[None]
-        keys, evaluations = self._in_flight(rows, lag) if self._lined else self._together(rows)
-        return np.asarray(keys) if points.ndim > 1 else float(keys[0]), evaluations
+        if self._lined or self.problem.batch:
+            rows = points if points.ndim > 1 else points[None]
+            keys, evaluations = self._in_flight(rows, lag) if self._lined else self._together(rows)
+            return np.asarray(keys) if points.ndim > 1 else float(keys[0]), evaluations
+        if points.ndim == 1:
+            return self._count(points, evaluation := self.problem.evaluate(points)), (evaluation,)
+        return self._one_by_one(points)
 
     def spend_reserve(self, points: Array) -> list[Evaluation]:
         """Records for all these points once the search has ended, or none if there is no room."""
@@ -120,15 +122,15 @@ class Evaluator:
         elif self._deadline is not None and time.monotonic() >= self._deadline:
             self.reason = OUT_OF_TIME
 
-    def _one_by_one(self, points: Array) -> tuple[Values, list[Evaluation]]:
+    def _one_by_one(self, points: Array) -> tuple[Array, list[Evaluation]]:
         """The run can end after any point."""
         keys, evaluations = [], []
-        for point in points if points.ndim > 1 else (points,):
+        for point in points:
             evaluations.append(evaluation := self.problem.evaluate(point))
             keys.append(self._count(point, evaluation))
             if self.reason:
                 break
-        return np.array(keys) if points.ndim > 1 else keys[0], evaluations
+        return np.array(keys), evaluations
 
     def _together(self, points: Array) -> tuple[Array | list[float], Evaluations]:
         """Bare values stay an array, as a record for each would cost more than a cheap function."""
@@ -164,10 +166,11 @@ class Evaluator:
     def _count(self, point: Array, evaluation: Evaluation) -> float:
         if evaluation.failure:
             self._note_failure(evaluation)
-        key = self.archive.add(point, evaluation)
+        key = (archive := self.archive).add(point, evaluation)
         if self.problem.known:
-            self.archive.require_known_limits(evaluation)
-        self.review()
+            archive.require_known_limits(evaluation)
+        if archive.best_key <= self._target or archive.nfev >= self.budget or self._deadline:
+            self.review()
         return key
 
     def _submit(self, points: Array) -> None:

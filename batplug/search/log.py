@@ -38,8 +38,9 @@ class Log:
         if self.size >= self._room and before % self.stride == 0:
             self._make_room(1)
         if before % self.stride == 0:
-            row, self.size = self.size, self.size + 1
-            self._points[row], self._values[row] = point, np.nan if type(value) is tuple else value
+            self._points[row := self.size] = point
+            self._values[row] = np.nan if type(value) is tuple else value
+            self.size = row + 1
             if record is not None:
                 self._attach(row, record)
 

@@ -142,7 +142,8 @@ class Loop:
                 self._tell_oldest(out, *evaluate(points, self._held_back()))
                 quietly(self.catch_up)
             else:  # nothing else is out, so no answer need wait
-                quietly(self._teach_whole, batch, *evaluate(batch.points, 0))
+                keys, evaluations = evaluate(batch.points, 0)
+                quietly(self._teach_whole, batch, keys, evaluations)
             if not source.reason and (self._remembers or driver.reason):
                 source.reason = self.reason
             if after_batch:
