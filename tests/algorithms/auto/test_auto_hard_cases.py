@@ -18,15 +18,30 @@ def test_a_plane_on_a_sphere(seed, dim):
     assert result.fun == pytest.approx(-np.sqrt(dim), abs=2e-4)
 
 
+def on_a_sphere(fun, **call):
+    sphere = NonlinearConstraint(lambda x: x @ x, 1, 1)
+    return batplug.minimize(fun, [(-1.2, 1.2)] * 8, constraints=sphere, **call)
+
+
+def eight_wells(x):
+    """On the sphere it has a minimum on each axis, and they are from 1 to 1.5 deep."""
+    return -(1 + np.arange(8) / 14) @ x**3
+
+
 def test_most_runs_find_the_lowest_of_eight_minima_on_a_sphere():
-    weights, sphere = np.linspace(1, 1.5, 8), NonlinearConstraint(lambda x: x @ x, 1, 1)
+    """Each new basin is the lowest by chance, and the default budget pays for about forty."""
+    ends = [on_a_sphere(eight_wells, target=-1.499, seed=seed).fun for seed in range(8)]
+    assert np.isclose(ends, -1.5, atol=1e-3).sum() >= 6
 
-    def fun(x):  # it has a minimum on each axis, as deep as that axis's weight
-        return -weights @ x**3
 
-    call = {"bounds": [(-1.2, 1.2)] * 8, "constraints": sphere, "budget": 2500}
-    ends = np.array([batplug.minimize(fun, **call, seed=seed).fun for seed in range(20)])
-    assert np.isclose(ends, -1.5, atol=1e-3).sum() >= 13
+def test_short_runs_descend_into_most_of_those_minima(spy):
+    reached = []
+    for seed in range(4):
+        fun = spy(eight_wells)
+        on_a_sphere(fun, budget=2500, seed=seed)
+        near = np.linalg.norm(fun.points[:, None] - np.eye(8), axis=2) < 0.1
+        reached.append(near.any(axis=0).sum())
+    assert np.mean(reached) > 4
 
 
 @pytest.mark.parametrize("seed", range(3))

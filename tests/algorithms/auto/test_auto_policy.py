@@ -1,6 +1,7 @@
 """Which move `auto` backs, and its table of settings."""
 
 import dataclasses
+import itertools
 import re
 from pathlib import Path
 
@@ -34,23 +35,30 @@ def decay(x):
     return np.sum((x[0] * np.exp(-x[1] * TIMES) + x[2] - 3 * np.exp(-TIMES) - 0.5) ** 2)
 
 
-def findings_after(fun, bounds, seed=1, **call):
-    """What a run knows when three tenths of its budget are spent."""
-    call = {"budget": 1000 * len(bounds), **call}
+def opening(fun, bounds, seed, **call):
+    """What a run knows once its scan, its first descent and its trend have had their turns."""
     seen = []
 
     class Watched(Auto):
         def choose(self):
-            seen[:] = [self._moves[0].findings]
-            return super().choose()
+            run = super().choose()
+            if not any(move.urgent() for move in self._moves):
+                seen.append(self._moves[0].findings)
+            return run
 
-    def stop(progress):
-        return progress.nfev > 0.3 * call["budget"]
-
-    batplug.minimize(fun, bounds, algorithm=Watched(), seed=seed, callback=stop, **call)
+    batplug.minimize(
+        fun, bounds, algorithm=Watched(), seed=seed, callback=lambda _: bool(seen), **call
+    )
     return seen[0]
 
 
+def in_most_runs(holds, fun, bounds, **call):
+    """Whether three of five openings show it. One in some tens is misled by its samples."""
+    verdicts = (holds(opening(fun, bounds, seed, **call)) for seed in range(5))
+    return len(list(itertools.islice(filter(None, verdicts), 3))) == 3
+
+
+@pytest.mark.quality
 @pytest.mark.parametrize(
     ("fun", "bounds", "call", "lead"),
     [
@@ -58,22 +66,35 @@ def findings_after(fun, bounds, seed=1, **call):
         (ripples, BOX, {}, "strategy"),
         (hills, BOX, {"constraints": lambda x: x.sum() > 1}, "strategy"),
         (hills, BOX, {"budget": 600}, "jumps"),
-        (decay, [(0.01, 100)] * 3, {}, "jumps"),
+        (decay, [(0.01, 100)] * 3, {"x0": [1, 2, 1]}, "jumps"),
         (hills, BOX, {"constraints": NonlinearConstraint(lambda x: x @ x, 9, 9)}, "jumps"),
         (hills, BOX, {}, "differences"),
     ],
 )
 def test_each_row_of_the_policy(fun, bounds, call, lead):
-    assert findings_after(fun, bounds, **call).lead == lead
+    assert in_most_runs(lambda found: found.lead == lead, fun, bounds, **call)
 
 
+@pytest.mark.parametrize(
+    ("stalls", "budget", "lead"),
+    [(False, 6000, "jumps"), (True, 6000, "strategy"), (False, 18_000, "strategy")],
+)
+def test_the_lead_once_differences_have_given_up(stalls, budget, lead):
+    found = opening(hills, BOX, 1, budget=budget, options={"trend": False})
+    found.outdone, found.stalls = True, stalls
+    assert found.lead == lead
+
+
+@pytest.mark.quality
 @pytest.mark.parametrize(("unit", "offset"), [(1, -1e3), (1, 1e3), (1e-9, 0), (1e9, -1e12)])
 def test_a_curve_fit_is_recognised_whatever_its_sign_offset_and_units(unit, offset):
-    found = findings_after(lambda x: unit * decay(x) + offset, [(0.01, 100)] * 3)
-    assert found.magnitudes
-    assert found.lead == ("differences" if found.stalls else "jumps")
+    def recognised(found):
+        return found.magnitudes and found.lead == ("differences" if found.stalls else "jumps")
+
+    assert in_most_runs(recognised, lambda x: unit * decay(x) + offset, [(0.01, 100)] * 3)
 
 
+@pytest.mark.quality
 def test_a_small_box_on_a_plateau_is_found_as_often_as_by_random_search():
     """The box is 0.3⁶ of the whole, so 3,000 random points hit it in 89% of runs."""
 
@@ -85,6 +106,7 @@ def test_a_small_box_on_a_plateau_is_found_as_often_as_by_random_search():
     assert sum(found) >= 82
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("dim", [300, 301, 1100])
 def test_a_separable_function_is_scanned_in_any_number_of_variables(dim):
     def fun(x):  # each variable's lower well is the narrower, and has its bottom at 3

@@ -209,7 +209,7 @@ def test_a_narrow_basin_around_the_starting_point():
     [
         ("descent", ellipsoid, 400),
         ("scan", schwefel, 900),
-        ("trend", lambda x: rastrigin((x - 1.3) @ rotation(6)), 6000),
+        ("trend", lambda x: rastrigin(12 * (x - 1.3) @ rotation(6)), 4000),
     ],
 )
 def test_each_move_solves_what_the_others_cannot_in_time(move, fun, budget):

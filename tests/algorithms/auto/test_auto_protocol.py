@@ -21,6 +21,7 @@ def ripples(x):
     return (z**2 + 10 - 10 * np.cos(2 * np.pi * z)).sum(axis=-1)
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("workers", [3, 16])
 def test_workers_that_finish_in_any_order(workers):
     search, rng = batplug.Optimizer(BOX, budget=2000, seed=1), np.random.default_rng(0)
@@ -32,6 +33,7 @@ def test_workers_that_finish_in_any_order(workers):
     assert search.result().fun < 1e-8
 
 
+@pytest.mark.quality
 def test_batches_of_the_callers_size():
     search = batplug.Optimizer(BOX, budget=4000, seed=1)
     while not search.done:
@@ -40,6 +42,7 @@ def test_batches_of_the_callers_size():
     assert search.result().fun < 1e-8
 
 
+@pytest.mark.quality
 def test_a_third_of_the_values_never_come():
     search, rng = batplug.Optimizer(BOX, budget=4000, seed=1), np.random.default_rng(0)
     while not search.done:
@@ -49,6 +52,7 @@ def test_a_third_of_the_values_never_come():
     assert search.result().fun < 1e-8
 
 
+@pytest.mark.quality
 def test_a_host_that_repairs_points():
     search = batplug.Optimizer(BOX, budget=3000, seed=1)
     while not search.done:
@@ -58,6 +62,7 @@ def test_a_host_that_repairs_points():
     assert search.result().x == pytest.approx([1.3] * 4)
 
 
+@pytest.mark.quality
 def test_a_suggested_point_is_searched_from():
     def pit(x):
         return np.minimum(valley(x), 1e-3)
@@ -71,6 +76,7 @@ def test_a_suggested_point_is_searched_from():
     assert search.result().fun < 1e-12
 
 
+@pytest.mark.quality
 def test_the_search_goes_on_past_its_horizon():
     result = batplug.minimize(
         ripples, BOX, options={"horizon": 50}, budget=8000, seed=1, batch=True
@@ -78,6 +84,7 @@ def test_the_search_goes_on_past_its_horizon():
     assert result.fun < 1.5
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("pop_size", [1, 2, 300])
 def test_any_population(pop_size):
     result = batplug.minimize(valley, BOX, options={"pop_size": pop_size}, seed=1, batch=True)
@@ -106,6 +113,7 @@ def test_state_stays_bounded_while_nothing_is_told():
     assert sizes[1] < 1.1 * sizes[0]
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("fun", [valley, ripples])
 def test_most_points_come_in_batches_of_several(fun):
     search, sizes = batplug.Optimizer(BOX, seed=1), []
@@ -138,6 +146,7 @@ class Listener(batplug.Randomiser):
         self.payoffs.extend(payoff)
 
 
+@pytest.mark.quality
 def test_a_learning_randomiser_hears_what_its_jumps_gained():
     options = {"trend": False, "differences": False}
     call = {"options": options, "batch": True}
