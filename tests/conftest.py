@@ -37,6 +37,21 @@ def algorithm(request):
     return request.param
 
 
+@pytest.fixture
+def at_least():
+    """Whether `succeeds(seed)` for `wanted` of `runs` seeds. It stops once that is decided."""
+
+    def decide(wanted, runs, succeeds):
+        count = 0
+        for seed in range(runs):
+            count += bool(succeeds(seed))
+            if count == wanted or count + runs - 1 - seed < wanted:
+                break
+        return count == wanted
+
+    return decide
+
+
 def pytest_addoption(parser):
     parser.addoption(
         "--shifts",

@@ -45,6 +45,7 @@ def test_it_is_repeatable_and_leaves_no_trace(spec, capfd, tmp_path, monkeypatch
     assert spec.startswith("ng:") or [1.0, 1.0, 1.0] not in first
 
 
+@pytest.mark.quality
 @every_baseline
 def test_negative_and_infinite_values_and_a_fixed_variable(spec):
     def fun(x):
@@ -66,6 +67,7 @@ def test_every_variable_fixed():
     assert points("cma:IPOP", bounds=[(2, 2)], budget=3) == [[2.0]] * 3
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("spec", ["cma:IPOP", "cma:BIPOP", "pymoo:CMAES"])
 def test_cma_restarts_with_larger_populations(spec):
     meter, batches = race(spec, bounds=[(-3, 5)] * 2, budget=1500)
@@ -73,10 +75,12 @@ def test_cma_restarts_with_larger_populations(spec):
     assert {6, 12} <= set(map(len, batches))
 
 
+@pytest.mark.quality
 def test_lq_solves_a_quadratic_with_its_model():
     assert race("cma:LQ", budget=100)[0].best < 1e-12 < race("cma:IPOP", budget=100)[0].best
 
 
+@pytest.mark.quality
 def test_scipy_de_polishes_within_the_budget():
     assert race("scipy:DE", budget=400)[0].best < 1e-12
 
@@ -154,10 +158,12 @@ def test_nevergrad_starts_at_the_centre_unless_told_otherwise():
     assert points("ng:OnePlusOne(start=random)", budget=1) != [[1.0] * 3]
 
 
+@pytest.mark.quality
 def test_nevergrads_metamodel_runs_on_any_numpy():
     assert race("ng:MetaModel", budget=100)[0].best < 1e-6
 
 
+@pytest.mark.quality
 def test_a_local_search_in_nevergrad_restarts_and_leaves_no_thread():
     before = set(threading.enumerate())
     values = sphere(np.array(points("ng:NelderMead", bounds=[(-3, 5)], budget=400)))

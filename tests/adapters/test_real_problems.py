@@ -16,6 +16,7 @@ FALLBACKS = (
 )
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize(("spec", "fallbacks"), FALLBACKS.items())
 def test_a_constrained_mixed_integer_maximum_from_a_start(spec, fallbacks, spy):
     """The greatest value is 6, at n = 3 and y = 1000. The start is worth −3."""
@@ -43,6 +44,7 @@ def test_a_constrained_mixed_integer_maximum_from_a_start(spec, fallbacks, spy):
         assert np.isclose(seen.points[:2], [0, 1e-3]).all(axis=1).any()
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("spec", ["scipy:SLSQP", "scipy:COBYQA"])
 def test_a_local_search_follows_an_equality(spec):
     problem = batplug.Problem(
@@ -57,6 +59,7 @@ def test_a_local_search_follows_an_equality(spec):
     assert meter.best == pytest.approx(-np.sqrt(2), abs=1e-4)
 
 
+@pytest.mark.quality
 def test_under_noise_cma_is_scored_at_its_mean(spy):
     def sphere(x):
         return ((x - 1) ** 2).sum(axis=1)

@@ -29,6 +29,7 @@ def test_passes_the_conformance_kit(algorithm):
     assert_conforms(algorithm)
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize(
     ("spec", "published"),
     [("cs", 9.6e-31), ("csml", 4.9e-54), ("csp", 4.7e-59), ("csc", 1.2e-57), ("csw", 4.4e-51)],
@@ -45,6 +46,7 @@ def test_cuckoos_reach_the_published_sphere_figure(spec, published):
     assert abs(np.log10(result.fun / published)) < 5
 
 
+@pytest.mark.quality
 def test_lba_reaches_the_published_figure_on_f1():
     errors = []
     for run in (1, 2, 3):
@@ -55,6 +57,7 @@ def test_lba_reaches_the_published_figure_on_f1():
     assert 2e-5 < np.median(errors) < 3e-4
 
 
+@pytest.mark.quality
 def test_only_the_published_reading_of_twba_needs_the_optimum_at_the_origin():
     def least(spec, centre):
         fun, bounds = (lambda x: ((x - centre) ** 2).sum()), [(-5, 5)] * 5

@@ -49,6 +49,7 @@ def test_failed_points_are_counted_and_rank_last(algorithm, spy, batch):
     assert batch or result.nfail == (fun.points[:, 0] > 1).sum()
 
 
+@pytest.mark.quality
 def test_a_constraint_that_raises_is_skipped_too():
     result = batplug.minimize(
         lambda x: -x[0], BOX, constraints=lambda x: fragile(x) - 9, on_error="skip", seed=1

@@ -59,6 +59,7 @@ def test_a_row_of_the_right_hand_side_may_be_a_constant():
     assert path[:, -1].tolist() == [[1, 2], [1, 3]]
 
 
+@pytest.mark.quality
 def test_csw_recovers_the_financial_system():
     problem = make_problem("identification", "financial", 3, instance=1, seed=1)
     result = batplug.minimize(
@@ -73,6 +74,7 @@ def test_csw_recovers_the_financial_system():
     assert result.x == pytest.approx([1, 0.1, 1], abs=1e-4)
 
 
+@pytest.mark.quality
 def test_a_blow_up_ranks_last_and_the_search_goes_on():
     times = np.linspace(0, 1, 21)
     problem = identification_problem(

@@ -170,6 +170,7 @@ class TestCUTEst:
         assert 0 <= meter.best - 8 / 3 < 1e-5
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("spec", ["auto", "cma:IPOP", "scipy:Nelder-Mead", "nlopt:BOBYQA"])
 def test_a_search_leaves_the_box_for_the_limits_and_goes_no_further(spec):
     seen = []

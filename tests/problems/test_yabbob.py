@@ -92,6 +92,7 @@ def test_nevergrads_optimisers_search_as_they_do_at_home():
     assert np.max(seen) > 3
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("spec", ["auto", "ng:NGOpt", "ng:CMA"])
 def test_ours_and_nevergrads_optimisers_run_on_it(spec):
     meter = batplug.Meter(problem("sphere", dim=2), 150)

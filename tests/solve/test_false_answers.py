@@ -21,6 +21,7 @@ def bowl(x):
     return ((x - 1) ** 2).sum(axis=-1)
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("batch", [False, True])
 def test_the_rows_beside_a_guarded_one_count(batch):
     limits = LinearConstraint(np.eye(2), ub=0, keep_feasible=[True, False])
@@ -29,12 +30,14 @@ def test_the_rows_beside_a_guarded_one_count(batch):
     assert result.x == pytest.approx([0, 0], abs=1e-6)
 
 
+@pytest.mark.quality
 def test_an_equality_beside_a_guarded_row_counts():
     limits = LinearConstraint(np.eye(2), [-np.inf, -2], [0, -2], keep_feasible=[True, False])
     result = batplug.minimize(bowl, BOX, constraints=limits, seed=1)
     assert result.x == pytest.approx([0, -2], abs=1.001e-4)
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize(
     "constraint",
     [
@@ -67,6 +70,7 @@ def tank(largest, seed, **arguments):
 RADIUS = (2e-5 / (2 * math.pi)) ** (1 / 3)  # where the height is twice the radius
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("seed", range(5))
 def test_a_small_tank(seed):
     result = tank(0.2, seed)
@@ -81,6 +85,7 @@ def test_a_small_tank_in_a_large_box_is_no_success_until_its_tolerance_is_set(la
     assert tank(largest, 1, constraint_tol=2e-9).x[0] == pytest.approx(RADIUS, rel=2e-3)
 
 
+@pytest.mark.quality
 def test_an_equality_in_small_units_gives_one_result_through_both_doors():
     circle = NonlinearConstraint(lambda x: 1e-3 * (x @ x), 1e-3, 1e-3)
     direct = batplug.minimize(np.sum, BOX, constraints=circle, seed=1)
@@ -95,6 +100,7 @@ def test_an_equality_in_small_units_gives_one_result_through_both_doors():
     assert told.keys() == direct.keys()
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("elsewhere", [lambda x: 1e10, lambda x: 1e10 if x[0] > 0 else np.nan])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_run_that_has_seen_one_value_has_not_converged(elsewhere, seed):
@@ -105,6 +111,7 @@ def test_a_run_that_has_seen_one_value_has_not_converged(elsewhere, seed):
     assert result.fun < 1e-4 or (result.nfev, "converged" in result.message) == (6000, False)
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize(("solve", "sign"), [(batplug.minimize, 1), (batplug.maximize, -1)])
 def test_huge_feasible_values_keep_their_order(solve, sign):
     def fun(x):

@@ -51,6 +51,7 @@ def test_fixed_variables_are_kept_exactly(run, spy):
     assert (result.x.tolist(), result.fun) == ([0.1, 3], bowl(np.array([0.1, 3])))
 
 
+@pytest.mark.quality
 def test_one_variable_in_a_narrow_box(run):
     result = run(lambda x: (x[0] - 10.03) ** 2, [(9.9, 10.1)], budget=1000)
     assert result.x == pytest.approx([10.03], abs=0.003)
@@ -123,6 +124,7 @@ def test_what_an_objective_may_return(run):
             run(lambda x, wrong=wrong: wrong)
 
 
+@pytest.mark.quality
 def test_maximising(algorithm):
     fun, bounds = (lambda x: (x * x).sum(axis=1)), [(-5.12, 5.12)] * 10
     result = batplug.maximize(fun, bounds, algorithm=algorithm, seed=1, batch=True)

@@ -12,6 +12,7 @@ def solve(fun=optimize.rosen, x0=(-1.0, 2.0), options=(), **arguments):
     return optimize.minimize(fun, x0, method=batplug.scipy_method, options=options, **arguments)
 
 
+@pytest.mark.quality
 def test_it_gives_the_result_of_minimize():
     result = solve()
     assert (result.success, result.status) == (True, 0)
@@ -19,6 +20,7 @@ def test_it_gives_the_result_of_minimize():
     assert result.evaluations == batplug.minimize(optimize.rosen, x0=[-1, 2], seed=1).evaluations
 
 
+@pytest.mark.quality
 def test_args_bounds_constraints_derivatives_and_tol():
     def both(x, centre):
         return ((x - centre) ** 2).sum(), 2 * (x - centre)

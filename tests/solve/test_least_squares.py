@@ -39,6 +39,7 @@ class Counted:
         return decay(x)
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("budget", [100, 400])
 def test_it_agrees_with_curve_fit_within_the_budget(budget):
     result = least_squares(fun := Counted(), BOX, budget=budget, seed=1)
@@ -61,6 +62,7 @@ def test_a_straight_line_has_the_errors_worked_out_by_hand():
     assert result.covariance == pytest.approx(1.9 / 3 * np.array([[0.6, -0.2], [-0.2, 0.1]]))
 
 
+@pytest.mark.quality
 def test_an_ill_conditioned_polynomial_is_still_determined():
     design = np.vander(np.linspace(1, 2, 30), 7)
     result = least_squares(lambda x: design @ x - Y, x0=np.zeros(7), budget=600, seed=1)
@@ -70,6 +72,7 @@ def test_an_ill_conditioned_polynomial_is_still_determined():
     assert result.x_stderr == pytest.approx(errors, rel=1e-3)
 
 
+@pytest.mark.quality
 def test_a_model_that_is_printed_with_six_digits():
     def printed(x):
         return np.array([float(f"{value:.6g}") for value in model(T, *x)]) - Y
@@ -151,6 +154,7 @@ def test_any_algorithm_serves(algorithm):
     assert result.x_stderr == pytest.approx(ERRORS, rel=0.05)
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize(
     "call",
     [

@@ -18,6 +18,7 @@ def sphere(x):
     return (x * x).sum(axis=-1)
 
 
+@pytest.mark.quality
 def test_defaults_and_the_result():
     result = minimize(lambda x, c: sphere(x - c), Bounds([-2, -2], 2), args=(0.5,), seed=1)
     assert isinstance(result, OptimizeResult)
@@ -27,6 +28,7 @@ def test_defaults_and_the_result():
     assert inspect.signature(batplug.maximize) == inspect.signature(minimize)
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize(
     "constraint",
     [
@@ -166,6 +168,7 @@ def test_a_schedule_runs_over_the_horizon_not_the_budget(spy):
     assert np.array_equal(short.points, long.points[:200])
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("name", ["random", "scipy:DE"])
 def test_a_baseline_runs_through_the_same_call(spy, name):
     fun = spy()

@@ -49,6 +49,7 @@ def test_pandas_na_ranks_as_nan():
     assert limited.x[0] <= 0
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("batch", [False, True])
 @pytest.mark.parametrize("kind", [ml_dtypes.bfloat16, ml_dtypes.float8_e5m2])
 def test_short_floats_are_numbers(kind, batch):

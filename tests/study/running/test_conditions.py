@@ -40,6 +40,7 @@ def test_roughness_is_uniform_and_belongs_to_the_point():
     assert meter.best == 1
 
 
+@pytest.mark.quality
 def test_a_blurred_study_has_runs_of_its_own_and_a_plan_that_repeats_it(tmp_path):
     size = {"suite": "wei2019", "functions": "rosenbrock", "dims": 2, "budget": 300, "runs": 1}
     clean, rounded = Block("scipy:L-BFGS-B", **size), Block("scipy:L-BFGS-B", digits=3, **size)
