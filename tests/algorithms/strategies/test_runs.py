@@ -296,6 +296,11 @@ def test_a_survey_finds_the_standard_deviation_of_the_errors(fun, deviation):
     assert np.median(levels) == pytest.approx(deviation, rel=0.25)
 
 
+@pytest.mark.parametrize("gap", [1e-8, 1e-7, 1e-6])
+def test_a_survey_sees_rounding_from_beside_the_edge_of_a_step(gap):
+    assert 1e-4 < surveyed(lambda x: x[:, 0].round(3), np.full(3, 0.5005 - gap))[0] < 1e-3
+
+
 def test_a_survey_tells_which_function_is_rounded():
     levels = surveyed(bowl, np.full(3, 0.5), lambda x: x[:, 0].round(5) - 0.9)
     assert levels[0] == 0

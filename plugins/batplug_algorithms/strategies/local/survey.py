@@ -51,11 +51,13 @@ class Survey(Run):
         return self._centre + np.outer(lengths, self._direction)
 
     def tell(self, samples: Array, values: Array, table: Array | None) -> None:
-        rows = values[:, None] if table is None else table
+        rows, settings = values[:, None] if table is None else table, self.box.settings
         if not measured(rows).all():
             self.done = True
         elif self._still is None or self._still.any():
             self._climb(rows)
+        elif self._too_short(rows):
+            self._length = min(self._length * settings.widening, settings.survey_longest)
         else:
             self._estimate(rows)
 
@@ -69,6 +71,13 @@ class Survey(Run):
         self._still = self._still & ~changed & (self._rung <= settings.survey_longest)
         if changed.any():
             self._length = min(self._rung, settings.survey_longest)
+
+    def _too_short(self, rows: Array) -> bool:
+        """Whether a function changed early only because the point lies at the edge of a step."""
+        if self._longer is not None or self._length >= self.box.settings.survey_longest:
+            return False
+        moved = (rows != self._row).any(axis=0)
+        return bool((moved & (np.count_nonzero(np.diff(rows, axis=0), axis=0) < 2)).any())
 
     def _estimate(self, rows: Array) -> None:
         """Take the values on the line. The first sign of noise is checked on a shorter line.
