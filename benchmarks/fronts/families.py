@@ -1,8 +1,9 @@
-"""Set one variant of each family beside the stored runs of NSGA-II. The same command resumes.
+"""Set one variant of each family beside NSGA-II, on ZDT and DTLZ. The same command resumes.
 
 Usage: python benchmarks/fronts/families.py OUT.csv [SPEC...]
 
-A cell is the mean over a suite's problems of the median hypervolume after 4,000 evaluations.
+A run's score is the IGD of its final front after 4,000 evaluations. A cell is the geometric mean,
+over a suite's problems, of the median of three runs.
 """
 
 from __future__ import annotations
@@ -12,19 +13,23 @@ from pathlib import Path
 
 import numpy as np
 from problems import build
-from scoring import PEERS_FILE, append, read, score, seeds_for
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.indicators.igd import IGD
+from pymoo.optimize import minimize
+from scipy.stats import gmean
+from scoring import append, read
 
 import batplug
 from batplug import Array, Members, Search, Values
 
-BUDGET = 4000
+BUDGET, SEEDS = 4000, (101, 102, 103)
 SUITES = {
     "ZDT": ["zdt1", "zdt2", "zdt3", "zdt4", "zdt6"],
-    "DTLZ": ["dtlz1-3", "dtlz2-3", "dtlz4-3", "dtlz5-3", "dtlz7-3"],
+    "DTLZ": ["dtlz1-3", "dtlz2-3", "dtlz3-3", "dtlz4-3"],
 }
 SPECS = """
-    random ba mba lba twba dba obmlba cs csw abc pso de fa fpa gwo woa bat cuckoo shade cmaes hop
-    csw(breeding=true) auto
+    NSGA-II random ba mba lba twba dba obmlba cs csw abc pso de fa fpa gwo woa bat cuckoo
+    shade cmaes hop csw(breeding=true) auto
 """.split()  # noqa: SIM905
 
 
@@ -41,33 +46,30 @@ class RandomSearch(batplug.Algorithm):
         pass
 
 
-def evaluated(name: str, spec: str, seed: int) -> Array:
-    """The objectives of every point of one run."""
+def distance(name: str, spec: str, seed: int) -> float:
+    """The mean distance from the true front's points to those that one run returns."""
     problem = build(name)
-    table = batplug.find_front(
-        problem.evaluate,
-        np.column_stack(problem.bounds()),
-        algorithm=RandomSearch if spec == "random" else spec,
-        budget=BUDGET,
-        seed=seed,
-        batch=True,
-    ).evaluations
-    return np.column_stack([table[f"value{k}"] for k in range(problem.n_obj)])
+    if spec == "NSGA-II":
+        front = minimize(problem, NSGA2(), ("n_eval", BUDGET), seed=seed).F
+    else:
+        box, algorithm = (
+            np.column_stack(problem.bounds()),
+            RandomSearch if spec == "random" else spec,
+        )
+        call = {"algorithm": algorithm, "budget": BUDGET, "seed": seed, "batch": True}
+        front = batplug.find_front(problem.evaluate, box, **call).fun
+    return IGD(problem.pareto_front())(front)
 
 
 def main(out: str, *specs: str) -> None:
-    rows = read(PEERS_FILE) | read(Path(out))
-    for spec in ("NSGA-II", *(specs or SPECS)):
+    rows = read(Path(out))
+    for spec in specs or SPECS:
         for name in (name for names in SUITES.values() for name in names):
             if (key := (name, spec, BUDGET)) not in rows:
-                frame = rows[name, "frame", 0]
-                rows[key] = [score(evaluated(name, spec, seed), frame) for seed in seeds_for(name)]
+                rows[key] = [distance(name, spec, seed) for seed in SEEDS]
                 append(Path(out), {key: rows[key]})
-        means = [
-            np.mean([max(np.median(rows[name, spec, BUDGET]), 0) for name in names])
-            for names in SUITES.values()
-        ]
-        print(f"| {spec} |", *(f"{each:.2f} |" for each in means), flush=True)
+        cells = [[np.median(rows[name, spec, BUDGET]) for name in each] for each in SUITES.values()]
+        print(f"| {spec} |", *(f"{gmean(each):.2g} |" for each in cells), flush=True)
 
 
 if __name__ == "__main__":
