@@ -96,7 +96,7 @@ def _wins(finals: Finals) -> Array:
         np.searchsorted(rival, levels, "left") + np.searchsorted(rival, levels, "right")
         for rival in np.sort(levels, axis=1)
     ]
-    return 1 - np.stack(lost, axis=1) / (2 * levels.shape[1])
+    return 1 - np.stack(lost, axis=1) / (2 * len(levels[0]))
 
 
 def _estimate(units: Array) -> list[Chance]:
