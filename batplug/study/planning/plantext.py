@@ -2,19 +2,14 @@
 
 from __future__ import annotations
 
-import codecs
+import io
+import json
 import re
 import tomllib
 from typing import Any
 
 from batplug.contracts.errors import InputError
 
-_MARKS = {  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _DEEPEST_KEY = 8  # tomllib's time grows with the square of a dotted key's length
 
 # A closing quote is optional, so that no text is scanned twice.
@@ -66,15 +61,11 @@ def read_toml(raw: bytes) -> dict[str, Any]:
 
 
 def _decode(raw: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and 0 in raw[:2]:  # UTF-16 without its mark: TOML begins in ASCII
-        encoding = "utf-16-le" if raw[0] else "utf-16-be"
-    try:
-        text = raw.decode(encoding)
+    try:  # TOML begins in ASCII, as JSON does, so the same signs tell UTF-8, 16 and 32 apart
+        return io.TextIOWrapper(io.BytesIO(raw), json.detect_encoding(raw)).read()
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line} is not {encoding.upper()}; save it as UTF-8") from None
-    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff"))
+        raise InputError(f"line {line} is not UTF-8; save it as UTF-8") from None
 
 
 def _straighten(token: re.Match[str]) -> str:
