@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from batplug.contracts.best import BestPoint
 from batplug.contracts.bounds import admissible
 from batplug.contracts.errors import InputError, check_count
-from batplug.contracts.evaluation import key_of
+from batplug.contracts.evaluation import Evaluation, key_of, violation_of
 from batplug.contracts.measurements import Measurements
 from batplug.contracts.parts import Parts
 from batplug.contracts.problem import Problem
@@ -22,6 +23,8 @@ from batplug.contracts.types import Array
 
 PENALTY = 1e30
 """As one number, an infeasible point is worth this times (1 + its violation)."""
+
+_LUCK = 10.0  # standard deviations of noise, within which a step of the curve may be mere luck
 
 
 class BudgetSpentError(Exception):
@@ -78,7 +81,8 @@ class Meter:
         self._target = -math.inf if target is None else target
         self._reached = False
         self._offset = self._sign * (problem.optimum or 0.0)
-        self._key = self._least = math.inf  # at the best draw: its key, and its value to minimise
+        self._draws = BestPoint()
+        self._least = math.inf  # the value to minimise at the best draw
         self._evidence = -1  # behind the recommendation, once there is one
         self._call: Callable[[Any, Array], Any] = operator.call  # `Contender.run` may replace it
         integer = problem.integer
@@ -106,7 +110,7 @@ class Meter:
         value = self._sign * self._evaluate(self.problem.fun, x[None]).item()
         self.nfev += 1
         if value < self._least:
-            self._improve(x, value, 0.0, self.nfev)
+            self._offer(x, value, 0.0, self.nfev)
         return value - self._offset if value == value else math.inf
 
     def batch(self, points: ArrayLike) -> Array:
@@ -121,7 +125,7 @@ class Meter:
         values = self._sign * self._evaluate(self.problem.fun, allowed)
         for i in (values < self._least).nonzero()[0].tolist():
             if values[i] < self._least:
-                self._improve(allowed[i], values.item(i), 0.0, self.nfev + i + 1)
+                self._offer(allowed[i], values.item(i), 0.0, self.nfev + i + 1)
         return self._charge(rows, values)
 
     def measure(self, points: ArrayLike) -> Measurements:
@@ -132,11 +136,9 @@ class Meter:
         for i, (value, violation) in enumerate(
             zip(values.tolist(), violations.tolist(), strict=True)
         ):
-            key = key_of(value, violation)
-            if max(key, value) < math.inf and (key, value) < (self._key, self._least):
-                self._improve(allowed[i], value, violation, self.nfev + i + 1)
-                if self.problem.noiseless is None:
-                    self.constraint_values = measured.inequalities[i], measured.equalities[i]
+            best = self._offer(allowed[i], value, violation, self.nfev + i + 1)
+            if best and self.problem.noiseless is None:
+                self.constraint_values = measured.inequalities[i], measured.equalities[i]
         errors = self._charge(rows, values)
         return Measurements(errors, measured.inequalities, measured.equalities, measured.tolerance)
 
@@ -157,6 +159,42 @@ class Meter:
         if self.noisy and evidence >= self._evidence and np.isfinite(point).all():
             self._evidence = evidence
             self._score(self._admit(point))
+
+    def confirm(self, draws: int) -> None:
+        """Evaluate the best point again, outside the budget, in case it was a lucky draw.
+
+        If it gives other numbers, it is scored by the mean of so many fresh `draws`.
+        """
+        if (x := self.x) is None:
+            return
+
+        def draw() -> Array:
+            measured = self._measure(self.problem.fun, x[None])
+            return np.r_[measured.objective, measured.inequalities[0], measured.equalities[0]]
+
+        below, near = self.constraint_values
+        first, stored = draw(), np.r_[self._sign * self.best, below, near]
+        if np.array_equal(first, stored):
+            return
+        fresh = [first, *(draw() for _ in range(draws - 1))]
+        sound = [e for e in fresh if e.shape == stored.shape and e[0] < np.inf and (e == e).all()]
+        if not sound:
+            raise InputError(f"the best point gave no finite value in {draws} more evaluations")
+        with np.errstate(all="ignore"):
+            mean, scatter = np.mean(sound, axis=0), np.std(sound, axis=0)
+            # A search ends on the edge of a constraint, where mere jitter would push it over.
+            moved = abs(mean - stored) > self.problem.constraint_tol
+        limits: Any = np.where(moved, mean, stored)[1:]
+        below, near = limits[: len(below)], limits[len(below) :]
+        self.constraint_values = below, near
+        violation = violation_of(
+            below.tolist(), near.tolist(), [self.problem.constraint_tol] * len(near)
+        )
+        floor = math.inf if violation else mean[0] - self._offset + _LUCK * scatter[0]
+        nfev = self._draws.best_number
+        sure = sum(error > floor for error in self.curve_error[:-1])
+        del self.curve_nfev[sure:], self.curve_error[sure:]
+        self._keep(x, float(mean[0]), float(violation), nfev)
 
     def _admit(self, points: ArrayLike) -> Array:
         return admissible(points, self._floor, self._ceiling, self._integer)
@@ -202,13 +240,22 @@ class Meter:
             )
         return (values if values.ndim == 2 else values[:, None]).astype(float)
 
-    def _improve(self, x: Array, value: float, violation: float, nfev: int) -> None:
-        self._key, self._least = key_of(value, violation), value
+    def _offer(self, x: Array, value: float, violation: float, nfev: int) -> bool:
+        """Score the draw if it is the best so far. Among equal violations, the value decides."""
+        key, draws = key_of(value, violation), self._draws
+        if key > draws.best_key or not max(key, value) < math.inf:
+            return False
+        if key == draws.best_key and value < self._least:
+            draws.forget_best()
+        if not draws.offer(x, Evaluation(value), key, violation, nfev):
+            return False
+        self._least = value
         if self.problem.noiseless is None:
             self._keep(x, value, violation, nfev)
             self._reached = not violation and self.error <= self._target
         elif self._evidence < 0:
             self._score(x)
+        return True
 
     def _score(self, x: Array) -> None:
         """Make `x` the answer to a noisy problem, even if an earlier one was better."""

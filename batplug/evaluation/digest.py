@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import ast
+import contextlib
 import functools
 import hashlib
 import inspect
 import pickle
+import random
 import secrets
 import site
 import sys
@@ -15,10 +17,13 @@ import types
 from pathlib import Path
 from typing import Any
 
-LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
-"""The folders of Python's own modules, and of installed ones."""
+import numpy as np
 
-_WRAPPED = ("__wrapped__", "fget")  # where a cached function or a property keeps its code
+from batplug.catalogue.registry import entries
+
+_LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
+_GENERATORS = np.random.Generator | np.random.RandomState | random.Random
+_WRAPPED = ("__wrapped__", "fget", "func")  # where a decorator keeps the code that it wraps
 
 
 def digest(*things: Any) -> str:
@@ -35,15 +40,29 @@ def digest(*things: Any) -> str:
     return sha.hexdigest()[:16]
 
 
+def is_built_in(thing: Any) -> bool:
+    """Whether batplug ships this object's class. Its version then stands for its source."""
+    return _plugins().get(type(thing).__module__.partition(".")[0], False)
+
+
 def source_digest(module: types.ModuleType | None) -> str:
     """A digest of the module's file as it is now, less comments and layout, if it has one."""
     path = Path(getattr(module, "__file__", None) or "")
     return _normalised(path.read_bytes()) if path.suffix == ".py" and path.is_file() else ""
 
 
+def _package_digest(module: types.ModuleType) -> list[str]:
+    """`source_digest`, and for a package that of each file in it."""
+    folders = map(Path, getattr(module, "__path__", ()))
+    paths = sorted(path for folder in folders for path in folder.rglob("*.py"))
+    return [source_digest(module), *(_normalised(path.read_bytes()) for path in paths)]
+
+
 @functools.lru_cache(maxsize=64)
 def _normalised(source: bytes) -> str:
-    return hashlib.sha256(ast.unparse(ast.parse(source)).encode()).hexdigest()
+    with contextlib.suppress(SyntaxError):  # a file beside the ones in use may be half written
+        source = ast.unparse(ast.parse(source)).encode()
+    return hashlib.sha256(source).hexdigest()
 
 
 class _Pickler(pickle.Pickler):
@@ -62,7 +81,7 @@ def _stand_in(thing: Any) -> Any:
     if isinstance(thing, types.CodeType):
         return thing.co_code, thing.co_consts, thing.co_names
     if isinstance(thing, types.ModuleType):
-        return thing.__name__, _is_installed(thing.__name__) or source_digest(thing)
+        return thing.__name__, _is_installed(thing.__name__) or _package_digest(thing)
     if isinstance(thing, types.FunctionType):
         cells = [cell.cell_contents for cell in thing.__closure__ or () if cell != types.CellType()]
         held = thing.__defaults__, thing.__kwdefaults__, cells
@@ -76,6 +95,8 @@ def _stand_in(thing: Any) -> Any:
         own = vars(thing).items()
         members = {k: v for k, v in own if not k.startswith("__") or inspect.isfunction(v)}
         return thing.__qualname__, thing.__bases__, members
+    if isinstance(thing, _GENERATORS):  # where a stream of draws stands is no edit
+        return type(thing)
     try:
         recipe = thing.__reduce_ex__(4)
     except Exception:  # a lock, an open file or a descriptor, say
@@ -91,8 +112,16 @@ def _names(code: types.CodeType) -> set[str]:
 
 
 def _is_installed(module: str | None) -> bool:
+    """Whether it is a library, whose code counts by name. A plugin of another's is none."""
     package = (module or "").partition(".")[0]
     path = getattr(sys.modules.get(package), "__file__", None) or ""
-    return package != "__main__" and (
-        package == "batplug" or package in sys.stdlib_module_names or path.startswith(LIBRARIES)
-    )
+    library = package in sys.stdlib_module_names or path.startswith(_LIBRARIES)
+    return package != "__main__" and _plugins().get(package, library)
+
+
+@functools.cache
+def _plugins() -> dict[str, bool]:
+    """The packages that provide plugins, and whether batplug ships each."""
+    found = [*entries("algorithm"), *entries("randomiser"), *entries("suite")]
+    shipped = {e.plugin.__module__.partition(".")[0]: e.distribution == "batplug" for e in found}
+    return shipped | {"batplug": True}

@@ -17,6 +17,7 @@ from scipy.optimize import NonlinearConstraint
 import batplug
 from batplug import Evaluation, InputError
 
+pytestmark = pytest.mark.filterwarnings("error")
 BOX = [(-5, 5)] * 2
 TIMES = np.linspace(0, 1, 20)
 FIXTURES = Path(__file__).parents[1] / "fixtures"

@@ -18,7 +18,7 @@ from batplug.catalogue.registry import table
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.errors import InputError, normalise
 from batplug.contracts.randomiser import Randomiser
-from batplug.evaluation.fingerprint import fingerprint
+from batplug.evaluation.digest import digest
 from batplug.findings.trial.draws import Draws
 from batplug.search.contenders.contender import Contender, get_contender
 from batplug.study import Block
@@ -162,7 +162,7 @@ def start_duel(
 
 def _told_apart(rival: Law, law: Law) -> Law:
     """The rival, under another label if it is a different object with the law's name."""
-    if rival.label != law.label or fingerprint(rival.randomiser) == fingerprint(law.randomiser):
+    if rival.label != law.label or digest(rival.randomiser) == digest(law.randomiser):
         return rival
     return Law(f"{rival.label} #2", rival.randomiser)
 

@@ -18,17 +18,16 @@ from batplug.catalogue.lookup import Variant, find_contender, get_randomiser, ge
 from batplug.catalogue.options import build, options_of, spell
 from batplug.catalogue.registry import table
 from batplug.catalogue.spec import Spec, parse_spec
-from batplug.contracts.errors import InputError, choose, normalise
+from batplug.contracts.algorithm import Algorithm
+from batplug.contracts.errors import InputError, check_pop_size, choose, normalise
 from batplug.contracts.randomiser import Randomiser
-from batplug.evaluation.fingerprint import fingerprint, is_built_in
+from batplug.evaluation.digest import digest, is_built_in
 from batplug.search.contenders.contender import Contender, get_contender
 from batplug.study.planning.checks import listed, one_line
 from batplug.study.planning.outline import ContenderInfo, Task
 from batplug.study.planning.plan import Block
 
 MAX_CONTENDERS = 1000
-MAX_COORDINATES = 10**8
-"""The most numbers in a population. That is 800 MB, and an algorithm keeps several such arrays."""
 
 _LAW = "randomiser"
 
@@ -83,11 +82,7 @@ def check_population(label: str, contender: Contender, tasks: Sequence[Task]) ->
     """Refuse a population too large to hold, and caution against one that uses up the budget."""
     sizes = {task: _pop_size(contender, task.dim) for task in tasks}
     for task, size in sizes.items():
-        if size * task.dim > MAX_COORDINATES:
-            raise InputError(
-                f"{label} has a population of {size:,}, and in {task.dim:,} variables pop_size "
-                f"may be {MAX_COORDINATES // task.dim:,} at most, for memory's sake"
-            )
+        check_pop_size(size, task.dim)
     spent = [task for task, size in sizes.items() if size >= task.budget]
     if not spent:
         return []
@@ -187,25 +182,28 @@ def _free_label(label: Any, taken: set[str]) -> str:
     return free
 
 
-def _with_inner(law: Any) -> Iterator[Randomiser]:
-    """A law, and those that a built-in one wraps."""
-    if isinstance(law, Randomiser):
-        yield law
-        yield from _with_inner(getattr(law, "inner", None) if is_built_in(law) else None)
+def _foreign(part: Any) -> Iterator[Any]:
+    """What stands for the user's own algorithms, laws and functions, however deep they lie."""
+    if isinstance(part, Distribution):  # its name may not say all, as with a histogram's
+        yield part.draw(np.random.default_rng(0), 16).astype(np.float32)
+    elif isinstance(part, list | tuple):
+        yield from (found for each in part for found in _foreign(each))
+    elif isinstance(part, Algorithm | Randomiser) and is_built_in(part):
+        yield from _foreign(list(vars(part).values()))
+    elif isinstance(part, Algorithm | Randomiser) or (
+        callable(part) and not is_built_in(getattr(part, "__self__", part))
+    ):
+        yield part
 
 
 def _describe(label: str, contender: Contender) -> ContenderInfo:
     recipe = contender.recipe
     foreign: list[Any] = [contender.baseline] if contender.baseline else []
     if isinstance(recipe, Variant):
-        laws = [*_with_inner(recipe.randomiser), *_with_inner(recipe.start)]
-        foreign = [each for each in (recipe.algorithm, *laws) if not is_built_in(each)]
-        for law in laws:
-            if isinstance(law, Distribution):  # its name may not say all, as with a histogram's
-                foreign.append(law.draw(np.random.default_rng(0), 16))
-    code, own = (fingerprint(*foreign, whole=each) if foreign else "" for each in (True, False))
+        foreign = list(_foreign([recipe.algorithm, recipe.randomiser, recipe.start]))
+    code = digest(*foreign) if foreign else ""
     settings = re.sub(r" at 0x\w+", "", contender.settings)  # an option may hold a function
-    info = ContenderInfo(label, settings, code, revision=contender.revision, own_code=own)
+    info = ContenderInfo(label, settings, code, revision=contender.revision)
     try:
         spec = parse_spec(contender.label)
     except InputError:  # a Python object's name need not be a spec

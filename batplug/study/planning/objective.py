@@ -12,13 +12,16 @@ import numpy as np
 
 from batplug.contracts.errors import InputError, check_number
 from batplug.contracts.problem import Problem, Suite
+from batplug.contracts.types import Array
 from batplug.evaluation.constraints import Constraint, read_constraints
-from batplug.evaluation.fingerprint import fingerprint
+from batplug.evaluation.digest import digest
+from batplug.evaluation.problem import CallableProblem
 from batplug.search.bounds import read_bounds
+from batplug.search.contenders.view import space_of
+from batplug.search.problem import read_tolerance
 from batplug.search.values import read_args, read_flag
 from batplug.search.variables import Variables
 from batplug.study.planning.checks import listed, one_line
-from batplug.study.planning.identity import names_evaluation
 from batplug.study.planning.simulated import Simulated, misses
 from batplug.study.planning.sources import digest_files, find_function, find_unchanged, in_folder
 
@@ -37,12 +40,12 @@ class Objective:
         batch: Whether the function takes (n, D) points and returns (n,) values.
         name: Its name in tables. The default is the function's.
         version: Stored runs are reused while this stays the same. By default they are reused while
-            the source of the function and its constraints stays the same.
+            the function and its constraints give the stored values at a few points.
         folder: Where to look first for modules and files. A plan file sets it to its own folder.
         constraints: Functions of one point, or their addresses, whose values are all at most 0
             where it is feasible. The other forms that `minimize` takes serve too.
         equalities: Likewise, but their values are within `constraint_tol` of 0.
-        constraint_tol: How near an equality must be.
+        constraint_tol: How near an equality must be. By default 1e-4, or less in small units.
         integrality: For each variable, or for all, whether it takes whole numbers only.
         log: For each variable, or for all, whether it is searched on a logarithmic scale.
         maximize: Whether the greatest value is sought.
@@ -50,8 +53,8 @@ class Objective:
         x0: A point from which every run starts.
         files: Files, folders or patterns that the results depend on. After an edit to any of them,
             the runs are made afresh.
-        returns_limits: Whether the function returns an `Evaluation` with constraints' values. A
-            study must know before it runs. By default, it does if its code names that class.
+        returns_limits: Whether the function returns an `Evaluation` with constraints' values. By
+            default, a study finds that out from its first few evaluations.
     """
 
     function: Callable[..., Any] | str
@@ -64,7 +67,7 @@ class Objective:
     folder: str | Path = "."
     constraints: Any = ()
     equalities: Any = ()
-    constraint_tol: float = Problem.constraint_tol
+    constraint_tol: float | None = None
     integrality: Any = False
     log: Any = False
     maximize: bool = False
@@ -114,16 +117,17 @@ class OwnSuite(Suite):
         found = {e: find_function(e, self.folder) for e in given if isinstance(e, str)}
         self.sources = {e: found[e][1] for e in found} if objective.version is None else {}
         self.limited = read_flag("returns_limits", objective.returns_limits)
-        if objective.returns_limits is None:
-            self.limited = names_evaluation(
-                found[function][0] if isinstance(function, str) else function
-            )
+        self.tolerance = read_tolerance("constraint_tol", objective.constraint_tol)
         if isinstance(function, str):
             own_name = function.rpartition(":")[2]
         else:
             own_name = getattr(function, "__name__", "objective")
         self.functions = [one_line("name", objective.name or own_name)]
-        self.code = self._fingerprint()
+        self.definition = self._define()
+        # A function with an address counts by its module's source, and none counts with a version.
+        code = [self.sources.get(e) if isinstance(e, str) else e for e in given]
+        options = [getattr(axis, "options", None) for axis in self.variables.axes]
+        self.code = digest(self.definition, objective.version is None and [code, options])
 
     def dimension(self, function: str) -> int | None:
         return self.dim
@@ -132,15 +136,8 @@ class OwnSuite(Suite):
         objective, bounds = self.objective, np.broadcast_to(self.bounds, (dim, 2))
         if digest_files(self._items("files"), self.folder) != self.files:
             raise InputError("the objective's files are not what the study began with")
-        tolerance = check_number("constraint_tol", objective.constraint_tol, at_least=0)
-        given = list(map(self._find, self.constraints))
-        limits = read_constraints(given, bounds, tolerance, self.variables)
-        equalities = [
-            Constraint(f"equality {k}", self._find(each), 0, 0)
-            for k, each in enumerate(self.equalities)
-        ]
-        for each in equalities:
-            each.view = self.variables.present
+        tolerance = Problem.constraint_tol if self.tolerance is None else self.tolerance
+        limits, equalities = self._limits(bounds, tolerance)
         for each in (each for each in limits if each.guards):
             raise InputError(f"{each.name} has keep_feasible, which not every contender can honour")
         fun = self._find(objective.function)
@@ -159,6 +156,36 @@ class OwnSuite(Suite):
             **self.scales,
         )
 
+    def as_minimize_has_it(self, dim: int) -> CallableProblem:
+        """The problem in the form that gives a whole record for a point, failures included."""
+        problem = self.problem(self.functions[0], dim, 1, np.random.default_rng(0))
+        here = functools.partial(functools.partial, in_folder, self.folder)
+        fun = self._find(self.objective.function)
+        limits = [each for kind in self._limits(problem.bounds, self.tolerance) for each in kind]
+        for each in limits:
+            each.fun = here(each.fun)
+        return CallableProblem(
+            space=space_of(problem),
+            variables=self.variables,
+            constraint_tol=self.tolerance,
+            fun=here(fun),
+            args=read_args(fun, self.objective.args),
+            batch=self.objective.batch,
+            constraints=tuple(limits),
+            skips=True,
+        )
+
+    def _limits(self, bounds: Array, tolerance: float | None) -> tuple[list[Constraint], ...]:
+        """Those under the key `constraints`, and those under `equalities`."""
+        given = list(map(self._find, self.constraints))
+        equalities = [
+            Constraint(f"equality {k}", self._find(each), 0, 0, tolerance)
+            for k, each in enumerate(self.equalities)
+        ]
+        for each in equalities:
+            each.view = self.variables.present
+        return read_constraints(given, bounds, tolerance, self.variables), equalities
+
     def _key(self, key: str) -> Any:
         return getattr(self.objective, key)
 
@@ -170,32 +197,18 @@ class OwnSuite(Suite):
             return find_unchanged(given, self.folder, self.sources.get(given))
         return given
 
-    def _fingerprint(self) -> str:
-        """A digest of all that decides the results. Keys left at their defaults add nothing."""
-        objective = self.objective
-
-        def code(given: Any) -> Any:
-            if isinstance(given, str):
-                return given.rpartition(":")[2], self.sources.get(given)
-            return given if objective.version is None else None
-
-        options = [getattr(axis, "options", None) for axis in self.variables.axes]
-        more = {
-            "constraints": list(map(code, self.constraints)),
-            "equalities": list(map(code, self.equalities)),
-            "constraint_tol": [objective.constraint_tol]
-            * bool(self.constraints or self.equalities),
-            "maximize": objective.maximize is True,
-            "args": self.args,
-            "returns_limits": self.limited,
-            "files": self.files,
-            "x0": self._items("x0"),
-            "variables": self.variables.axes and [self.variables.tables, options],
-        }
-        more |= {key: any(self._items(key)) and self._items(key) for key in ("integrality", "log")}
-        used = {key: value for key, value in more.items() if value}
-        own = code(objective.function) if objective.version is None else objective.version
-        return fingerprint(own, self.bounds, self.optimum, *[used] * bool(used))
+    def _define(self) -> str:
+        """A digest of what decides the results besides the code. Evaluations cannot show it all."""
+        objective, addresses = self.objective, [self.objective.function, *self.constraints]
+        names = [e.rpartition(":")[2] if isinstance(e, str) else "" for e in addresses]
+        flags = [list(map(bool, self._items(key))) for key in ("integrality", "log")]
+        x0 = self.scales["x0"]
+        return digest(
+            [self.functions, names, len(self.equalities), objective.version, self.args, self.files],
+            [self.bounds.tolist(), self.variables.tables, [any(each) and each for each in flags]],
+            [self.optimum, objective.maximize is True, x0 is not None and np.ravel(x0).tolist()],
+            [self.limited, self.tolerance],
+        )
 
 
 def _is_list(value: Any) -> bool:

@@ -26,8 +26,6 @@ class ContenderInfo:
         revision: Its algorithm's or baseline's. Runs of different revisions are never mixed.
         penalised: Whether it met the block's constraints as a penalty, for want of its own way.
         rounded: Whether, likewise, it took the block's integers for reals, which were then rounded.
-        own_code: A digest of only the source that it uses. While that stays the same, a study
-            keeps the `code` that its stored runs have.
     """
 
     label: str
@@ -38,7 +36,6 @@ class ContenderInfo:
     revision: int = 1
     penalised: bool = False
     rounded: bool = False
-    own_code: str = ""
 
     @property
     def options(self) -> dict[str, Any]:
@@ -60,7 +57,8 @@ class Task:
 
     Attributes:
         target: The error at which a run stops early, if any.
-        code: A digest of the function's source, unless it is built in.
+        code: A digest of the function's source, unless it is built in. The user's objective keeps
+            the code of its stored runs for as long as it gives their values.
         has_optimum: Whether the best value is known. If not, an "error" is the value itself, with
             its sign changed if the task is to maximise.
         optimum: That value. A study stored in format 1 did not keep it.
@@ -72,6 +70,7 @@ class Task:
         variables: Their definitions as JSON, unless they are bare bounds.
         digits: With `roughness` and `paired`, as in `Block`.
         function_id: The function's number in its suite, or 0 in a store that did not keep it.
+        definition: For the user's objective, a digest of all that defines it besides its code.
     """
 
     suite: str
@@ -94,6 +93,7 @@ class Task:
     roughness: float | None = None
     paired: bool = False
     function_id: int = 0
+    definition: str = ""
 
     @property
     def label(self) -> str:
@@ -213,6 +213,8 @@ class Outline:
     def from_json(cls, text: str) -> Outline:
         data = json.loads(text)
         for race in data["races"]:
+            for each in race["entrants"]:
+                each.pop("own_code", None)  # a second digest, in format 3
             race["contenders"] = tuple(ContenderInfo(**each) for each in race.pop("entrants"))
             race["tasks"] = tuple(Task(**each) for each in race["tasks"])
             race["cautions"] = tuple(race.get("cautions", ()))

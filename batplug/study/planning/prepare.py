@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.problem import Suite
+from batplug.evaluation.problem import CallableProblem
 from batplug.evaluation.sending import dumps
 from batplug.search.contenders.contender import Contender
 from batplug.study.planning.checks import listed, one_line
@@ -24,19 +26,24 @@ MAX_RUNS = 5_000_000
 
 @dataclass(frozen=True)
 class Job:
-    """A run to make. The contender and the suite travel pickled, so every run has fresh copies."""
+    """A run to make. The contender and the suite travel pickled, so every run has fresh copies.
+
+    With a `question`, no run is made, and the user's objective is handed to that instead.
+    """
 
     contender: bytes
     suite: bytes
     task: Task
     number: int
     seed: int
+    question: Callable[[CallableProblem], Any] | None = None
 
 
 @dataclass(frozen=True)
 class Prepared:
     """A plan's outline, with each contender and suite packed for the journey to a worker."""
 
+    plan: Plan
     outline: Outline
     contenders: dict[ContenderInfo, bytes]
     suites: dict[tuple[str, str], bytes]
@@ -46,27 +53,15 @@ class Prepared:
         suite = self.suites[cell.task.suite, cell.task.code]
         return Job(self.contenders[cell.contender], suite, cell.task, run, cell.seed(run))
 
-    def continuing(self, earlier: Iterable[Outline]) -> Prepared:
-        """The same plan, with the `code` of earlier plans wherever the source in use is unchanged.
-
-        A plugin's module can thus gain another law, and the runs of the first are kept.
-        """
-        if not any(info.own_code for info in self.contenders):
-            return self
-        known = {
-            (info.settings, info.own_code): info.code
-            for outline in earlier
-            for race in outline.races
-            for info in race.contenders
-        }
-
-        def kept(info: ContenderInfo) -> ContenderInfo:
-            code = known.get((info.settings, info.own_code), info.code)
-            return replace(info, code=code) if info.own_code else info
-
-        races = [replace(e, contenders=tuple(map(kept, e.contenders))) for e in self.outline.races]
-        packed = {kept(info): each for info, each in self.contenders.items()}
-        return Prepared(replace(self.outline, races=tuple(races)), packed, self.suites)
+    def recoded(self, codes: Mapping[tuple[str, int], str]) -> Prepared:
+        """The same plan, with other codes for the tasks of these codes and numbers of variables."""
+        suites, races = dict(self.suites), []
+        for race in self.outline.races:
+            tasks = [replace(t, code=codes.get((t.code, t.dim), t.code)) for t in race.tasks]
+            for old, new in zip(race.tasks, tasks, strict=True):
+                suites[new.suite, new.code] = self.suites[old.suite, old.code]
+            races.append(replace(race, tasks=tuple(tasks)))
+        return replace(self, outline=replace(self.outline, races=tuple(races)), suites=suites)
 
 
 def prepare(plan: Plan | Block) -> Prepared:
@@ -112,7 +107,8 @@ def prepare(plan: Plan | Block) -> Prepared:
             suites[suite.name, race.tasks[0].code] = _pack(race.tasks[0].function, suite)
     specs = [[each.label for each in described.values()] for described, _, _ in fields]
     text = write_plan(title, list(zip(blocks, races, specs, strict=True)))
-    return Prepared(Outline(title, tuple(races), text), contenders, suites)
+    outline = Outline(title, tuple(races), text)
+    return Prepared(replace(plan, blocks=blocks), outline, contenders, suites)
 
 
 def _race(

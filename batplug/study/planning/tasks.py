@@ -11,7 +11,7 @@ from typing import Any
 from batplug.catalogue.lookup import get_suite
 from batplug.contracts.errors import InputError, check_count, check_number, choose, unknown
 from batplug.contracts.problem import Problem, Suite
-from batplug.evaluation.fingerprint import fingerprint, is_built_in
+from batplug.evaluation.digest import digest, is_built_in
 from batplug.study.planning.budget import read_budget
 from batplug.study.planning.checks import listed
 from batplug.study.planning.objective import Objective, OwnSuite
@@ -125,12 +125,12 @@ def make_tasks(block: Block, suite: Suite) -> Iterator[tuple[Task, Problem]]:
     roughness = block.roughness
     if roughness is not None:
         roughness = check_number("roughness", roughness, at_least=0, below=1)
-    variables, ids = "", function_ids(suite.functions)
+    variables, definition, ids = "", "", function_ids(suite.functions)
     if isinstance(suite, OwnSuite):
-        code = suite.code
+        code, definition = suite.code, suite.definition
         variables = json.dumps(suite.variables.tables) if suite.variables.axes else ""
     else:
-        code = "" if is_built_in(suite) and suite is not block.suite else fingerprint(suite)
+        code = "" if is_built_in(suite) and suite is not block.suite else digest(suite)
     pairs = [(name, dim) for name, dims in choose_problems(block, suite).items() for dim in dims]
     if block.dims is not None:
         places = {dim: place for place, dim in enumerate(dict.fromkeys(listed(block.dims)))}
@@ -162,5 +162,6 @@ def make_tasks(block: Block, suite: Suite) -> Iterator[tuple[Task, Problem]]:
             roughness=roughness,
             paired=block.paired,
             function_id=ids[function],
+            definition=definition,
         )
         yield task, problem

@@ -9,9 +9,10 @@ import math
 import pickle
 import platform
 import random
-import sys
 import time
 import traceback
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,15 @@ from batplug.study.storage.curves import compact
 from batplug.study.storage.run import Run
 
 _LONGEST_CAUSE = 4000
+_ONE_IN = 20  # a noisy run's answer gets one fresh evaluation for so many of its budget
+_LEAST_DRAWS, _MOST_DRAWS = 5, 100
+
+
+@dataclass(frozen=True, eq=False)
+class Reply(Run):
+    """What comes back in place of a run, for a job with a question."""
+
+    answer: Any = None
 
 
 def failure(job: Job, cause: str, seconds: float = 0.0, timeout: float | None = None) -> Run:
@@ -49,21 +59,24 @@ def execute(job: Job) -> Run:
     """Make the run. Whatever it raises becomes the cause of a failed run."""
     try:
         contender, meter = _unpack(job)
+        # The process is ours, and an objective's noise may well come from the global generators.
+        random.seed(job.seed)
+        np.random.seed(job.seed % 2**32)  # noqa: NPY002
+        if job.question:
+            problem = pickle.loads(job.suite).as_minimize_has_it(job.task.dim)
+            return Reply(job.number, job.seed, "ok", answer=job.question(problem))
     except BaseException as error:
         return failure(job, _describe(error))
-    # The process is ours, and an objective's noise may well come from the global generators.
-    random.seed(job.seed)
-    np.random.seed(job.seed % 2**32)  # noqa: NPY002
     cause, start = "", time.perf_counter()
     try:
         contender.run(meter, job.seed)
+        if job.task.definition:  # a suite says for itself whether it is noisy
+            meter.confirm(min(max(meter.budget // _ONE_IN, _LEAST_DRAWS), _MOST_DRAWS))
     except BaseException as error:
         cause = _describe(error)
     seconds = time.perf_counter() - start
     if meter.x is None and not cause:
         cause = f"no finite value in {meter.nfev} evaluations"
-    if sys.stdout:
-        sys.stdout.flush()  # workers are ended without warning
     return Run(
         job.number,
         job.seed,

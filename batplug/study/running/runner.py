@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import itertools
 import math
 import queue
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,12 +19,14 @@ from typing import Any
 import numpy as np
 
 from batplug.contracts.errors import InputError, check_count, check_number
+from batplug.evaluation.display import counter
 from batplug.study.analysis.results import Results
 from batplug.study.planning.outline import Cell, Outline
 from batplug.study.planning.plan import Block, Plan
-from batplug.study.planning.prepare import Prepared, prepare
+from batplug.study.planning.prepare import Job, Prepared, prepare
 from batplug.study.running.cautions import warn_of
 from batplug.study.running.cluster import WORKERS_DIED, ClusterPool
+from batplug.study.running.objectives import Objectives
 from batplug.study.running.workers import LocalPool
 from batplug.study.storage.run import Run
 from batplug.study.storage.store import FILE_NAME, Store, reading, writing
@@ -33,6 +36,7 @@ MAX_TIMEOUT = 1e6
 
 _QUEUED_PER_SLOT = 4  # enough that no worker waits for a commit
 _RECOUNT_SECONDS = 2.0
+_DRY_SECONDS = 30.0  # that a dry run waits for an objective, before it goes by the digest
 
 
 @dataclass(frozen=True)
@@ -109,6 +113,8 @@ class Runner:
             stack.callback(self._pool.close)
             self._store = stack.enter_context(writing(self._folder))
             self._held = stack.pop_all()
+        attempt = functools.partial(_attempt, self._pool, self._timeout)
+        self._objectives = Objectives(self._store, attempt)
         return self
 
     def __exit__(self, *raised: Any) -> None:
@@ -116,12 +122,13 @@ class Runner:
 
     def run(self, prepared: Prepared, *, progress: bool = False, reported: bool = True) -> Results:
         """Make the missing runs. Unless `reported`, reports and the CSV files ignore this plan."""
-        store = self._store
-        prepared = prepared.continuing(store.outlines())
-        backlog = _Backlog(prepared.outline, store, self._timeout, self._retry)
+        store, objectives = self._store, self._objectives
+        prepared = objectives.settle(prepared)
+        backlog = _Backlog(prepared.outline, store, self._timeout, self._retry, objectives.mended)
         if reported:
             warn_of(prepared.outline, store)
         store.begin(prepared.outline, reported=reported)
+        store.remember(objectives.settled.values())
         with _progress_bar(backlog.size(), progress) as advance:
             for finished in _work_fairly(self._pool, prepared, iter(backlog), self._timeout):
                 store.add(finished)
@@ -139,30 +146,53 @@ def dry_run(
     timeout: float | None = None,
     retry: bool = False,
 ) -> Size:
-    """Check a plan and count what `run` would do, without running or writing anything."""
+    """Check a plan and count what `run` would do, without making a run or writing anything.
+
+    If `out` holds a study, an objective is evaluated at a few points, as `run` would.
+    """
     prepared = prepare(plan)
-    folder = Path(out) if out is not None and Path(out, FILE_NAME).exists() else None
-    with reading(folder) if folder else contextlib.nullcontext() as store:
-        outline = prepared.continuing(store.outlines() if store else ()).outline
+    if out is None or not Path(out, FILE_NAME).exists():
+        warn_of(prepared.outline, None)
+        return _Backlog(prepared.outline, None, timeout, retry).size()
+    with reading(Path(out)) as store, contextlib.closing(LocalPool(1)) as pool:
+        objectives = Objectives(store, functools.partial(_attempt, pool, timeout or _DRY_SECONDS))
+        outline = objectives.settle(prepared).outline
         warn_of(outline, store)
-        return _Backlog(outline, store, timeout, retry).size()
+        return _Backlog(outline, store, timeout, retry, objectives.mended).size()
+
+
+def _attempt(pool: LocalPool | ClusterPool, timeout: float | None, job: Job) -> Run:
+    _count_slots(pool)
+    return pool.submit(job, timeout).result()
+
+
+def _count_slots(pool: LocalPool | ClusterPool) -> int:
+    if not (slots := pool.slots):
+        warnings.warn("the cluster has no workers yet; waiting for one", stacklevel=4)
+    return slots
 
 
 class _Backlog:
     """The runs still to make, at a byte each.
 
     They come first runs first, so that an unfinished study has treated all contenders alike.
+    Failed runs are made again with `retry`, and for the `mended` codes.
     """
 
     def __init__(
-        self, outline: Outline, store: Store | None, timeout: float | None, retry: bool
+        self,
+        outline: Outline,
+        store: Store | None,
+        timeout: float | None,
+        retry: bool,
+        mended: Collection[str] = (),
     ) -> None:
         self._cells = []
         for key, (cell, runs) in outline.cells().items():
-            wanted = np.ones(runs, dtype=bool)
+            wanted, again = np.ones(runs, dtype=bool), retry or cell.task.code in mended
             for number, status, passed in store.statuses(key, runs) if store else ():
                 more_time = passed is not None and passed < (timeout or math.inf)
-                wanted[number - 1] = status == "failed" and (retry or more_time)
+                wanted[number - 1] = status == "failed" and (again or more_time)
             self._cells.append((cell, wanted))
 
     def __iter__(self) -> Iterator[tuple[Cell, int]]:
@@ -207,9 +237,7 @@ def _work(
     """Yield runs as they end. Only a few per worker are ever in flight, so memory stays flat."""
     in_flight: dict[Future[Run], Cell] = {}
     ended: queue.SimpleQueue[Future[Run]] = queue.SimpleQueue()
-    slots, counted = pool.slots, time.monotonic()
-    if not slots:
-        warnings.warn("the cluster has no workers yet; waiting for one", stacklevel=3)
+    slots, counted = _count_slots(pool), time.monotonic()
     while True:
         if time.monotonic() - counted > _RECOUNT_SECONDS:
             slots, counted = pool.slots, time.monotonic()
@@ -247,10 +275,12 @@ def _progress_bar(size: Size, shown: bool) -> Iterator[Callable[[int], None]]:
     if not (shown and size.runs_left):
         yield lambda count: None
         return
-    from rich import progress
-    from rich.console import Console
+    done = size.runs - size.runs_left
+    with counter("runs", size.runs, done) as show:
 
-    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
-    with progress.Progress("Runs", *columns, console=Console(stderr=True)) as bar:
-        task = bar.add_task("", total=size.runs, completed=size.runs - size.runs_left)
-        yield lambda count: bar.advance(task, count)
+        def advance(count: int) -> None:
+            nonlocal done
+            done += count
+            show(done, "")
+
+        yield advance

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import heapq
+import json
 import sqlite3
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,11 +20,20 @@ from batplug.study.planning.outline import Cell, Outline
 from batplug.study.storage.run import Run
 
 FILE_NAME = "results.sqlite"
-FORMAT = 3
+FORMAT = 4
 
 _APPLICATION_ID = int.from_bytes(b"BatS")
 _FLOATS = "<f8"
 _LATER = ("inequalities", "equalities", "diversity")  # the arrays that format 3 adds
+_MOST_ANSWERS = 100
+_OBJECTIVES = """CREATE TABLE objectives (
+    code TEXT NOT NULL,
+    dim INTEGER NOT NULL,
+    definition TEXT NOT NULL,
+    digest TEXT NOT NULL,
+    sample TEXT NOT NULL,
+    PRIMARY KEY (code, dim)
+);"""
 _SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {_APPLICATION_ID};
@@ -49,19 +61,38 @@ CREATE TABLE runs (
     diversity BLOB NOT NULL DEFAULT x'',  -- in (evaluations, spread) pairs
     PRIMARY KEY (cell, run)
 );
+{_OBJECTIVES}
 COMMIT;
 """
 _UPGRADES = {  # from each format to the next
     1: "ALTER TABLE runs ADD COLUMN violation REAL NOT NULL DEFAULT 0;",
     2: "".join(f"ALTER TABLE runs ADD COLUMN {name} BLOB NOT NULL DEFAULT x'';" for name in _LATER),
+    3: _OBJECTIVES,
 }
+
+
+class StoredObjective(NamedTuple):
+    """A version of the user's objective, as it was last seen.
+
+    Attributes:
+        code: The `Task.code` under which its runs are stored.
+        definition: Its `Task.definition`.
+        digest: That of its definition and its code together.
+        sample: Its values at a few points, as JSON.
+    """
+
+    code: str
+    dim: int
+    definition: str
+    digest: str
+    sample: str
 
 
 class Store:
     """An open store. Get one from `reading` or `writing`."""
 
     def __init__(self, connection: sqlite3.Connection, version: int = FORMAT) -> None:
-        self._db = connection
+        self._db, self._version = connection, version
         self._violation = "violation" if version > 1 else "0.0"
         self._later = ", ".join(_LATER if version > 2 else ["x''"] * len(_LATER))
 
@@ -133,6 +164,30 @@ class Store:
             for pairs in (-5, -1):  # the curve and the diversity
                 fields[pairs] = fields[pairs].reshape(-1, 2)
             yield Run(*fields)
+
+    def objectives(self) -> list[StoredObjective]:
+        """Every version of an objective that has run here, the latest first."""
+        query = "SELECT * FROM objectives ORDER BY rowid DESC"
+        return list(
+            map(StoredObjective._make, self._db.execute(query) if self._version > 3 else ())
+        )
+
+    def remember(self, objectives: Iterable[StoredObjective]) -> None:
+        """Commit what is now known of these versions."""
+        if news := set(objectives) - set(self.objectives()):
+            with self._db:
+                query = "INSERT OR REPLACE INTO objectives VALUES (?, ?, ?, ?, ?)"
+                self._db.executemany(query, sorted(news))
+
+    def best_runs(self, code: str, dim: int) -> list[Run]:
+        """Some of the sound runs on the tasks of this code and size, from the best one on."""
+        best: list[Run] = []
+        query = "SELECT key, identity FROM cells WHERE instr(identity, ?)"
+        for key, text in self._db.execute(query, [code]).fetchall():
+            if (identity := json.loads(text))["code"][1] == code and identity["dim"] == dim:
+                sound = (run for run in self.runs(key, sys.maxsize) if run.status == "ok")
+                best = heapq.nsmallest(_MOST_ANSWERS, [*best, *sound], lambda run: run.order)
+        return best
 
     def statuses(self, key: str, most: int) -> Iterator[tuple[int, str, float | None]]:
         """The number, status and passed timeout of each run that `runs` would give."""

@@ -80,5 +80,5 @@ def test_a_second_law_keeps_the_runs_of_the_first(block, tmp_path):
     ],
 )
 def test_an_edit_that_reaches_the_law_counts(block, edited):
-    old, new = (prepare(block(each)).outline for each in (MODULE, edited))
-    assert prepare(block(edited)).continuing([old]).outline == new != old
+    old, new = (prepare(block(each)).outline.cells() for each in (MODULE, edited))
+    assert old.keys() != new.keys()

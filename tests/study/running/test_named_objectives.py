@@ -40,7 +40,8 @@ def test_a_plan_with_names_and_an_evaluation(tmp_path):
     (tmp_path / "plan.toml").write_text(PLAN)
     results = run(read_plan(tmp_path / "plan.toml"), tmp_path / "out")
     (task,) = results.blocks[0].tasks
-    assert (task.constrained, len((tmp_path / "calls").read_text())) == (True, 1600)
+    # The sample takes eight calls, and each run's answer is confirmed by one.
+    assert (task.constrained, len((tmp_path / "calls").read_text())) == (True, 1600 + 8 + 4)
     with (tmp_path / "out" / "best.csv").open() as file:
         best = next(csv.DictReader(file))
     assert (best["run"], best["run_"], best["layers"]) == ("0.625", "1", "1")
@@ -68,12 +69,12 @@ def test_columns_other_constraints_and_an_evaluation_without_limits(tmp_path):
         assert block.best(block.tasks[0])[1].best == pytest.approx(least, abs=2e-4)
 
 
-def test_limits_that_the_plan_could_not_foresee_are_named(tmp_path):
+def test_limits_are_found_by_evaluation_and_named_if_the_plan_denies_them(tmp_path):
     def hidden(x):
         return getattr(batplug, "Eval" + "uation")(x[0], [-x[0]])
 
-    for declared in (None, True):
+    for declared in (None, True, False):
         objective = Objective(hidden, [(-1, 1)], returns_limits=declared)
         (block,) = run(Block("auto", objective=objective, budget=50, runs=1), tmp_path).blocks
         (made,) = block.runs("auto", block.tasks[0])
-        assert abs(made.best) < 1e-6 if declared else "returns_limits = true" in made.cause
+        assert "returns_limits = true" in made.cause if declared is False else abs(made.best) < 1e-6

@@ -168,7 +168,8 @@ def test_local_classes_distributions_targets_and_global_noise(tmp_path):
     assert first.labels == ["mine", "cs+t(3)"]
     assert all(r.error <= 0.1 and r.nfev < 10**4 for _, _, runs in first for r in runs)
     (only,) = second.runs("ba", second.tasks[0])
-    assert only.best == np.random.RandomState(only.seed % 2**32).random()
+    _, *fresh = np.random.RandomState(only.seed % 2**32).random(6)  # five score the first
+    assert only.best == pytest.approx(np.mean(fresh))
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,10 @@ def copy(name, folder):
 
 def layout(folder):
     with contextlib.closing(sqlite3.connect(folder / "results.sqlite")) as connection:
-        questions = "PRAGMA user_version", "PRAGMA table_info(runs)"
+        questions = (
+            "PRAGMA user_version",
+            *(f"PRAGMA table_info({t})" for t in ("runs", "objectives")),
+        )
         return [connection.execute(each).fetchall() for each in questions]
 
 
@@ -50,7 +53,7 @@ def test_reading_leaves_format_1_alone_and_writing_migrates_it(tmp_path, outcome
     with writing(tmp_path), writing(tmp_path / "new"):
         pass
     assert layout(tmp_path) == layout(tmp_path / "new")
-    assert layout(tmp_path)[0] == [(3,)]
+    assert layout(tmp_path)[0] == [(4,)]
     assert outcomes(load(tmp_path)) == found
     assert not load(tmp_path).blocks[0].violations.any()
 
@@ -100,3 +103,13 @@ def test_a_store_and_a_plan_of_format_3(tmp_path):
     (task,) = block.tasks
     assert task.named(block.runs("random", task)[0].x) == {"gauge": 0.75, "alloy": "brass"}
     assert dry_run(read_plan(FIXTURES / "plan-3.toml"), tmp_path).runs_left == 0
+
+
+@pytest.mark.parametrize("name", ["study-3", "study-4"])
+def test_an_objective_keeps_its_runs_when_a_store_is_written_to(tmp_path, name, outcomes):
+    copy(name, tmp_path)
+    before = outcomes(load(tmp_path))
+    results = run(read_plan(FIXTURES / "plan-3.toml"), tmp_path)
+    assert [each[2:] for each in outcomes(results)] == [each[2:] for each in before]
+    with contextlib.closing(sqlite3.connect(tmp_path / "results.sqlite")) as db:
+        assert db.execute("SELECT count(*) FROM runs").fetchone() == (len(before),)

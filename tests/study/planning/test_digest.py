@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from batplug.evaluation.fingerprint import fingerprint
+from batplug.evaluation.digest import digest
 from batplug.study import Block, Objective
 from batplug.study.planning.prepare import prepare
 
@@ -26,7 +26,7 @@ class Law(batplug.Randomiser):
 def cell(source):
     names = {"__name__": "__main__"}
     exec(source, names)
-    return fingerprint(names["f"], names["Law"]())
+    return digest(names["f"], names["Law"]())
 
 
 @pytest.mark.parametrize(
@@ -42,9 +42,7 @@ def test_other_lines_of_a_notebook_do_not_count():
 
 
 def test_it_is_the_same_in_another_process():
-    script = (
-        f"{NOTEBOOK}\nfrom batplug.evaluation.fingerprint import *\nprint(fingerprint(f, Law()))"
-    )
+    script = f"{NOTEBOOK}\nfrom batplug.evaluation.digest import *\nprint(digest(f, Law()))"
     environment = os.environ | {"PYTHONHASHSEED": "123"}
     printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
     assert printed.strip() == cell(NOTEBOOK)
@@ -55,8 +53,8 @@ def test_closures_and_partial_arguments_count():
         return lambda x: by * x
 
     things = [scaled(1), scaled(2), functools.partial(max, 1), functools.partial(max, 2)]
-    assert len(set(map(fingerprint, things))) == 4
-    assert fingerprint(scaled(1)) == fingerprint(scaled(1))
+    assert len(set(map(digest, things))) == 4
+    assert digest(scaled(1)) == digest(scaled(1))
 
 
 def test_a_module_counts_by_its_code_unless_a_version_is_given(tmp_path):
