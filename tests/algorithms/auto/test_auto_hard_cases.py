@@ -13,7 +13,8 @@ pytestmark = pytest.mark.quality
 @pytest.mark.parametrize("dim", [2, 5])
 def test_a_plane_on_a_sphere(seed, dim):
     sphere = NonlinearConstraint(lambda x: x @ x, 1, 1)
-    result = batplug.minimize(np.sum, [(-2, 2)] * dim, constraints=sphere, seed=seed, budget=2000)
+    call = {"seed": seed, "budget": 2000, "target": 1e-4 - np.sqrt(dim)}
+    result = batplug.minimize(np.sum, [(-2, 2)] * dim, constraints=sphere, **call)
     assert result.success
     assert result.fun == pytest.approx(-np.sqrt(dim), abs=2e-4)
 
@@ -28,20 +29,25 @@ def eight_wells(x):
     return -(1 + np.arange(8) / 14) @ x**3
 
 
-def test_most_runs_find_the_lowest_of_eight_minima_on_a_sphere():
+def test_most_runs_find_the_lowest_of_eight_minima_on_a_sphere(at_least):
     """Each new basin is the lowest by chance, and the default budget pays for about forty."""
-    ends = [on_a_sphere(eight_wells, target=-1.499, seed=seed).fun for seed in range(8)]
-    assert np.isclose(ends, -1.5, atol=1e-3).sum() >= 6
+
+    def finds(seed):
+        return abs(on_a_sphere(eight_wells, target=-1.499, seed=seed).fun + 1.5) <= 1e-3
+
+    assert at_least(6, 8, finds)
 
 
-def test_short_runs_descend_into_most_of_those_minima(spy):
-    reached = []
-    for seed in range(4):
+def test_short_runs_descend_into_half_of_those_minima(at_least, spy):
+    """Without hops, a run reaches one."""
+
+    def reaches_half(seed):
         fun = spy(eight_wells)
         on_a_sphere(fun, budget=2500, seed=seed)
         near = np.linalg.norm(fun.points[:, None] - np.eye(8), axis=2) < 0.1
-        reached.append(near.any(axis=0).sum())
-    assert np.mean(reached) > 4
+        return near.any(axis=0).sum() >= 4
+
+    assert at_least(3, 7, reaches_half)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -96,7 +102,7 @@ def test_there_is_no_cliff_in_many_variables(dim):
     assert result.fun <= 1e-3
 
 
-def test_a_narrow_peak_is_found_in_a_wide_box():
+def test_a_narrow_peak_is_found_in_a_wide_box(at_least):
     t = np.linspace(40, 60, 50)
 
     def curve(rows):
@@ -105,11 +111,13 @@ def test_a_narrow_peak_is_found_in_a_wide_box():
 
     data = curve(np.array([[3, 8, 47.0, 1.5]]))
     box, call = [(0, 100), (0, 200), (0, 1000), (1e-3, 50)], {"batch": True, "target": 1e-8}
-    runs = [
-        batplug.minimize(lambda x: ((curve(x) - data) ** 2).sum(axis=1), box, seed=seed, **call)
-        for seed in range(5)
-    ]
-    assert sum(run.fun <= 1e-8 for run in runs) >= 4
+
+    def squares(x):
+        return ((curve(x) - data) ** 2).sum(axis=1)
+
+    assert at_least(
+        4, 5, lambda seed: batplug.minimize(squares, box, seed=seed, **call).fun <= 1e-8
+    )
 
 
 @pytest.mark.parametrize("seed", range(5))

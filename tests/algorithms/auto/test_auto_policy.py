@@ -1,7 +1,6 @@
 """Which move `auto` backs, and its table of settings."""
 
 import dataclasses
-import itertools
 import re
 from pathlib import Path
 
@@ -52,12 +51,6 @@ def opening(fun, bounds, seed, **call):
     return seen[0]
 
 
-def in_most_runs(holds, fun, bounds, **call):
-    """Whether three of five openings show it. One in some tens is misled by its samples."""
-    verdicts = (holds(opening(fun, bounds, seed, **call)) for seed in range(5))
-    return len(list(itertools.islice(filter(None, verdicts), 3))) == 3
-
-
 @pytest.mark.quality
 @pytest.mark.parametrize(
     ("fun", "bounds", "call", "lead"),
@@ -71,8 +64,9 @@ def in_most_runs(holds, fun, bounds, **call):
         (hills, BOX, {}, "differences"),
     ],
 )
-def test_each_row_of_the_policy(fun, bounds, call, lead):
-    assert in_most_runs(lambda found: found.lead == lead, fun, bounds, **call)
+def test_each_row_of_the_policy(at_least, fun, bounds, call, lead):
+    """An opening is now and then misled by its few samples."""
+    assert at_least(3, 5, lambda seed: opening(fun, bounds, seed, **call).lead == lead)
 
 
 @pytest.mark.parametrize(
@@ -87,23 +81,27 @@ def test_the_lead_once_differences_have_given_up(stalls, budget, lead):
 
 @pytest.mark.quality
 @pytest.mark.parametrize(("unit", "offset"), [(1, -1e3), (1, 1e3), (1e-9, 0), (1e9, -1e12)])
-def test_a_curve_fit_is_recognised_whatever_its_sign_offset_and_units(unit, offset):
-    def recognised(found):
+def test_a_curve_fit_is_recognised_whatever_its_sign_offset_and_units(at_least, unit, offset):
+    def recognised(seed):
+        found = opening(lambda x: unit * decay(x) + offset, [(0.01, 100)] * 3, seed)
         return found.magnitudes and found.lead == ("differences" if found.stalls else "jumps")
 
-    assert in_most_runs(recognised, lambda x: unit * decay(x) + offset, [(0.01, 100)] * 3)
+    assert at_least(3, 5, recognised)
 
 
 @pytest.mark.quality
-def test_a_small_box_on_a_plateau_is_found_as_often_as_by_random_search():
-    """The box is 0.3⁶ of the whole, so 3,000 random points hit it in 89% of runs."""
+def test_a_small_box_on_a_plateau_is_found_as_often_as_by_random_search(spy):
+    """Such a box is 0.3⁶ of the whole, so 3,000 random points hit it in 89% of runs.
 
-    def fun(x):
-        return np.where((np.abs(x - 3) < 1.5).all(axis=1), ((x - 3) ** 2).sum(axis=1), 1e10)
-
-    call = {"budget": 3000, "batch": True, "target": 1e9}
-    found = [batplug.minimize(fun, BOX, seed=seed, **call).fun < 1e9 for seed in range(100)]
-    assert sum(found) >= 82
+    A run sees only the plateau until it hits, so one run tries a box at each of the 64 corners.
+    """
+    hits = []
+    for seed in range(20):
+        fun = spy(lambda x: np.full(len(x), 1e10))
+        batplug.minimize(fun, BOX, budget=3000, batch=True, seed=seed)
+        inside = (np.abs(np.abs(fun.points) - 3) < 1.5).all(axis=1)
+        hits.append(len(np.unique(fun.points[inside] > 0, axis=0)))
+    assert np.mean(hits) / 64 >= 0.82
 
 
 @pytest.mark.quality

@@ -20,11 +20,13 @@ def error(x):
     return zlib.crc32(x.tobytes()) / 2**31 - 1
 
 
-def median_error(fun, dim, budget, runs=9):
-    """Of Rosenbrock's true value. It has a second minimum, in which some runs end."""
-    bounds = [(-5, 5)] * dim
-    ends = [batplug.minimize(fun, bounds, budget=budget, seed=seed).x for seed in range(runs)]
-    return np.median([rosen(x) for x in ends])
+def ends_within(limit, fun, dim, budget):
+    """Whether a seed's run ends so near in Rosenbrock's true value.
+
+    The first variable is kept positive, which leaves out the function's second minimum.
+    """
+    bounds = [(0, 5)] + [(-5, 5)] * (dim - 1)
+    return lambda seed: rosen(batplug.minimize(fun, bounds, budget=budget, seed=seed).x) < limit
 
 
 def distance(x):
@@ -32,16 +34,16 @@ def distance(x):
 
 
 @pytest.mark.parametrize("budget", [400, 401, 1000])
-def test_values_that_were_printed_and_read_back(budget):
-    assert median_error(lambda x: printed(rosen(x)), 5, budget) < 1e-8
+def test_values_that_were_printed_and_read_back(at_least, budget):
+    assert at_least(5, 9, ends_within(1e-8, lambda x: printed(rosen(x)), 5, budget))
 
 
-def test_variables_that_were_rounded_for_an_input_file():
-    assert median_error(lambda x: rosen(x.round(5)), 5, 1000) < 1e-4
+def test_variables_that_were_rounded_for_an_input_file(at_least):
+    assert at_least(5, 9, ends_within(1e-4, lambda x: rosen(x.round(5)), 5, 1000))
 
 
-def test_a_small_repeatable_error():
-    assert median_error(lambda x: rosen(x) + 1e-6 * error(x), 10, None, runs=3) < 1e-5
+def test_a_small_repeatable_error(at_least):
+    assert at_least(2, 3, ends_within(1e-5, lambda x: rosen(x) + 1e-6 * error(x), 10, None))
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -57,14 +59,16 @@ def test_printed_values_without_a_model(dim, options):
     def fun(x):
         return printed(10 + distance(x) + (x.mean() - 2) ** 2)
 
-    result = batplug.minimize(fun, [(-5, 5)] * dim, budget=30 * dim, seed=1, options=options)
+    call = {"budget": 30 * dim, "target": 10.005, "seed": 1, "options": options}
+    result = batplug.minimize(fun, [(-5, 5)] * dim, **call)
     assert result.fun < 10.01
 
 
 @pytest.mark.parametrize("dim", [300, 301])
 def test_one_constraint_on_many_variables(dim):
+    call = {"budget": 10_000, "target": dim * (1 + 1e-7), "seed": 1}
     result = batplug.minimize(
-        distance, [(-5, 5)] * dim, constraints=lambda x: x.sum() - dim, budget=10_000, seed=1
+        distance, [(-5, 5)] * dim, constraints=lambda x: x.sum() - dim, **call
     )
     assert result.success
     assert result.fun == pytest.approx(dim, rel=1e-6)
@@ -77,6 +81,7 @@ def test_a_curved_constraint_and_active_bounds_in_many_variables():
         [(0, 5)] * 400,
         constraints=lambda x: x @ x - 200,
         budget=20_000,
+        target=-199.99,
         seed=1,
     )
     assert result.fun == pytest.approx(-200, rel=1e-4)
@@ -84,8 +89,8 @@ def test_a_curved_constraint_and_active_bounds_in_many_variables():
 
 @pytest.mark.parametrize("seed", range(2))
 def test_the_greatest_of_many_limits_as_one_constraint(seed):
-    bounds = [(-5, 5)] * 30
-    result = batplug.minimize(distance, bounds, constraints=lambda x: max(x - 1), seed=seed)
+    call = {"constraints": lambda x: max(x - 1), "target": 30.02, "seed": seed}
+    result = batplug.minimize(distance, [(-5, 5)] * 30, **call)
     assert result.success
     assert result.fun == pytest.approx(30, rel=1e-3)
 

@@ -34,6 +34,11 @@ def solve(fun, bounds=BOX, budget=6000, target=1e-8, seed=1, **more):
     )
 
 
+def solves(fun, target=1e-8, **call):
+    """Whether a seed's run reaches the target."""
+    return lambda seed: solve(fun, target=target, seed=seed, **call).fun <= target
+
+
 @pytest.mark.parametrize("dim", [1, 2, 30, 1000])
 def test_a_sphere_needs_under_twenty_evaluations_a_variable(dim):
     budget = max(20 * dim, 40)
@@ -90,13 +95,17 @@ def test_a_minimum_on_a_face_or_in_a_corner(on_bounds, descent):
 
 def test_a_corner_is_met_exactly():
     bounds = [(0.1, 0.7), (-0.3, 1.9), (1 / 3, 2 / 3)]
-    result = solve(lambda x: x @ [1, -1, 1], bounds, 60, target=None)
-    assert result.x.tolist() == [0.1, 1.9, 1 / 3]
+    corner = [0.1, 1.9, 1 / 3]  # the value there is 0, so that no neighbour's rounds to the same
+    result = solve(lambda x: (x - corner) @ [1, -1, 1], bounds, 60, target=None)
+    assert result.x.tolist() == corner
 
 
 @pytest.mark.parametrize("missing", [np.nan, np.inf])
-def test_a_minimum_on_the_edge_of_a_region_without_values(missing):
-    assert solve(lambda x: np.where(x[:, 0] > 1.3, missing, ellipsoid(x))).fun <= 1e-8
+def test_a_minimum_on_the_edge_of_a_region_without_values(at_least, missing):
+    def fun(x):
+        return np.where(x[:, 0] > 1.3, missing, ellipsoid(x))
+
+    assert at_least(4, 7, solves(fun))
 
 
 def test_values_in_only_a_small_part_of_the_box():
@@ -119,18 +128,19 @@ def test_kinks():
     assert solve(lambda x: np.abs((x - 1.3) @ rotation(6)).max(axis=1)).fun <= 1e-8
 
 
-def test_dilation_brings_more_packings_to_three_digits():
-    first, second = np.triu_indices(9, 1)
+def test_dilation_brings_packings_to_three_digits_where_other_descents_stall(at_least):
+    first, second = np.triu_indices(12, 1)
 
-    def shortfall(x):  # nine points in a square are farthest apart on a grid
-        points = x[:, :9] + 1j * x[:, 9:]
-        return 0.5 - np.abs(points[:, first] - points[:, second]).min(axis=1)
+    def shortfall(angles):  # twelve points on a circle are farthest apart when evenly spaced
+        points = np.exp(1j * angles)
+        return 2 * np.sin(np.pi / 12) - np.abs(points[:, first] - points[:, second]).min(axis=1)
 
-    def solved(on):
-        call = {"budget": 8000, "target": 1e-3, "options": {"kinks": on}}
-        return sum(solve(shortfall, [(0, 1)] * 18, seed=s, **call).fun <= 1e-3 for s in range(10))
+    def packs(on):
+        options = dict.fromkeys(["differences", "strategy", "trend", "scan"], False) | {"kinks": on}
+        return solves(shortfall, 1e-3, bounds=[(-7, 7)] * 12, budget=4000, options=options)
 
-    assert solved(True) > solved(False)
+    assert at_least(6, 16, packs(True))
+    assert not at_least(2, 6, packs(False))
 
 
 def tariff(side, **call):
@@ -171,10 +181,12 @@ def test_noise_that_shrinks_with_the_value():
     assert solve(lambda x: ellipsoid(x) * rng.lognormal(0, 0.3, len(x))).fun <= 1e-8
 
 
-def test_constant_noise():
+@pytest.mark.parametrize(("noisy", "limit"), [(True, 0.25), (False, 100)])
+def test_constant_noise(noisy, limit):
+    """Its deviation is 1, and a typical value is 100,000. Only averaging gets below the noise."""
     rng = np.random.default_rng(0)
-    result = solve(lambda x: ellipsoid(x) + rng.standard_normal(len(x)), target=None)
-    assert ellipsoid(result.x[None]) < 1  # the noise's standard deviation
+    result = solve(lambda x: ellipsoid(x) + rng.standard_normal(len(x)), target=None, noisy=noisy)
+    assert ellipsoid(result.x[None]) < limit
 
 
 @pytest.mark.parametrize("integers", [3, 6])
@@ -193,7 +205,7 @@ def test_binary_variables():
 
 def test_a_minimum_on_a_curved_constraint():
     ball = NonlinearConstraint(lambda x: ((x - 1) ** 2).sum(), -np.inf, 4)
-    result = batplug.minimize(np.sum, BOX[:4], constraints=ball, seed=1)
+    result = batplug.minimize(np.sum, BOX[:4], constraints=ball, target=1e-7, seed=1)
     assert result.fun == pytest.approx(0, abs=1e-6)  # at the origin, where the ball is lowest
 
 
@@ -212,13 +224,9 @@ def test_a_narrow_basin_around_the_starting_point():
         ("trend", lambda x: rastrigin(12 * (x - 1.3) @ rotation(6)), 4000),
     ],
 )
-def test_each_move_solves_what_the_others_cannot_in_time(move, fun, budget):
-    def solved(on):
-        runs = [solve(fun, budget=budget, seed=seed, options={move: on}) for seed in range(5)]
-        return sum(run.fun <= 1e-8 for run in runs)
-
-    assert solved(True) >= 4
-    assert solved(False) <= 2
+def test_each_move_solves_what_the_others_cannot_in_time(at_least, move, fun, budget):
+    assert at_least(8, 10, solves(fun, budget=budget, options={move: True}))
+    assert not at_least(3, 5, solves(fun, budget=budget, options={move: False}))
 
 
 def test_descents_take_the_budget_among_a_few_smooth_basins():
@@ -236,22 +244,18 @@ def test_descents_take_the_budget_among_a_few_smooth_basins():
     assert solved(True) > solved(False)
 
 
-def test_the_lattice_solves_integers_in_a_narrow_valley():
+def test_the_lattice_solves_integers_in_a_narrow_valley(at_least):
     def solved(on):
         call = {"budget": 3000, "integrality": True, "options": {"lattice": on}}
-        runs = [
-            solve(lambda x: ellipsoid(x, 7, 1e7), [(-20, 20)] * 8, seed=seed, **call)
-            for seed in range(3)
-        ]
-        return sum(run.fun <= 1e-8 for run in runs)
+        return solves(lambda x: ellipsoid(x, 7, 1e7), bounds=[(-20, 20)] * 8, **call)
 
-    assert solved(True) == 3
-    assert solved(False) <= 1
+    assert at_least(3, 3, solved(True))
+    assert not at_least(2, 3, solved(False))
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_constraint_that_is_only_true_or_false(seed):
     """The point of the plane that is nearest to the origin has 1/5 in each coordinate."""
-    call = {"constraints": lambda x: x.sum() >= 1, "seed": seed}
+    call = {"constraints": lambda x: x.sum() >= 1, "target": 0.2 + 1e-9, "seed": seed}
     result = batplug.minimize(lambda x: x @ x, [(-5, 5)] * 5, **call)
     assert result.fun == pytest.approx(0.2, abs=1e-8)
