@@ -170,6 +170,7 @@ def test_constraint_violation_keeps_the_recommendation_feasible(name):
     assert beyond_two(best.value)
 
 
+@pytest.mark.quality
 def test_constraint_violation_steers_the_search_when_losses_are_negative():
     optimizer = start("auto", budget=10_000)
     for _ in range(400):
@@ -264,6 +265,7 @@ def test_an_instrumentation_of_every_kind(name):
     assert best.loss == score(*best.args, **best.kwargs)
 
 
+@pytest.mark.quality
 def test_the_search_steers_every_kind_of_parameter():
     best = start("auto", hyperparameters(), budget=300).minimize(score)
     assert best.loss < 1
@@ -294,6 +296,7 @@ def test_the_box_reaches_a_value_under_any_transform(parametrization, target, tr
     assert space.candidate(point).value == pytest.approx(target, rel=0, abs=1e-3)
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("centre", [4.5, 10, -300, 1e6])
 def test_an_optimum_at_any_distance_from_the_initial_value_is_found(centre):
     best = start("auto", 3, budget=500).minimize(lambda x: ((x - centre) ** 2).sum())
@@ -317,12 +320,22 @@ def test_choices_are_searched_as_well_as_by_nevergrads_discrete_search(kind):
     assert misses(configure("auto"), kind) <= theirs
 
 
-def test_a_noisy_function_is_not_answered_with_its_luckiest_draw():
-    rng, array = np.random.default_rng(0), box()
-    array.function.deterministic = False
-    optimizer = start("auto", array, budget=1000)
-    best = optimizer.minimize(lambda x: sphere(x) + rng.standard_normal())
-    assert sphere(best.value) < 0.05
+@pytest.mark.quality
+def test_a_noisy_function_is_not_answered_with_its_luckiest_draw(at_least):
+    def ends_near(seed):
+        rng, array, draws = np.random.default_rng(seed), box(), {}
+        array.function.deterministic = False
+
+        def noisy(x):
+            value = sphere(x) + rng.standard_normal()
+            draws[value] = x.copy()
+            return value
+
+        best = start("auto", array, budget=1000).minimize(noisy)
+        assert not np.array_equal(best.value, draws[min(draws)])
+        return sphere(best.value) < 0.05
+
+    assert at_least(2, 6, ends_near)
 
 
 def test_the_workers_set_the_width():

@@ -40,6 +40,7 @@ def test_one_simulation_pays_for_the_value_and_the_limits(algorithm, spy):
         assert other.evaluations == result.evaluations
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("batch", [False, True])
 def test_returned_limits_hold_together_with_functions_and_guards(batch):
     def fun(x):
@@ -81,6 +82,7 @@ def test_known_points_of_a_grid_are_never_paid_for(algorithm, spy):
     assert search.result().evaluations == result.evaluations
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("algorithm", ["auto", "de", "cmaes"])
 def test_an_earlier_result_informs_the_search_and_costs_no_budget(spy, algorithm):
     call = {"bounds": [(-5, 5)] * 6, "algorithm": algorithm, "budget": 150}
@@ -113,6 +115,7 @@ def test_a_known_point_that_reaches_the_target_ends_the_run():
     assert (result.success, result.nfev, result.fun) == (True, 0, 7)
 
 
+@pytest.mark.quality
 def test_known_points_must_meet_the_constraints_of_this_run():
     free = batplug.minimize(bowl, BOX, budget=100, seed=1)
     for known in (free, ([[1, 1]], [0])):

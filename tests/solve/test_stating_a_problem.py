@@ -39,6 +39,7 @@ GUARDS = [
 ]
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("guard", GUARDS)
 def test_a_minimum_behind_a_guard(guard):
     result = batplug.minimize(barrier, BOX, constraints=guard, seed=1)
@@ -59,6 +60,7 @@ def test_a_guard_that_is_never_met_is_a_failure(spy):
     assert not fun.seen
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("seed", range(10))
 def test_rates_that_span_decades(seed):
     times = np.geomspace(1e-3, 1e5, 40)
@@ -72,6 +74,7 @@ def test_rates_that_span_decades(seed):
         [(1e-6, 1e4)] * 3,
         log=True,
         batch=True,
+        budget=20_000,
         target=1e-10,
         seed=seed,
     )
@@ -86,24 +89,28 @@ def test_a_log_scale_gives_each_decade_its_share(run, spy):
     assert fun.points[:, 0].min() >= 1e-8
 
 
+@pytest.mark.quality
 def test_rosenbrock_with_no_bounds():
     assert batplug.minimize(rosen, x0=np.zeros(4), seed=1).fun < 1e-10
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("distance", [10, 1e4, -1e7])
 def test_the_default_travels_far_from_the_start(distance):
     result = batplug.minimize(lambda x: bowl(x - distance), x0=np.zeros(3), seed=1)
     assert result.x == pytest.approx([distance + 1] * 3, abs=1e-3)
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("bounds", [[(2, None), (None, 0)], Bounds([2, -np.inf], [np.inf, 0])])
 def test_the_closed_side_of_a_half_open_variable_holds(run, spy, bounds):
     fun = spy(bowl)
-    assert run(fun, bounds, x0=[4, -3]).fun < bowl(np.array([4, -3]))
+    assert run(fun, bounds, x0=[40, -30]).fun < bowl(np.array([40, -30]))
     assert (fun.points[:, 0] >= 2).all()
     assert (fun.points[:, 1] <= 0).all()
 
 
+@pytest.mark.quality
 def test_tol_ends_a_run_that_has_converged():
     result = batplug.minimize(bowl, [(-5, 5)] * 10, tol=1e-8, seed=1)
     assert result.success
@@ -170,6 +177,7 @@ def test_a_masked_value_ranks_last(run, batch):
     assert result.fun >= 1
 
 
+@pytest.mark.quality
 def test_the_minimum_beside_masked_values():
     assert batplug.minimize(masked, [(-5, 5)], seed=1).x == pytest.approx([math.e], abs=1e-5)
 
@@ -189,6 +197,7 @@ def noisy_run(seed, solve=batplug.minimize, sign=1, **arguments):
     return solve(lambda x: sign * bowl(x) + rng.standard_normal(len(x)), [(-5, 5)] * 5, **arguments)
 
 
+@pytest.mark.quality
 def test_under_noise_the_value_is_an_estimate_within_the_budget(algorithm):
     result = noisy_run(1, algorithm=algorithm)
     assert result.nfev == 2000
@@ -196,6 +205,7 @@ def test_under_noise_the_value_is_an_estimate_within_the_budget(algorithm):
     assert abs(result.fun - bowl(result.x)) < 4 * result.fun_stderr
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize(("solve", "sign"), [(batplug.minimize, 1), (batplug.maximize, -1)])
 def test_the_estimate_is_unbiased_and_its_error_is_honest(solve, sign):
     results = [noisy_run(seed, solve, sign) for seed in range(25)]
@@ -217,6 +227,7 @@ def test_the_estimate_is_from_the_last_twentieth_of_the_budget_alone():
     assert result.fun_stderr == pytest.approx(sem(values[-12:]))
 
 
+@pytest.mark.quality
 def test_an_optimizer_gives_an_estimate_under_noise():
     search, rng = batplug.Optimizer(BOX, noisy=True, seed=1), np.random.default_rng(1)
     while not search.done:

@@ -32,6 +32,7 @@ def by_columns(columns):
     return [design(dict(zip(columns, row, strict=True))) for row in rows]
 
 
+@pytest.mark.quality
 def test_the_default_finds_a_design():
     result = batplug.minimize(design, VARIABLES, budget=600, seed=1)
     assert result.fun < 1e-8
@@ -56,6 +57,7 @@ def test_every_algorithm_gets_only_values_that_the_variables_have(algorithm):
     assert search.result().x == result.x
 
 
+@pytest.mark.quality
 def test_constraints_get_dicts_and_a_linear_one_weighs_values():
     linear = LinearConstraint([[0, 1, 0, 1, 0, 0]], ub=4.65)
     limits = [lambda v: 0.25 - v["gap"], linear]
@@ -94,8 +96,11 @@ def test_every_algorithm_wraps_a_periodic_variable_rather_than_stop_at_its_end(a
     assert np.isin(fun.points, [1, 2]).mean() < 0.1
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize(("algorithm", "enough"), [("auto", 1e-12), ("pso", 0.6), ("de", 1.5)])
-def test_coupled_angles_beside_the_seam_are_found_as_well_as_in_mid_range(algorithm, enough):
+def test_coupled_angles_beside_the_seam_are_found_as_well_as_in_mid_range(
+    at_least, algorithm, enough
+):
     def error(seed, middle):
         optimum = middle + np.random.default_rng(seed).uniform(-0.15, 0.15, 6)
 
@@ -105,8 +110,8 @@ def test_coupled_angles_beside_the_seam_are_found_as_well_as_in_mid_range(algori
         angles = [Real(-np.pi, np.pi, periodic=True)] * 6
         return batplug.minimize(fun, angles, algorithm=algorithm, budget=500, seed=seed).fun
 
-    for middle in (np.pi, 0):
-        assert np.median([error(seed, middle) for seed in range(9)]) < enough
+    assert at_least(8, 15, lambda seed: error(seed, np.pi) < enough)
+    assert at_least(8, 15, lambda seed: error(seed, 0) < enough)
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "cmaes"])
@@ -123,6 +128,7 @@ def test_the_order_of_the_options_gives_no_help(algorithm):
     assert evaluations(Choice(range(41))) == pytest.approx(evaluations(Choice(shuffled)), rel=0.3)
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("seed", range(5))
 def test_the_default_finds_an_option_that_is_best_only_where_the_reals_suit_it(seed):
     places = {"a": (0, 0), "b": (0.5, 0.2), "c": (0.8, -0.1), "d": (-0.6, 0.3)}

@@ -40,6 +40,7 @@ def test_each_variable_arrives_as_its_own_type(name, count):
     assert {tuple(map(type, each.values())) for each in seen} == {(float, int, bool, str)}
 
 
+@pytest.mark.quality
 def test_the_best_point_is_found():
     result = minimize(Mixed(1), AUTO(), ("n_eval", 500), seed=1)
     assert {"x": pytest.approx(1, abs=1e-4), "n": 6, "on": True, "metal": "brass"} == result.X
@@ -63,6 +64,7 @@ def test_a_first_population_of_any_form(count):
         run("cs", problem=Mixed(count), sampling=[START | {"metal": "gold"}])
 
 
+@pytest.mark.quality
 def test_it_takes_over_from_pymoos_own():
     first = minimize(Mixed(1), MixedVariableGA(pop_size=10), ("n_gen", 3), seed=1)
     assert minimize(Mixed(1), AUTO(sampling=first.pop), ("n_eval", 100), seed=1).F < first.F

@@ -171,6 +171,7 @@ class Mixed(ElementwiseProblem):
         out["F"] = (point["x"] - 2) ** 2 + abs(point["n"] - 4)
 
 
+@pytest.mark.quality
 def test_the_mutation_serves_mixed_variables():
     mutation = {
         Real: RandomiserMutation("cauchy"),

@@ -25,6 +25,7 @@ def test_feasible_points_come_first(name):
     assert result.F[0] == sphere(seen[seen[:, 0] >= 2]).min()
 
 
+@pytest.mark.quality
 def test_inequality_and_equality_constraints_steer_the_search():
     problem = Logged(g=lambda x: 2.0 - x[:, 0], h=lambda x: x[:, 1] - 3.0)
     result = run("auto", ("n_eval", 3000), problem)
@@ -86,6 +87,7 @@ def test_a_problem_that_cannot_be_searched_says_why(problem, reason):
         run("cs", problem=problem)
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize(("name", "optimum"), [("g5", 5126.4967), ("g7", 24.3062)])
 def test_the_default_slides_along_each_constraint(name, optimum):
     """The optima are those of Liang et al. (2006). g5 has equalities, and g7 has none."""

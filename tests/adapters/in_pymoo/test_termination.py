@@ -65,6 +65,7 @@ def test_a_callback_can_end_the_run():
     assert len(result.problem.seen) <= 20
 
 
+@pytest.mark.quality
 def test_without_a_termination_the_default_uses_the_budget_that_it_planned():
     """The optimum is that of Liang et al. (2006)."""
     result = minimize(get_problem("g1"), AUTO(), seed=1)

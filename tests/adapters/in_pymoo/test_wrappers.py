@@ -48,6 +48,7 @@ def test_a_wrapper_that_adapts_nothing_changes_nothing(name):
     assert result.problem.seen == run(name, problem=beyond_two()).problem.seen
 
 
+@pytest.mark.quality
 @pytest.mark.parametrize("name", ["auto", "csw"])
 def test_what_epsilon_let_pass_is_ranked_again_as_it_shrinks(name):
     problem = get_problem("g1")

@@ -35,6 +35,7 @@ phase = { low = 0, high = 6.283185307179586, periodic = true }
 """
 
 
+@pytest.mark.quality
 def test_a_plan_with_names_and_an_evaluation(tmp_path):
     (tmp_path / "model.py").write_text(MODEL)
     (tmp_path / "plan.toml").write_text(PLAN)
@@ -52,6 +53,7 @@ def test_a_plan_with_names_and_an_evaluation(tmp_path):
     assert dry_run(read_plan(tmp_path / "again.toml"), tmp_path / "out").runs_left == 0
 
 
+@pytest.mark.quality
 def test_columns_other_constraints_and_an_evaluation_without_limits(tmp_path):
     variables = {"x": (-2, 2), "shape": batplug.Choice([abs, round])}
     plain = Objective(lambda v: batplug.Evaluation(v["shape"](v["x"])), variables)
