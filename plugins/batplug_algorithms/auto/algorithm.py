@@ -58,7 +58,7 @@ class Auto(Runner, Settings):
         check_ranges(self)
 
     def revision(self) -> int:
-        return 6
+        return 7
 
     def default_pop_size(self, dim: int) -> int:
         return default_size(dim)

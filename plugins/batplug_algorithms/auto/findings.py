@@ -8,7 +8,7 @@ import numpy as np
 
 from batplug import INFEASIBLE, Array
 from batplug_algorithms.auto.population import Strategy
-from batplug_algorithms.strategies.local import Dilation, Local, descend
+from batplug_algorithms.strategies.local import Dilation, Gauge, Local, descend
 from batplug_algorithms.strategies.runs import Box, Run, measured
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
@@ -27,6 +27,7 @@ class Findings:
     Attributes:
         moves: The options of the moves that are in use.
         first_values: Those of the first population, in order.
+        gauges: Whether the moves are to gauge scales. A Gauss–Newton descent sees to that itself.
         frugal: Whether the budget is so small that a gradient is a large part of it.
         may_dilate: Whether the options and the size allow descents by dilation.
         models: Whether it is smaller still, so that descents do better on a quadratic model.
@@ -53,6 +54,7 @@ class Findings:
         self.moves: set[str] = set()
         self.first_values = np.sort(values)
         self.descends = descends and len(box.real) > 0 and not box.search.noisy
+        self.gauges = self.descends and Gauge.affordable(box) and not box.squares
         self.frugal = horizon <= settings.frugal_budget * box.dim
         scant = horizon <= max(settings.least_scant_budget, settings.scant_budget * box.dim)
         self._may_model = models and box.dim <= box.settings.most_for_a_model

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from batplug import Array, check_number
-from batplug_algorithms.strategies.local import Local, descend
+from batplug_algorithms.strategies.local import Gauge, Local, descend
 from batplug_algorithms.strategies.runs import Box, Run, Runner
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
+
+_OPENING_GAUGES = 3
 
 
 class Look(Run):
@@ -69,7 +71,7 @@ class Hop(Runner):
         check_number("step", self.step, above=0)
 
     def revision(self) -> int:
-        return 4
+        return 5
 
     def default_pop_size(self, dim: int) -> int:
         return 10
@@ -77,11 +79,35 @@ class Hop(Runner):
     def begin(self, points: Array, values: Array, table: Array | None) -> None:
         self._runs: list[Run] = []
         self._latest: tuple[Run, float] | None = None  # the last hop, and the value that it left
-        if len(self.box.real):
-            self._runs.append(descend(self.box, self.box.best, self.box.settings.landing_reach))
-            self._runs[0].allowance = 2 * longest_descent(self.box)
+        self._first: Local | None = None  # the latest descent of the opening
+        self._opening: Run | None = None  # that descent, or a gauge before or after it
+        box = self.box
+        self._gauges = _OPENING_GAUGES * (Gauge.affordable(box) and not box.squares)
+        if len(box.real):
+            guessed = self._gauges and box.search.x0 is not None
+            self._go_on(Gauge(box, box.best, box.span, False) if guessed else self._descend(None))
+
+    def _go_on(self, run: Run | None) -> None:
+        self._opening = run
+        self._runs += [run] if run else []
+
+    def _descend(self, sizes: Array | None) -> Local:
+        box = self.box
+        self._first = descend(box, box.best, box.settings.landing_reach, sizes=sizes)
+        self._first.allowance = 2 * longest_descent(box)
+        return self._first
+
+    def _follow(self, run: Run) -> Run | None:
+        """The opening's next run. It descends again for as long as a gauge corrects the scales."""
+        if isinstance(run, Gauge):
+            wrong = self._first is None or run.corrects(self._first.sizes)
+            return self._descend(run.sizes) if wrong else None
+        self._gauges -= 1
+        return Gauge(self.box, self.box.best, self.box.span, True) if self._gauges >= 0 else None
 
     def choose(self) -> Run:
+        if (opening := self._opening) and not (opening.out or opening.proceed()):
+            self._go_on(self._follow(opening))
         self._runs = [run for run in self._runs if run.out or run.proceed()][-256:]
         for run in self._runs:
             if not run.out:

@@ -6,6 +6,7 @@ from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.hop import Look
+from batplug_algorithms.strategies.local import Gauge
 from batplug_algorithms.strategies.runs import Box, Run
 
 
@@ -22,7 +23,10 @@ def look(box: Box, count: int) -> Glance:
 
 
 class Blind(Move):
-    """On a plateau there is nothing to follow, and no search finds its edge sooner than this."""
+    """On a plateau there is nothing to follow, and no search finds its edge sooner than this.
+
+    Where a bound is open, a gauge first looks for a slope that is too faint to show in the box.
+    """
 
     concurrent = True
 
@@ -30,6 +34,7 @@ class Blind(Move):
         super().__init__(findings)
         self._level = findings.first_values[0]
         self._flat = bool(self._level == findings.first_values[-1])
+        self._gauges = findings.descends and Gauge.affordable(self.box) and not self.box.bounded
 
     def applies(self) -> bool:
         return True
@@ -41,8 +46,15 @@ class Blind(Move):
         return self._flat and self.box.best_value == self._level
 
     def begin(self) -> Run | None:
-        return look(self.box, self.findings.size) if self.urgent() else None
+        if not self.urgent():
+            return None
+        if self._gauges:
+            self._gauges = False
+            return Gauge(self.box, self.box.best, self.box.span, blind=True)
+        return look(self.box, self.findings.size)
 
     def follow(self, run: Run) -> None:
-        assert isinstance(run, Glance)
-        self._flat = self._flat and bool((run.values == self._level).all())
+        if isinstance(run, Gauge):
+            self._flat = self._flat and not run.surprised
+        elif isinstance(run, Glance):
+            self._flat = self._flat and bool((run.values == self._level).all())

@@ -7,7 +7,7 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.strategies.local import Local, Survey, descend
+from batplug_algorithms.strategies.local import Gauge, Local, Survey, descend
 from batplug_algorithms.strategies.runs import Run
 
 
@@ -15,7 +15,8 @@ class Descents(Move):
     """It also takes over any descent that has reached the best point without having ended.
 
     It surveys the noise before its first descent, and again where one ends. If the noise there is
-    not what was assumed, the descent goes on or begins anew.
+    not what was assumed, the descent goes on or begins anew. It gauges the variables' scales at
+    the user's point and where a descent ends, and begins anew if those were far off.
     """
 
     option = "descent"
@@ -30,6 +31,10 @@ class Descents(Move):
         self._ended: Local | None = None  # the descent that the latest survey follows
         self._surveyed = np.inf  # the best value at that time
         self._polished = np.inf  # the best value when the last of these descents ended
+        self._sizes: Array | None = None  # those of the latest gauge, if it was surprised
+        self._gauged: Local | None = None  # the descent that the latest gauge follows
+        self._doubted: Local | None = None  # the one whose work a rescaled descent is checking
+        self._next_gauge = 0  # the evaluations after which another is worth its cost
 
     def applies(self) -> bool:
         return self.findings.descends
@@ -45,6 +50,8 @@ class Descents(Move):
         if self._start is None:
             self._start = self._origin()
             self._guessed = not np.array_equal(self._start[0], box.best)
+            if findings.gauges and box.search.guess is not None:
+                return Gauge(box, *self._start, blind=False)
             if self._surveys():
                 return Survey(box, *self._start)
         run, findings.unfinished = findings.unfinished, None
@@ -52,12 +59,16 @@ class Descents(Move):
             if not (self._opening or box.best_value < self._polished):
                 return None
             run = self._descend(*self._start) if self._opening else self._descend(box.best)
+            if self._sizes is not None:  # they may not hold here
+                self._next_gauge = 0
         run.allowance, run.coarse = self._cost(box.settings.turn_steps), 0.0
         if self._opening:
             run.allowance, self._first = self._cost(box.settings.opening_steps), run
         return run
 
     def follow(self, run: Run) -> Run | None:
+        if isinstance(run, Gauge):
+            return self._open(run) if self._gauged is None else self._rescale(self._gauged, run)
         if isinstance(run, Survey):
             return self.begin() if self._ended is None else self._revise(self._ended, run)
         assert isinstance(run, Local) and self._start is not None
@@ -67,8 +78,43 @@ class Descents(Move):
         if run.done and self._doubts(run):
             self._ended, self._surveyed = run, run.best_value
             return Survey(self.box, run.best, self._start[1])
+        return self._review(run)
+
+    def _open(self, gauge: Gauge) -> Run | None:
+        """What follows the gauge at the user's point."""
+        assert self._start is not None
+        if gauge.surprised:
+            self._start, self._sizes = (self._start[0], gauge.sizes), gauge.sizes
+        return Survey(self.box, *self._start) if self._surveys() else self.begin()
+
+    def _review(self, run: Local) -> Gauge | None:
+        """A gauge where a descent has ended, at ever longer intervals while they change nothing."""
+        box = self.box
+        due = self.findings.gauges and box.search.nfev >= self._next_gauge and not box.noise.rough
+        if due and run.done and run.best_value <= box.best_value < np.inf:
+            self._gauged, self._next_gauge = run, 2 * box.search.nfev
+            return Gauge(box, box.best, box.span, blind=True)
         self._leave(run)
         return None
+
+    def _rescale(self, run: Local, gauge: Gauge) -> Local | None:
+        """The descent that goes on from one that has ended, if its scales were wrong."""
+        unusual = gauge.surprised or self._sizes is not None
+        self._sizes = gauge.sizes if gauge.surprised else None
+        if not (unusual and gauge.corrects(run.sizes)):
+            self._leave(run)
+            return None
+        if (gauge.sizes > self.box.span).any():  # a long way may show other variables' effects
+            self._next_gauge = 0
+        self._doubted = self._doubted or run
+        return self._anew(run)
+
+    def _anew(self, run: Local) -> Local:
+        """A descent from the best point, in this one's place."""
+        anew = self._descend(self.box.best)
+        anew.allowance = max(run.allowance, self._cost(self.box.settings.opening_steps))
+        self._first = anew if run is self._first else self._first
+        return anew
 
     def _cost(self, steps: int) -> int:
         """The evaluations that so many steps take."""
@@ -86,18 +132,12 @@ class Descents(Move):
         moved = self._surveyed - run.best_value > box.settings.clearance * run.noise
         return self._ended is None or (box.noise.rough and moved)
 
-    def _revise(self, run: Local, survey: Survey) -> Local | None:
+    def _revise(self, run: Local, survey: Survey) -> Run | None:
         """The descent that goes on from one that has ended, now that the noise there is known."""
         if survey.lower and not survey.higher:
             run.resume()
             return run
-        if survey.higher:
-            anew = self._descend(self.box.best)
-            anew.allowance = max(run.allowance, self._cost(self.box.settings.opening_steps))
-            self._first = anew if run is self._first else self._first
-            return anew
-        self._leave(run)
-        return None
+        return self._anew(run) if survey.higher else self._review(run)
 
     def _leave(self, run: Local) -> None:
         """Report a descent that has stopped. If the user's start has led nowhere, open again."""
@@ -105,18 +145,29 @@ class Descents(Move):
         if self._guessed and run.best_value > box.best_value:
             findings.note(run)
             self._start, self._extensions, self._guessed = (box.best, box.span), 0, False
+            self._sizes = self._doubted = None
             return
         self._guessed = False
-        findings.note_slopes(run, first=run is self._first and not findings.separable)
+        telling = self._telling(run)
+        findings.note_slopes(telling, first=run is self._first and not findings.separable)
         if self._opening:
             findings.note(run)
             if not findings.separable and run.best_value < np.inf:
-                findings.note_first(run)
+                findings.note_first(telling)
         elif not run.done:
             findings.unfinished = findings.unfinished or run
         if run.done:
             self._polished = min(self._polished, run.best_value)
         self._opening = False
+
+    def _telling(self, run: Local) -> Local:
+        """The descent that shows what the problem is like. One in the last digits shows nothing."""
+        doubted, self._doubted = self._doubted, None
+        if doubted is None:
+            return run
+        whole = self.findings.first_values[0] - run.best_value
+        gain = doubted.best_value - run.best_value
+        return run if gain > self.settings.dwindled * whole else doubted
 
     def _extension(self, run: Local) -> float:
         """The evaluations that the first descent may add before the other moves have their turn.
@@ -153,8 +204,11 @@ class Descents(Move):
             reach = settings.first_model_reach if model else settings.first_reach
         if np.array_equal(start, box.best):
             self._polished = box.best_value
-        if (scale := findings.scale(doubt=0.0)) is not None:
+        scale = findings.scale(doubt=0.0) if self._sizes is None else None
+        if scale is not None:
             start, sizes = scale.compress(start), None
+        elif sizes is None:
+            sizes = self._sizes
         run = descend(box, start, reach, scale, sizes, model)
         run.initial_scaling = settings.polishing_scaling
         return run

@@ -5,6 +5,7 @@ from __future__ import annotations
 from batplug import Array
 from batplug_algorithms.strategies.local.descent import Descent
 from batplug_algorithms.strategies.local.dilation import Dilation
+from batplug_algorithms.strategies.local.gauge import Gauge
 from batplug_algorithms.strategies.local.gauss_newton import GaussNewton
 from batplug_algorithms.strategies.local.limited import LimitedDescent
 from batplug_algorithms.strategies.local.limited_sqp import LimitedSQP
@@ -15,7 +16,7 @@ from batplug_algorithms.strategies.local.survey import Survey
 from batplug_algorithms.strategies.runs import Box
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
-__all__ = ["Dilation", "Local", "Survey", "descend"]
+__all__ = ["Dilation", "Gauge", "Local", "Survey", "descend"]
 
 
 def descend(

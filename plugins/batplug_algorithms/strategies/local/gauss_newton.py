@@ -7,10 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from batplug import Array
+from batplug_algorithms.strategies.local.gauge import Gauge
 from batplug_algorithms.strategies.local.jacobian import Differences
 from batplug_algorithms.strategies.local.linearised import Linearised, updated_curvature
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.runs import EPSILON, Box, measured
+
+_MOST_GAUGES = 4
+_UNDONE = 1e-6  # a descent that ends though its model promises this share of the sum has failed
 
 
 class Point(NamedTuple):
@@ -27,22 +31,65 @@ class GaussNewton(Local):
     A Jacobian is *fresh* at the point where it was measured. After a step it is updated from that
     step's residuals (Broyden 1965), and serves for as long as its steps pay. A step that falls
     short is first corrected for the curvature that it met, so that it follows a bent valley.
+
+    A descent from the user's point or the best one gauges the variables' scales if its first
+    differences look wrong. So does one that ends at the best point with its work undone.
     """
 
     reads_residuals = True
 
     def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
         super().__init__(box, start, reach, sizes)
-        self._settings, self._differences = box.settings, Differences(box)
-        self._radius = max(self.reach, box.settings.squares_radius)
+        self._settings, self._nudged = box.settings, False
         self._here: Point | None = None
+        self._gauge: Gauge | None = None  # while one is under way
+        self._gauges, self._ended = 0, False
+        self._span = box.span[box.real]
+        self._begin(self._span)
+
+    def _begin(self, scales: Array) -> None:
+        """Forget all but the point, and take these scales for the variables."""
+        self._scales, self._differences = scales, Differences(self.box, scales)
+        self._radius = max(self.reach, self._settings.squares_radius)
         self._trial: Array | None = None  # or None while a Jacobian is being measured
         self._last: tuple[Point, Array] | None = None  # where one was last measured, and what
         self._curvature = np.zeros((len(self.x), len(self.x)))
         self._held = np.zeros(len(self.x), dtype=bool)  # by a bound, in the last step
-        self._curved = self._nudged = False
+        self._curved = False
         self._pace = 0.0  # the fall in the value's logarithm for each recent evaluation
         self._spent = 0  # since the last Jacobian
+
+    def ask(self) -> Array:
+        return super().ask() if self._gauge is None else self._gauge.ask()
+
+    def tell(self, samples: Array, values: Array, table: Array | None) -> None:
+        if (gauge := self._gauge) is None:
+            super().tell(samples, values, table)
+            if self._doubts():
+                self._gauge = Gauge(self.box, self.whole(self.x[None])[0], self.box.span, self.done)
+                self._gauges, self._ended, self.done = self._gauges + 1, self.done, False
+            return
+        gauge.tell(samples, values, table)
+        if gauge.done:
+            self._gauge, self.done = None, self._ended
+            if gauge.corrects(self._scales):
+                self.resume()
+                self.sizes = gauge.sizes[self.box.real]
+                self._begin(self.sizes)
+
+    def _doubts(self) -> bool:
+        """Whether to gauge the scales now."""
+        box, here, x0 = self.box, self._here, self.box.search.x0
+        if here is None or self._gauges >= _MOST_GAUGES:
+            return False
+        leads = self.best_value <= box.best_value
+        if self.done:
+            if not leads or self._last is None:
+                return False
+            unseen = not (box.bounded or self._last[1].any(axis=0).all())
+            return unseen or self._promise > _UNDONE * here.value
+        given = x0 is not None and np.array_equal(box.encode(x0), self.start)
+        return (leads or given) and self._differences.doubtful and not self._gauges
 
     def propose(self) -> Array:
         if self._trial is not None:
@@ -101,12 +148,13 @@ class GaussNewton(Local):
         self._pace = (np.log(last.value) - np.log(here.value)) / self._spent
 
     def _choose_units(self) -> Array:
-        """The trust region is round in these. A variable's unit is its size, within limits."""
+        """The trust region is round in these. A variable's unit is its size, within its scale."""
         least = self._settings.squares_least_unit * np.minimum(self._differences.ranges, self.sizes)
         units = np.clip(np.abs(self.x), least, self.high - self.low)
         if self.scale is not None:
             units[np.isin(self.box.real, self.scale.axes)] = self._settings.squares_log_unit
-        return units
+        narrow = self._scales < self._span  # and an open variable may outgrow any other scale
+        return np.where(narrow, np.minimum(units, self._scales), units)
 
     def _aim(self, here: Point) -> None:
         """Choose a step, or else a new Jacobian, or end."""

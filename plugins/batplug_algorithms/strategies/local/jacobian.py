@@ -8,6 +8,8 @@ from batplug import Array
 from batplug_algorithms.strategies.runs import EPSILON, Box, along_axes
 
 _MOST_TRIES = 3
+_CLEARANCE = 100.0  # the shortest difference, in multiples of what rounding loses
+_DOUBTFUL = 1e-5  # an error of the check, as a share of the changes or of the residuals
 
 
 class Differences:
@@ -16,24 +18,34 @@ class Differences:
     Until the length is settled there is one more point, at which every variable takes two steps.
     The slopes must foresee the change there. If they do not, the steps were lost in rounding.
 
+    Args:
+        box: The box.
+        scales: For each real variable, a length beyond which the residuals are far from linear.
+
     Attributes:
         ranges: The change in each variable that would move the residuals by as much as their
-            largest terms, or the side of the region if that is less.
+            largest terms, or its scale if that is less.
+        doubtful: Whether the steps have failed, or have met more curvature than those scales allow.
     """
 
-    def __init__(self, box: Box) -> None:
+    doubtful = False
+
+    def __init__(self, box: Box, scales: Array) -> None:
         self._settings = box.settings
         self._low, self._high = box.low[box.real], box.high[box.real]
-        self.ranges = self._span = box.span[box.real]
+        self.ranges = self._scales = scales
         self._share = box.settings.squares_difference  # of each variable's size
-        self._least = box.settings.squares_least_size * self._span
-        self._signs = np.ones(len(self._span))
+        self._least = box.settings.squares_least_size * self._scales
+        self._rounding = 0 * scales  # the change in each variable that the arithmetic loses
+        self._signs = np.ones(len(self._scales))
         self._mismatches: dict[float, float] | None = {}  # by share, until that is settled
 
     def lengths(self, x: Array) -> Array:
-        """How long each variable's difference is. Far from zero, the box limits its size."""
-        size = np.maximum(np.minimum(np.abs(x), np.sqrt(np.abs(x) * self._span)), self._least)
-        return np.clip(self._share * size, 100 * EPSILON * np.abs(x), self._span / 4)
+        """How long each variable's difference is. It stands clear of the rounding of floats."""
+        size = np.clip(np.abs(x), self._least, self._scales)
+        rounding = np.fmax(EPSILON * np.abs(x), self._rounding)
+        least = np.maximum(2 * np.sqrt(rounding * size), _CLEARANCE * rounding)
+        return np.clip(self._share * size, least, self._scales / 4)
 
     def probes(self, x: Array) -> Array:
         """A point for each variable, and then any for the check."""
@@ -55,16 +67,22 @@ class Differences:
         norms = np.linalg.norm(slopes, axis=0)
         # Rounding follows the largest terms of a residual, and each difference must stand clear.
         level = np.linalg.norm(residuals) + np.linalg.norm(norms * x)
-        self.ranges = np.fmin(level / norms, self._span)
-        self._least = np.where(norms, self._settings.squares_least_size * self.ranges, self._span)
+        self.ranges = np.fmin(level / norms, self._scales)
+        self._least = np.where(norms, self._settings.squares_least_size * self.ranges, self._scales)
+        rates = np.maximum(norms, np.linalg.norm(residuals) / self._scales)  # no less would matter
+        self._rounding = EPSILON * level / rates
         if self._mismatches is None or failed.any():
+            self.doubtful = self._mismatches is not None
             return slopes
         error = np.linalg.norm(table[-1] - residuals - slopes @ (points[-1] - x))
         self._mismatches[self._share] = np.fmin(error / np.linalg.norm(norms * steps), 1.0)
+        matters = min(np.linalg.norm(norms * steps), np.linalg.norm(residuals))
+        self.doubtful = not error < _DOUBTFUL * matters
         share, self._share = self._share, self._next_share(self._mismatches)
         if self._share in self._mismatches:
             self._mismatches = None
-        return slopes if self._share == share else None
+        lost = (np.abs(steps) < np.fmin(_CLEARANCE * self._rounding, self.lengths(x) / 10)).any()
+        return slopes if self._share == share and not lost else None
 
     def _next_share(self, mismatches: dict[float, float]) -> float:
         """A longer one while that may help, and otherwise the best of those tried."""

@@ -13,7 +13,7 @@ from batplug import Array
 from batplug_algorithms.strategies.runs import Box, Run
 
 RESOLUTION = 1e-13
-"""Points that are nearer than this, in sides of the box, differ by little more than rounding."""
+"""Points that are nearer than this, in sizes, differ by little more than rounding."""
 
 
 class Local(Run):
@@ -57,7 +57,10 @@ class Local(Run):
         """Take that batch as it was evaluated."""
 
     def ask(self) -> Array:
-        rows = self.propose()
+        return self.whole(self.propose())
+
+    def whole(self, rows: Array) -> Array:
+        """Rows of the real variables, with the integers put back."""
         if not len(self.box.integer):
             return rows
         points = np.tile(self.start, (len(rows), 1))
@@ -149,12 +152,14 @@ class Local(Run):
 
     def longest_step(self, direction: Array) -> float:
         """The multiple of `direction` that crosses the region once."""
-        span = 1.0 if self.box.bounded else np.maximum(np.abs(self.x), self.box.span[self.box.real])
+        box = self.box
+        span = 1.0 if box.bounded else np.max([np.abs(self.x), box.span[box.real], self.sizes], 0)
         return 1 / np.abs(direction / span).max()
 
     def on_bounds(self) -> tuple[Any, Any]:
         """Which variables are on their lower bounds, and which on their upper ones."""
-        return self.x <= self.low + RESOLUTION, self.x >= self.high - RESOLUTION
+        near = RESOLUTION * self.sizes
+        return self.x <= self.low + near, self.x >= self.high - near
 
     def clip(self, points: Array) -> Array:
         """The nearest points within the bounds."""
