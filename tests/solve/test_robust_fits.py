@@ -1,11 +1,11 @@
-"""`least_squares` with a robust loss, true standard deviations, and residuals of no weight."""
+"""`least_squares` with a robust loss, true standard deviations, weights of zero and equalities."""
 
 import numpy as np
 import pytest
 import scipy.optimize
 from scipy.optimize import curve_fit
 
-from batplug import InputError, least_squares
+from batplug import Evaluation, InputError, least_squares
 
 DAYS = np.arange(60.0)
 BOX = [(100, 5000), (0, 1), (0, 60)]
@@ -102,3 +102,29 @@ def test_residuals_that_are_weighted_by_zero_do_not_count():
 def test_what_is_no_loss_is_refused(call, cause):
     with pytest.raises(InputError, match=cause):
         least_squares(misfit, BOX, **call)
+
+
+@pytest.mark.quality
+@pytest.mark.parametrize("copies", [1, 2])
+def test_the_errors_of_shares_that_must_sum_to_one(copies):
+    rng = np.random.default_rng(0)
+    spectra = rng.random((20, 3))
+    y = spectra @ [0.2, 0.3, 0.5] + rng.normal(0, 0.02, 20)
+    _, two = curve_fit(lambda _, a, b: spectra @ [a, b, 1 - a - b], None, y, [0.3, 0.3])
+    three = np.array([[1, 0], [0, 1], [-1, -1]])
+    whole = [scipy.optimize.LinearConstraint(np.ones(3), 1, 1)] * copies
+    call = {"constraints": whole, "constraint_tol": 1e-8, "budget": 300, "seed": 1}
+    result = least_squares(lambda x: spectra @ x - y, [(0, 1)] * 3, **call)
+    assert result.covariance == pytest.approx(three @ two @ three.T, rel=1e-3)
+
+
+def test_an_equality_fixes_a_parameter_or_passes_an_error_on():
+    # x₀ is held at 1, which leaves a sum of 0.085 on 3 degrees of freedom. x₂ is 1000·x₁.
+    def tied(x):
+        residuals = x[[0, 0, 1, 1]] - [1, 1.2, 2, 2.3]
+        return Evaluation(residuals, equalities=[x[0] - 1, x[2] / 1000 - x[1]])
+
+    box = [(-5, 5), (-5, 5), (0, 5000)]
+    result = least_squares(tied, box, budget=300, seed=1, constraint_tol=1e-8)
+    expected = np.sqrt(0.085 / 3 / 2) * np.array([0, 1, 1000])
+    assert result.x_stderr == pytest.approx(expected, rel=1e-4, abs=1e-9)
