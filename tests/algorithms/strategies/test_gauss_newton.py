@@ -48,11 +48,13 @@ def fit(residuals, x0, budget):
     return batplug.least_squares(residuals, None, x0, budget, 1, algorithm="hop(pop_size=1)")
 
 
+@pytest.mark.quality
 def test_a_bent_valley():
     result = fit(lambda x: [300 * (x[1] - np.sin(2 * x[0])), x[0] - 2], [-1, 0], 250)
     assert result.x == pytest.approx([2, np.sin(4)])
 
 
+@pytest.mark.quality
 def test_large_residuals_on_which_whole_steps_diverge():
     # At the minimum (1, 2), JᵀJ is the identity, and the residuals' curvature is 20 and 60.
     def residuals(x):
@@ -62,6 +64,7 @@ def test_large_residuals_on_which_whole_steps_diverge():
     assert fit(residuals, [3, -1], 60).fun == pytest.approx(100, rel=1e-9)
 
 
+@pytest.mark.quality
 @pytest.mark.filterwarnings("ignore:overflow")
 def test_parameters_of_very_different_sizes():
     t = np.linspace(0, 1e6, 20)
@@ -69,6 +72,7 @@ def test_parameters_of_very_different_sizes():
     assert result.x == pytest.approx([4e7, 3e-6], rel=1e-6)
 
 
+@pytest.mark.quality
 def test_differences_lengthen_for_residuals_with_six_digits():
     def printed(x):
         exact = [x[0] * x[1] - 6, x[0] + x[1] ** 2 - 11, np.exp(x[0] - 2) - 1]
@@ -89,6 +93,7 @@ def test_auto_descends_from_the_users_point_though_a_plateau_is_lower():
     assert result.x == pytest.approx([1, 500])
 
 
+@pytest.mark.quality
 def test_the_other_moves_follow_the_opening_descents():
     # Each variable has 11 basins, so descents from random points do not find the lowest of all.
     def residuals(x):
