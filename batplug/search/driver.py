@@ -209,7 +209,7 @@ class Driver:
         if self.finish:
             answer = self.finish.answer()
             estimate(result, answer and (self._decoded(answer[0]), answer[1]), self.archive)
-        elif result.success and (variable := self.space.held_back(self.archive.x)):
+        elif result.success and (variable := self.space.held_back(self.archive.answers()[0].point)):
             result.success = False
             result.message += (
                 f" x is as far out in {variable} as this algorithm goes, and better points may lie "
