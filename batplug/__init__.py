@@ -33,12 +33,12 @@ from batplug.contracts.randomiser import Randomiser
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Shape, Values
 from batplug.contracts.variables import Choice, Integer, Real
-from batplug.evaluation.loading import load
+from batplug.evaluation.checkpoints.loading import load
 from batplug.in_scipy import scipy_method
 from batplug.plotting import plot
 from batplug.search.contenders.contender import Contender, get_contender
 from batplug.search.contenders.peer import Peer
-from batplug.search.table import EvaluationTable
+from batplug.search.records.table import EvaluationTable
 from batplug.solve import find_front, least_squares, maximize, minimize
 
 __version__ = "0.1.0"

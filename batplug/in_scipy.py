@@ -12,9 +12,9 @@ import numpy as np
 
 from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE
-from batplug.search.bounds import bounds_for
-from batplug.search.problem import read_tolerance
-from batplug.search.result import BUDGET_SPENT, STOPPED
+from batplug.search.domain.bounds import bounds_for
+from batplug.search.records.result import BUDGET_SPENT, STOPPED
+from batplug.search.statement.problem import read_tolerance
 from batplug.solve import minimize
 
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from batplug.contracts.errors import InputError
-from batplug.search.axes import Options
-from batplug.search.matching import label_of
-from batplug.search.table import EvaluationTable
+from batplug.search.domain.axes import Options
+from batplug.search.domain.matching import label_of
+from batplug.search.records.table import EvaluationTable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -16,24 +16,24 @@ from batplug.catalogue.lookup import either_spelling, get_variant, names_baselin
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.errors import InputError, check_number, choose, unknown
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE
-from batplug.evaluation.constraints import Constraint, read_constraints
-from batplug.evaluation.isolation import read_workers
-from batplug.evaluation.jacobian import reserve_for
-from batplug.evaluation.problem import CallableProblem
-from batplug.evaluation.progress import read_callback
-from batplug.evaluation.resuming.agreement import limits_of
-from batplug.evaluation.resuming.checkpoint import Checkpoint
-from batplug.evaluation.run import run_baseline, run_variant
-from batplug.evaluation.settings import RunSettings
+from batplug.evaluation.call.constraints import Constraint, read_constraints
+from batplug.evaluation.call.problem import CallableProblem
+from batplug.evaluation.call.settings import RunSettings
+from batplug.evaluation.checkpoints.agreement import limits_of
+from batplug.evaluation.checkpoints.checkpoint import Checkpoint
+from batplug.evaluation.running.jacobian import reserve_for
+from batplug.evaluation.running.progress import read_callback
+from batplug.evaluation.running.run import run_baseline, run_variant
+from batplug.evaluation.workers.isolation import read_workers
 from batplug.search.contenders.contender import Contender, get_contender
-from batplug.search.known import read_known
-from batplug.search.loss import read_loss
-from batplug.search.objectives import FRONT_SIZE, read_objectives
-from batplug.search.problem import read_tolerance
-from batplug.search.settings import for_parallel, read_settings
-from batplug.search.space import Space
-from batplug.search.values import read_args, read_flag
-from batplug.search.variables import Variables
+from batplug.search.domain.space import Space
+from batplug.search.domain.values import read_args, read_flag
+from batplug.search.domain.variables import Variables
+from batplug.search.records.known import read_known
+from batplug.search.statement.loss import read_loss
+from batplug.search.statement.objectives import FRONT_SIZE, read_objectives
+from batplug.search.statement.problem import read_tolerance
+from batplug.search.statement.settings import for_parallel, read_settings
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult

@@ -12,7 +12,7 @@ from speed import ours  # first, since it limits the threads of numpy
 
 import numpy as np  # isort: skip
 
-from batplug.search.log import Log  # isort: skip
+from batplug.search.records.log import Log  # isort: skip
 
 PAIRS = 101
 

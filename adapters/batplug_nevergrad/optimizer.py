@@ -15,7 +15,7 @@ from nevergrad.optimization.multiobjective import HypervolumeIndicator
 import batplug
 from batplug import Array
 from batplug_nevergrad.constraints import cheap_constraints
-from batplug_nevergrad.space import Space
+from batplug_nevergrad.space import CandidateSpace
 
 _CLIPPED = 5e20  # what nevergrad makes of NaN and +inf
 
@@ -40,7 +40,7 @@ class BatplugOptimizer(base.Optimizer):
     ) -> None:
         super().__init__(parametrization, budget=budget, num_workers=num_workers)
         self._variant = batplug.get_variant(**config.config())
-        self._space = Space(self.parametrization, travels=self._variant.algorithm.travels)
+        self._space = CandidateSpace(self.parametrization, travels=self._variant.algorithm.travels)
         self._pop_size = self._variant.pop_size(len(self._space.bounds))
         self._search: Any = None  # users seed after construction
         self._early: list[_Evaluation] = []  # what was told before the first ask

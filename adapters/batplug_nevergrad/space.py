@@ -10,10 +10,10 @@ import numpy as np
 from nevergrad.parametrization import _datalayers as layers
 
 from batplug import Array
-from batplug_nevergrad.variables import Angles, Numbers, Options
+from batplug_nevergrad.variables import Angles, ChoiceIndices, Numbers
 
 
-class Space:
+class CandidateSpace:
     """Maps between a search's points and a parametrisation's candidates.
 
     nevergrad's `Normalizer` is not used: it is slow, and sends open ends to ±1.6e16.
@@ -77,8 +77,8 @@ def _arrays(parameter: Any) -> list[Any]:
     return [array for array in ng.p.helpers.list_data(parameter) if array.dimension]
 
 
-def _part(array: Any, ordered: bool, travels: bool) -> Angles | Numbers | Options:
+def _part(array: Any, ordered: bool, travels: bool) -> Angles | Numbers | ChoiceIndices:
     count = next((layer.arity for layer in layers.Int.filter_from(array)), None)
     if count:  # the array holds the indices of a choice
-        return Options(array, count, ordered)
+        return ChoiceIndices(array, count, ordered)
     return Angles(array) if Angles.holds(array) else Numbers(array, travels)

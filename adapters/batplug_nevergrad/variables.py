@@ -92,7 +92,7 @@ class Angles:
         return np.arctan2(array._value[1], array._value[0]).ravel()
 
 
-class Options:
+class ChoiceIndices:
     """The indices of a `Choice` or `TransitionChoice`: an integer for each repetition."""
 
     def __init__(self, array: Any, count: int, ordered: bool) -> None:

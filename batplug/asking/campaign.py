@@ -14,12 +14,17 @@ from batplug.catalogue.lookup import Variant
 from batplug.contracts.errors import warn
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
-from batplug.evaluation.resuming.agreement import UNSEEN_CAUSE, Comparison, known_rows, settings_of
-from batplug.evaluation.resuming.calls import Call
-from batplug.evaluation.resuming.checkpoint import Checkpoint, ConflictError
-from batplug.evaluation.resuming.rows import packed, to_row
-from batplug.search.problem import SearchProblem
-from batplug.search.settings import SearchSettings
+from batplug.evaluation.checkpoints.agreement import (
+    UNSEEN_CAUSE,
+    SettingsCheck,
+    known_rows,
+    settings_of,
+)
+from batplug.evaluation.checkpoints.calls import Call
+from batplug.evaluation.checkpoints.checkpoint import Checkpoint, ConflictError
+from batplug.evaluation.checkpoints.rows import packed, to_row
+from batplug.search.statement.problem import SearchProblem
+from batplug.search.statement.settings import SearchSettings
 
 _TRIES = 100  # to write, while other processes get there first
 _Result = TypeVar("_Result")
@@ -91,7 +96,7 @@ class Campaign:
         self._wanted["first_budget"] = stored.get("first_budget", settings.budget)
         self._wanted["given_budget"] = settings.budget
         if stored:
-            Comparison(checkpoint, self._wanted, self._problem).check_problem()
+            SettingsCheck(checkpoint, self._wanted, self._problem).check_problem()
         first = dataclasses.replace(settings, budget=self._wanted["first_budget"])
         exchange = Exchange(self._variant, self._problem, first)
         held = _replay(exchange, checkpoint.calls, rows)
@@ -105,7 +110,7 @@ class Campaign:
         if others or not held:
             exchange.restart()
         if not held:
-            cause = Comparison(checkpoint, self._wanted, self._problem).cause() or UNSEEN_CAUSE
+            cause = SettingsCheck(checkpoint, self._wanted, self._problem).cause() or UNSEEN_CAUSE
             warn(
                 f"the replay of {checkpoint.path} departs from its record: {cause}. All "
                 f"{checkpoint.count} recorded evaluations count, the open asks stay open, and the "

@@ -11,13 +11,13 @@ from batplug.asking.pending import Ask, Pending
 from batplug.catalogue.lookup import Variant, get_variant
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
-from batplug.evaluation.resuming.calls import Call
-from batplug.search.archive import Archive
-from batplug.search.log import Log
+from batplug.evaluation.checkpoints.calls import Call
 from batplug.search.loop import Batch, Loop, first_population_size
-from batplug.search.problem import SearchProblem
-from batplug.search.settings import SearchSettings
-from batplug.search.table import EvaluationTable
+from batplug.search.records.archive import Archive
+from batplug.search.records.log import Log
+from batplug.search.records.table import EvaluationTable
+from batplug.search.statement.problem import SearchProblem
+from batplug.search.statement.settings import SearchSettings
 
 _LEAST_ROWS = 4096
 _ROUNDING = 1e-5  # of a variable's largest size: six significant digits get through
@@ -127,7 +127,7 @@ class Exchange:
     def _begin_again(self) -> None:
         told = EvaluationTable(self.archive).records()[len(self.problem.known) :]
         out = self.archive.nfev + self.pending.open
-        settings = self.settings.for_leg(out, self.archive.nfev) if out else self.settings
+        settings = self.settings.for_restart(out, self.archive.nfev) if out else self.settings
         self.pending.disown()
         self._begin(Loop(get_variant(self._variant), self.archive, settings, told))
 

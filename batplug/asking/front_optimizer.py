@@ -13,8 +13,8 @@ from batplug.asking.optimizer import Optimizer
 from batplug.contracts.errors import InputError, unknown
 from batplug.contracts.evaluation import Evaluation
 from batplug.search.fronts.pool import values_of
-from batplug.search.objectives import FRONT_SIZE, Objectives, read_objectives
 from batplug.search.pareto.dominance import layers
+from batplug.search.statement.objectives import FRONT_SIZE, Objectives, read_objectives
 
 _LEAST_SURVIVORS = 20
 _MOST_LABELS = 8192

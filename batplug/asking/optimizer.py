@@ -15,13 +15,13 @@ from batplug.asking.exchange import Exchange
 from batplug.catalogue.lookup import either_spelling, get_variant
 from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.evaluation import Evaluation
-from batplug.search.known import read_known
-from batplug.search.objectives import Objectives
-from batplug.search.problem import SearchProblem, read_tolerance
-from batplug.search.result import BUDGET_SPENT, RUNNING
-from batplug.search.settings import for_parallel, read_settings
-from batplug.search.values import holds_evaluations, read_flag, read_values
-from batplug.search.variables import Variables
+from batplug.search.domain.values import holds_evaluations, read_flag, read_values
+from batplug.search.domain.variables import Variables
+from batplug.search.records.known import read_known
+from batplug.search.records.result import BUDGET_SPENT, RUNNING
+from batplug.search.statement.objectives import Objectives
+from batplug.search.statement.problem import SearchProblem, read_tolerance
+from batplug.search.statement.settings import for_parallel, read_settings
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult

@@ -15,13 +15,13 @@ import numpy as np
 from batplug.catalogue.lookup import Variant
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array, Members, Values
-from batplug.search.archive import Archive
-from batplug.search.driver import Driver, Evaluations, Told, inherited_count
-from batplug.search.earlier import Earlier
+from batplug.search.driving.driver import Driver, Evaluations, Told, inherited_count
 from batplug.search.fronts.driver import FrontDriver, first_sample_size
-from batplug.search.problem import SearchProblem
-from batplug.search.result import EXHAUSTED
-from batplug.search.settings import SearchSettings
+from batplug.search.records.archive import Archive
+from batplug.search.records.earlier import Earlier
+from batplug.search.records.result import EXHAUSTED
+from batplug.search.statement.problem import SearchProblem
+from batplug.search.statement.settings import SearchSettings
 
 _MOST_REPEATS = 12  # batches in a row that hold no new point, before the archive supplies one
 _MOST_WAITING = 256  # batches whose repeats wait for points that may never be told

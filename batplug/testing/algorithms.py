@@ -9,11 +9,11 @@ import numpy as np
 from batplug.asking.optimizer import Optimizer
 from batplug.catalogue.lookup import Variant, get_variant
 from batplug.contracts.types import Array
-from batplug.search.archive import Archive
-from batplug.search.driver import Driver
-from batplug.search.problem import SearchProblem
-from batplug.search.settings import SearchSettings
-from batplug.search.space import Space
+from batplug.search.domain.space import Space
+from batplug.search.driving.driver import Driver
+from batplug.search.records.archive import Archive
+from batplug.search.statement.problem import SearchProblem
+from batplug.search.statement.settings import SearchSettings
 from batplug.testing.common import (
     require,
     require_declared_options,

@@ -14,7 +14,7 @@ from batplug.catalogue.lookup import get_randomiser
 from batplug.contracts.errors import InputError, choose
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array
-from batplug.evaluation.files import naming
+from batplug.evaluation.checkpoints.files import naming
 
 _COLOUR = "#0072b2"
 _MOST_ROWS = 50

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from batplug.contracts.errors import InputError
 from batplug.contracts.problem import Problem, Suite
 from batplug.contracts.types import Array
-from batplug.search.bounds import read_bounds
+from batplug.search.domain.bounds import read_bounds
 from batplug.testing.common import BreachError, require, require_no_global_state, same
 
 _DIMENSIONS = (10, 2, 3, 4, 5, 1, 30)

@@ -11,7 +11,7 @@ from nevergrad.optimization.optimizerlib import Chaining, ConfPortfolio
 import batplug
 import batplug_nevergrad
 from batplug_nevergrad import configure
-from batplug_nevergrad.space import Space
+from batplug_nevergrad.space import CandidateSpace
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::nevergrad.common.errors.NevergradWarning", "ignore:parallel evaluation"
@@ -290,7 +290,7 @@ def test_the_search_steers_every_kind_of_parameter():
 )
 @pytest.mark.parametrize("travels", [False, True])
 def test_the_box_reaches_a_value_under_any_transform(parametrization, target, travels):
-    space = Space(parametrization, travels=travels)
+    space = CandidateSpace(parametrization, travels=travels)
     point = space.point(parametrization.spawn_child(new_value=target))
     assert space.bounds[0, 0] < point[0] < space.bounds[0, 1]
     assert space.candidate(point).value == pytest.approx(target, rel=0, abs=1e-3)
@@ -350,7 +350,7 @@ def test_a_space_reads_its_own_candidates_back():
         open=ng.p.Array(init=np.array([5.0, -5.0])).set_mutation(sigma=0.1),
         half=ng.p.Scalar(init=1.0, lower=0.0),
     )
-    space = Space(parametrization, travels=False)
+    space = CandidateSpace(parametrization, travels=False)
     expected = [[0, 9], [1, 9], [2, 9], [3, 9], [-1, 8], [-0.8, 0.8], [-0.8, 0.8]]
     np.testing.assert_allclose(space.bounds, expected)
     for point in np.random.default_rng(0).uniform(*space.bounds.T, (20, 7)):

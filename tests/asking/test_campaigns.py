@@ -137,7 +137,7 @@ def test_a_deleted_evaluation_is_open_again_and_a_damaged_call_is_refused(path):
 def test_a_tell_that_cannot_be_stored_changes_nothing(path, monkeypatch):
     search = Optimizer(BOX, checkpoint=path)
     points = search.ask(3)
-    monkeypatch.setattr("batplug.evaluation.resuming.checkpoint._WAIT_SECONDS", 0.01)
+    monkeypatch.setattr("batplug.evaluation.checkpoints.checkpoint._WAIT_SECONDS", 0.01)
     with contextlib.closing(sqlite3.connect(path, isolation_level=None)) as db:
         db.execute("BEGIN IMMEDIATE")
         with pytest.raises(InputError, match="cannot write the checkpoint"):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import batplug
-from batplug.evaluation.resuming import checkpoint
+from batplug.evaluation.checkpoints import checkpoint
 
 BOX = [(-2.0, 2.0)] * 2
 

@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import batplug
-from batplug.evaluation.resuming import checkpoint
+from batplug.evaluation.checkpoints import checkpoint
 from batplug.study import Block, run
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals, limits and fcntl")
@@ -221,7 +221,7 @@ def test_workers_end_with_a_killed_parent_whose_id_they_still_see(script, eventu
 
 
 def test_windows_paths_make_uris_that_sqlite_takes(tmp_path):
-    from batplug.evaluation.files import sqlite_uri
+    from batplug.evaluation.checkpoints.files import sqlite_uri
 
     shared, local = PureWindowsPath(r"\\server\share\a run?.db"), PureWindowsPath(r"C:\runs\a.db")
     assert sqlite_uri(shared, "ro") == "file:////server/share/a%20run%3F.db?mode=ro"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import batplug
-from batplug.evaluation import display
+from batplug.evaluation.running import display
 
 
 @pytest.fixture(autouse=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import batplug
-from batplug.evaluation.workers import Idleness, Workers
+from batplug.evaluation.workers.jobs import Idleness, Workers
 
 BOX = [(-2.0, 2.0)] * 3
 

@@ -14,8 +14,8 @@ import psutil
 import pytest
 
 import batplug
-from batplug.evaluation import processes
-from batplug.evaluation.processes import Pool, WorkerError
+from batplug.evaluation.workers import processes
+from batplug.evaluation.workers.processes import WorkerError, WorkerPool
 from batplug.study import Block, Objective, run
 
 BOX = [(-5, 5)] * 2
@@ -25,7 +25,7 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and 
 
 @pytest.fixture
 def pool():
-    with contextlib.closing(Pool({})) as pool:
+    with contextlib.closing(WorkerPool({})) as pool:
         yield pool
 
 
@@ -119,7 +119,7 @@ def in_a_daemon():
 
 
 def test_a_worker_of_multiprocessing_may_have_workers():
-    with multiprocessing.get_context("fork").Pool(1) as pool:
+    with multiprocessing.get_context("fork").WorkerPool(1) as pool:
         assert pool.apply(in_a_daemon) == 1
 
 
@@ -164,7 +164,7 @@ def test_a_worker_that_will_not_exit_is_killed(pool, monkeypatch, eventually):
 
 
 def test_a_worker_that_is_left_idle_ends_itself(eventually):
-    with contextlib.closing(Pool({}, idle_seconds=0.05)) as pool:
+    with contextlib.closing(WorkerPool({}, idle_seconds=0.05)) as pool:
         before = set(psutil.Process().children())
         with pool.worker():
             assert eventually(lambda: set(psutil.Process().children()) <= before)

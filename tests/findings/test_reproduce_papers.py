@@ -8,7 +8,7 @@ from scipy.stats import rankdata
 
 import batplug
 from batplug import study
-from batplug.findings.reproduce.cells import Cell, published
+from batplug.findings.reproduce.cells import PrintedCell, published
 from batplug.findings.reproduce.papers import PAPERS, get_paper
 from batplug.findings.reproduce.protocol import FAIR, PUBLISHED
 from batplug.findings.reproduce.scope import choose_scope
@@ -126,5 +126,5 @@ def test_equal_iterations_are_unequal_budgets_in_shan():
     ],
 )
 def test_agreement_is_a_factor_of_ten_or_both_negligible(printed, ours, agrees, ratio):
-    cell = Cell("1", 10, "sphere", "BA", "mean", printed, False, ours)
+    cell = PrintedCell("1", 10, "sphere", "BA", "mean", printed, False, ours)
     assert (cell.agrees, cell.ratio) == (agrees, pytest.approx(ratio))

@@ -16,6 +16,8 @@ import batplug
 from batplug.cli import cli
 
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+# CHANGELOG.md names these, each of which corrects a wrong result.
+NEW_DEFAULTS = {("batplug.study:Objective", "constraint_tol"): "None"}
 
 
 @pytest.fixture(params=["3ee8f00", "d2ca182", "5693438"])
@@ -69,6 +71,7 @@ def test_every_call_is_still_accepted(release):
         defaults = {name: default for name, _, default in now}
         for name, _, default in released:
             assert name in defaults, (address, name)
+            default = NEW_DEFAULTS.get((address, name), default)
             assert default in (None, defaults.pop(name)), (address, name)
         required = [row[0] for row in now if row[2] is None and not row[1].startswith("VAR")]
         assert not set(required) & set(defaults), address

@@ -14,7 +14,7 @@ from matplotlib import pyplot
 
 import batplug
 from batplug import Choice, Evaluation, InputError
-from batplug.search.log import Log
+from batplug.search.records.log import Log
 
 BOX = [(-5, 5)] * 2
 FIXTURES = Path(__file__).parents[1] / "fixtures"

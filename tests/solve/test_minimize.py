@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, Optimi
 
 import batplug
 from batplug import InputError, minimize
-from batplug.search.space import Space
+from batplug.search.domain.space import Space
 
 BOX = [(-2.0, 2.0)] * 2
 

@@ -23,7 +23,7 @@ _REVERSE = object()  # the value of a flag that is named without one
 
 
 @dataclass(frozen=True)
-class Design:
+class AblationDesign:
     """A checked ablation.
 
     Attributes:
@@ -68,7 +68,7 @@ class Design:
 
 def design(
     algorithm: Any, parts: Any, problems: Block, *, pairs: bool = True, seed: int = 1
-) -> Design:
+) -> AblationDesign:
     """Check an ablation and lay it out. The arguments are those of `ablate`."""
     if not isinstance(problems, Block) or problems.contenders or problems.algorithms:
         raise InputError("problems must be a Block with no contenders or algorithms of its own")
@@ -111,7 +111,7 @@ def design(
         reference=problems.reference or base.label,
     )
     plan = Plan(block, seed=seed, title=f"An ablation of {base.label}")
-    return Design(tuple(values), tuple(contenders), refused, plan)
+    return AblationDesign(tuple(values), tuple(contenders), refused, plan)
 
 
 def _read(parts: Any) -> list[tuple[str, Any]]:

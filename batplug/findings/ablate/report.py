@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
-from batplug.findings.ablate.design import Design
+from batplug.findings.ablate.design import AblationDesign
 from batplug.study import BlockResults, Results
 from batplug.study.analysis import ablation_answer as answer
 from batplug.study.analysis import tables
@@ -22,7 +22,7 @@ _OPTIONAL = ("interactions", "all-pairs-of-parts", "parts-by-group-of-functions"
 
 
 def write_report(
-    design: Design, results: Results, found: Ablation, command: str | None = None
+    design: AblationDesign, results: Results, found: Ablation, command: str | None = None
 ) -> Path:
     """Write `ablation.csv`, `export/` and `report.html` in the folder, and return the last."""
     (block,), folder = results.blocks, results.folder
@@ -46,13 +46,13 @@ def write_report(
     return write_page(folder / "report.html", results.outline.title, sections)
 
 
-def cautions(design: Design, block: BlockResults) -> list[str]:
+def cautions(design: AblationDesign, block: BlockResults) -> list[str]:
     """What in the contenders or their runs may make the verdicts mislead."""
     idle = [f"{each}." for each in block.race.cautions[:1]]
     return [*design.cautions, *caveats_on_runs(block.standings), *idle]
 
 
-def _method(design: Design, block: BlockResults, found: Ablation) -> Iterator[str]:
+def _method(design: AblationDesign, block: BlockResults, found: Ablation) -> Iterator[str]:
     yield f"{design.scope} {conditions(block.race)}"
     yield (
         "Each function counts once, by the mean logarithm of its runs' errors."

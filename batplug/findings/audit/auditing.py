@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from batplug.contracts.errors import choose
-from batplug.findings.audit.contrasts import ROTATION, SHIFT, UNITS, Contrast
+from batplug.findings.audit.contrasts import ROTATION, SHIFT, UNITS, ChangeTest
 from batplug.findings.audit.finding import LEVEL, Finding
 from batplug.findings.audit.structural import Structural
 from batplug.study import BlockResults, Plan, Results, run
@@ -22,7 +22,7 @@ from batplug.study.report.page import Answer, Caution, Gallery, Part, Picture, S
 from batplug.study.report.sections import provenance
 from batplug.study.storage.files import Mark, write_csv
 
-TESTS: dict[str, Contrast | Structural] = {
+TESTS: dict[str, ChangeTest | Structural] = {
     "shift": SHIFT,
     "structural": Structural(),
     "rotation": ROTATION,

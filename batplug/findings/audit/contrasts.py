@@ -25,7 +25,7 @@ _NOTABLE = 2.0  # from this factor on, "about as well" would mislead
 
 
 @dataclass(frozen=True)
-class Contrast:
+class ChangeTest:
     """A test whose figure is the factor by which a change of condition moves the error.
 
     Attributes:
@@ -133,7 +133,7 @@ class Contrast:
         return figure
 
 
-SHIFT = Contrast(
+SHIFT = ChangeTest(
     "shift",
     "Does the result collapse when the optimum leaves the centre or the origin?",
     ("sphere", "Rastrigin"),
@@ -149,7 +149,7 @@ SHIFT = Contrast(
     steady="It does about as well with the optimum away from the centre and the origin.",
 )
 
-ROTATION = Contrast(
+ROTATION = ChangeTest(
     "rotation",
     "How much does it lean on the coordinate axes?",
     ("ellipsoid", "Rastrigin"),
@@ -161,7 +161,7 @@ ROTATION = Contrast(
     steady="It does about as well on rotated functions.",
 )
 
-UNITS = Contrast(
+UNITS = ChangeTest(
     "units",
     "Does rescaling the variables or the values change the outcome?",
     ("sphere",),

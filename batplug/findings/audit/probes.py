@@ -90,7 +90,7 @@ class Probes(Suite):
         return Problem(function, fun, bounds, optimum=0.0)
 
 
-class Noise(Suite):
+class PureNoise(Suite):
     """Values that have nothing to do with the point, so that no place is better than another."""
 
     name = "audit-noise"

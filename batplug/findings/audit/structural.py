@@ -12,7 +12,7 @@ from scipy import stats
 
 from batplug.contracts.types import Array
 from batplug.findings.audit.finding import LEVEL, Finding, is_flagged
-from batplug.findings.audit.probes import NOISE_BOUNDS, Noise
+from batplug.findings.audit.probes import NOISE_BOUNDS, PureNoise
 from batplug.study import Block, BlockResults
 from batplug.study.report.style import COLOURS, INK, canvas, styled
 
@@ -38,7 +38,7 @@ class Structural:
     def block(self, contenders: Sequence[Any]) -> Block:
         """The runs that the test needs."""
         return Block(
-            contenders, suite=Noise(), dims=_DIM, budget=_BUDGET, runs=_RUNS, name=self.name
+            contenders, suite=PureNoise(), dims=_DIM, budget=_BUDGET, runs=_RUNS, name=self.name
         )
 
     def judge(self, block: BlockResults, label: str) -> Finding:

@@ -10,7 +10,7 @@ from importlib import resources
 from typing import NamedTuple
 
 from batplug.findings.reproduce import papers
-from batplug.findings.reproduce.outcome import Outcome
+from batplug.findings.reproduce.outcome import JoinedBlocks
 from batplug.findings.reproduce.protocol import NEGLIGIBLE, Paper
 from batplug.study.analysis.statistics import Summary, summarise
 
@@ -20,7 +20,7 @@ MATCHING_SHARE = 2 / 3
 
 
 @dataclass(frozen=True)
-class Cell:
+class PrintedCell:
     """One printed figure. `quoted` marks those that the paper took from other work."""
 
     table: str
@@ -60,7 +60,7 @@ class Agreement(NamedTuple):
     apart: int
 
     @classmethod
-    def of(cls, cells: Iterable[Cell]) -> Agreement:
+    def of(cls, cells: Iterable[PrintedCell]) -> Agreement:
         """The count among those of these cells that are means, and were run."""
         run = [cell for cell in cells if cell.statistic == "mean" and cell.ours is not None]
         negligible = sum(bool(cell.negligible) for cell in run)
@@ -73,7 +73,7 @@ class Agreement(NamedTuple):
         return self.close + self.negligible >= MATCHING_SHARE * sum(self)
 
 
-def published(paper: Paper) -> Iterator[Cell]:
+def published(paper: Paper) -> Iterator[PrintedCell]:
     """The cells of the paper's tables. A blank in its file is a cell that the table lacks."""
     file = resources.files(papers) / f"{paper.name}.csv"
     header, *rows = csv.reader(file.read_text(encoding="utf-8").splitlines())
@@ -81,10 +81,12 @@ def published(paper: Paper) -> Iterator[Cell]:
         for algorithm, figure in zip(header[4:], figures, strict=True):
             if figure:
                 quoted = algorithm in paper.quoted.get(table, ())
-                yield Cell(table, int(dim), function, algorithm, statistic, float(figure), quoted)
+                yield PrintedCell(
+                    table, int(dim), function, algorithm, statistic, float(figure), quoted
+                )
 
 
-def compare(paper: Paper, outcomes: Iterable[Outcome]) -> list[Cell]:
+def compare(paper: Paper, outcomes: Iterable[JoinedBlocks]) -> list[PrintedCell]:
     """The paper's cells, each with our figure if one of the outcomes has its runs."""
     ours: dict[tuple[str, str, int], Summary] = {}
     for outcome in outcomes:

@@ -9,8 +9,8 @@ import numpy as np
 
 from batplug.contracts.types import Array
 from batplug.findings.reproduce import verdicts
-from batplug.findings.reproduce.cells import Agreement, Cell
-from batplug.findings.reproduce.outcome import LEAST_ERROR, Outcome
+from batplug.findings.reproduce.cells import Agreement, PrintedCell
+from batplug.findings.reproduce.outcome import LEAST_ERROR, JoinedBlocks
 from batplug.findings.reproduce.protocol import TABLE, Claim, Experiment, Paper
 from batplug.study.analysis.wording import names
 from batplug.study.planning.problems import make_problem
@@ -36,7 +36,7 @@ class Judgement:
     dims: tuple[int, ...]
     conditions: str
     verdict: verdicts.Verdict = "not tested"
-    duels: Sequence[verdicts.Duel] = ()
+    duels: Sequence[verdicts.Pairing] = ()
     runs: int | None = None
     gap: str = ""
     unmatched: Sequence[str] = ()
@@ -65,7 +65,9 @@ class Judge:
         cells: The paper's tables, with our figures.
     """
 
-    def __init__(self, paper: Paper, outcomes: Sequence[Outcome], cells: Sequence[Cell]) -> None:
+    def __init__(
+        self, paper: Paper, outcomes: Sequence[JoinedBlocks], cells: Sequence[PrintedCell]
+    ) -> None:
         self._paper = paper
         self._outcomes = {(o.experiment.name, o.conditions, o.dim): o for o in outcomes}
         self._cells = cells

@@ -14,7 +14,7 @@ LEAST_ERROR = 1e-300
 """Stands in for an error of zero, which has no logarithm."""
 
 
-class Outcome:
+class JoinedBlocks:
     """Joins the blocks into which unequal budgets split an experiment.
 
     Attributes:

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from batplug.findings.reproduce.outcome import Outcome
-from batplug.findings.reproduce.protocol import PUBLISHED, Sweep
+from batplug.findings.reproduce.outcome import JoinedBlocks
+from batplug.findings.reproduce.protocol import PUBLISHED, SettingsGrid
 from batplug.study.analysis import statistics
 from batplug.study.planning.problems import make_problem
 from batplug.study.report import figures, progress
@@ -20,7 +20,7 @@ from batplug.study.storage.curves import even_counts
 _SURFACE_POINTS = 41
 
 
-def ranks(outcome: Outcome) -> Picture:
+def ranks(outcome: JoinedBlocks) -> Picture:
     """Friedman's mean ranks, with Nemenyi's critical difference."""
     test = statistics.friedman([np.median(errors, axis=1) for errors in outcome.errors.values()])
     return Picture(
@@ -30,7 +30,7 @@ def ranks(outcome: Outcome) -> Picture:
     )
 
 
-def convergence(outcomes: Sequence[Outcome], preferred: Sequence[str]) -> Gallery:
+def convergence(outcomes: Sequence[JoinedBlocks], preferred: Sequence[str]) -> Gallery:
     """A panel for each of a few functions and each of the conditions, in one dimension."""
     ran, dim = outcomes[0].functions, outcomes[0].dim
     shown = list(dict.fromkeys([*(each for each in preferred if each in ran), *ran]))
@@ -44,7 +44,7 @@ def convergence(outcomes: Sequence[Outcome], preferred: Sequence[str]) -> Galler
     return Gallery("Convergence", pictures, note, outcomes[0].labels)
 
 
-def sweeps(outcome: Outcome) -> Gallery:
+def sweeps(outcome: JoinedBlocks) -> Gallery:
     """A heat map for each grid of settings on each problem."""
     pictures = []
     for sweep in outcome.experiment.sweeps:
@@ -57,7 +57,7 @@ def sweeps(outcome: Outcome) -> Gallery:
     return Gallery("Parameter sweeps", pictures, note)
 
 
-def landscape(outcome: Outcome) -> Picture:
+def landscape(outcome: JoinedBlocks) -> Picture:
     """An identification problem over its first two parameters, with the rest at the truth."""
     return Picture(
         "The objective over a and b",
@@ -67,7 +67,7 @@ def landscape(outcome: Outcome) -> Picture:
     )
 
 
-def _convergence(title: str, outcome: Outcome, function: str) -> Figure:
+def _convergence(title: str, outcome: JoinedBlocks, function: str) -> Figure:
     tasks = {label: outcome.blocks[label].task(function, outcome.dim) for label in outcome.labels}
     nfev = even_counts(max(task.budget for task in tasks.values()))
     bands = []
@@ -81,7 +81,7 @@ def _convergence(title: str, outcome: Outcome, function: str) -> Figure:
     return figures.convergence(title, nfev, shown)
 
 
-def _sweep(outcome: Outcome, sweep: Sweep, problem: int) -> Figure:
+def _sweep(outcome: JoinedBlocks, sweep: SettingsGrid, problem: int) -> Figure:
     rows, columns = (
         [value if isinstance(value, str) else f"{name} = {value:g}" for value in values]
         for name, values in sweep.axes.items()

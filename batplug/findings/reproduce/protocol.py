@@ -48,7 +48,7 @@ class Claim:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class SettingsGrid:
     """A grid of settings. `template` is a spec with a `{field}` for each of the two `axes`."""
 
     title: str
@@ -91,7 +91,7 @@ class Experiment:
     functions: Sequence[str] = ()
     tables: Sequence[str] = ()
     claims: Sequence[Claim] = ()
-    sweeps: Sequence[Sweep] = ()
+    sweeps: Sequence[SettingsGrid] = ()
     conditions: Sequence[str] = (PUBLISHED, FAIR)
     shifted: bool = False
     scaled: bool = False

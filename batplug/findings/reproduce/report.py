@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from batplug.findings.reproduce import pictures
-from batplug.findings.reproduce.outcome import Outcome
+from batplug.findings.reproduce.outcome import JoinedBlocks
 from batplug.findings.reproduce.protocol import FAIR, MEDIAN_STEP, TABLE
 from batplug.findings.reproduce.reproduction import Reproduction, duel_table
 from batplug.study.analysis.table import Table
@@ -71,7 +71,7 @@ def _tables(found: Reproduction) -> Iterator[Part]:
         )
 
 
-def _experiment(found: Reproduction, outcomes: list[Outcome]) -> Iterator[Part]:
+def _experiment(found: Reproduction, outcomes: list[JoinedBlocks]) -> Iterator[Part]:
     first = outcomes[0]
     yield from map(_conditions, outcomes)
     if first.experiment.sweeps:
@@ -94,7 +94,7 @@ def _experiment(found: Reproduction, outcomes: list[Outcome]) -> Iterator[Part]:
         yield pictures.convergence(list(alike), found.scope.paper.plotted)
 
 
-def _conditions(outcome: Outcome) -> str:
+def _conditions(outcome: JoinedBlocks) -> str:
     experiment, blocks = outcome.experiment, outcome.experiment.blocks(outcome.conditions)
     budgets = [
         f"{block.budget} evaluations" + f" for {names(list(block.contenders))}" * (len(blocks) > 1)
@@ -113,7 +113,7 @@ def _conditions(outcome: Outcome) -> str:
     return text
 
 
-def _estimates(outcome: Outcome) -> Table:
+def _estimates(outcome: JoinedBlocks) -> Table:
     function, dim = outcome.functions[0], outcome.dim
     truth = make_problem(outcome.experiment.suite, function, dim, instance=1, seed=0).x_opt
     rows = []

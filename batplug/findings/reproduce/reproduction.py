@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from batplug.findings.reproduce import cells, verdicts
 from batplug.findings.reproduce.judging import Judge, Judgement
-from batplug.findings.reproduce.outcome import Outcome
+from batplug.findings.reproduce.outcome import JoinedBlocks
 from batplug.findings.reproduce.protocol import FAIR, PUBLISHED, TABLE
 from batplug.findings.reproduce.scope import REDUCED_RUNS, Scope
 from batplug.study.analysis.results import Results
@@ -33,7 +33,7 @@ class Reproduction:
         self.scope = scope
         self.results = results
         self.outcomes = [
-            Outcome(results, experiment, conditions, dim)
+            JoinedBlocks(results, experiment, conditions, dim)
             for experiment in scope.experiments
             for dim in experiment.dims
             for conditions in experiment.conditions
@@ -122,7 +122,7 @@ class Reproduction:
 
     def agreement(self) -> Table:
         """How many published means ours match, for each column of each table."""
-        groups: dict[tuple[str, int, str], list[cells.Cell]] = defaultdict(list)
+        groups: dict[tuple[str, int, str], list[cells.PrintedCell]] = defaultdict(list)
         for cell in self.cells:
             groups[cell.table, cell.dim, cell.algorithm + " (quoted)" * cell.quoted].append(cell)
         counts = {key: cells.Agreement.of(group) for key, group in groups.items()}

@@ -21,7 +21,7 @@ MARGIN = 2
 
 
 @dataclass(frozen=True)
-class Duel:
+class Pairing:
     """One contender against one rival.
 
     Attributes:
@@ -37,7 +37,7 @@ class Duel:
     tally: tuple[int, int, int]
 
 
-def judge(claim: Claim, scores: Mapping[str, Array]) -> tuple[Verdict, list[Duel]]:
+def judge(claim: Claim, scores: Mapping[str, Array]) -> tuple[Verdict, list[Pairing]]:
     """A claim holds if it wins every duel, and does not if it loses any.
 
     Args:
@@ -64,7 +64,7 @@ def judge(claim: Claim, scores: Mapping[str, Array]) -> tuple[Verdict, list[Duel
 
 def duels(
     contenders: Sequence[str], rivals: Sequence[str], scores: Mapping[str, Array]
-) -> list[Duel]:
+) -> list[Pairing]:
     """Each contender against each rival, where both have scores.
 
     A claim needs all of its wins, so more rivals make it no likelier to hold by chance, and a win
@@ -81,11 +81,11 @@ def duels(
         better, same, worse = (ours < theirs).sum(), (ours == theirs).sum(), (ours > theirs).sum()
         p = raw if effect > 0 else strict
         sign = int(np.sign(effect)) if p <= statistics.ALPHA else 0
-        found.append(Duel(*pair, sign, p, (int(better), int(same), int(worse))))
+        found.append(Pairing(*pair, sign, p, (int(better), int(same), int(worse))))
     return found
 
 
-def standing(fought: Sequence[Duel]) -> str:
+def standing(fought: Sequence[Pairing]) -> str:
     """One contender's duels in a sentence."""
     verbs = {1: "beats", 0: "is not shown to differ from", -1: "loses to"}
     rivals = {sign: [duel.rival for duel in fought if duel.sign == sign] for sign in verbs}

@@ -24,7 +24,7 @@ _SOLVED = 1e-8
 
 
 @dataclass(frozen=True)
-class Design:
+class TrialDesign:
     """A checked trial. `checks` are those of `batplug check`, and `flags` repeat it.
 
     With `as_start`, the laws draw the first population and not the steps.
@@ -70,7 +70,7 @@ def design(
     dim: int | None = None,
     seed: int = 1,
     start: bool = False,
-) -> Design:
+) -> TrialDesign:
     """Check a trial and lay it out. The arguments are those of `trial`.
 
     A law that fails a check costs a warning, and is raced all the same.
@@ -104,7 +104,7 @@ def design(
                 step_duel(*each, tried, rival, problems, full) for each in variants.items()
             )
     checks = tuple(check(tried.randomiser))
-    laid_out = Design(
+    laid_out = TrialDesign(
         tried, duels, checks, seed, (*["--full"] * full, *["--start"] * start, *flags), start
     )
     for text in laid_out.breaches:

@@ -18,13 +18,13 @@ from batplug.contracts.errors import InputError
 from batplug.contracts.randomiser import Randomiser
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Shape, Values
-from batplug.search.archive import Archive
-from batplug.search.driver import Driver
+from batplug.search.domain.space import Space
+from batplug.search.driving.driver import Driver
 from batplug.search.loop import Loop
-from batplug.search.problem import SearchProblem
-from batplug.search.result import BUDGET_SPENT
-from batplug.search.settings import SearchSettings
-from batplug.search.space import Space
+from batplug.search.records.archive import Archive
+from batplug.search.records.result import BUDGET_SPENT
+from batplug.search.statement.problem import SearchProblem
+from batplug.search.statement.settings import SearchSettings
 
 _LONGEST_WATCH = 20_000  # evaluations
 _ENOUGH_STEPS = 100_000

@@ -18,7 +18,7 @@ from batplug.catalogue.registry import table
 from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.errors import InputError, normalise
 from batplug.contracts.randomiser import Randomiser
-from batplug.evaluation.digest import digest
+from batplug.evaluation.checkpoints.digest import digest
 from batplug.findings.trial.draws import Draws
 from batplug.search.contenders.contender import Contender, get_contender
 from batplug.study import Block

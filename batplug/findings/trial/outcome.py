@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from batplug.contracts.types import Array
-from batplug.findings.trial.design import Design
+from batplug.findings.trial.design import TrialDesign
 from batplug.findings.trial.duels import Duel
 from batplug.findings.trial.finding import Finding, judge
 from batplug.study import BlockResults, Results, Task
@@ -19,7 +19,7 @@ from batplug.study.analysis.finals import Finals
 class Outcome:
     """A finished trial."""
 
-    design: Design
+    design: TrialDesign
     results: Results
 
     def blocks(self, duel: Duel) -> list[BlockResults]:

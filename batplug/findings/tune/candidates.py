@@ -11,7 +11,7 @@ import numpy as np
 from batplug.contracts.errors import InputError
 from batplug.contracts.types import Array
 from batplug.search.contenders.contender import Contender
-from batplug.search.variables import Variables
+from batplug.search.domain.variables import Variables
 from batplug.study.planning.contenders import flattened, with_options
 
 _TRIES = 200  # draws in a row that the algorithm may refuse, or that may be repeats

@@ -21,7 +21,7 @@ from batplug.study.analysis.finals import floor
 from batplug.study.analysis.statistics import columns_needed
 from batplug.study.analysis.wording import plural
 from batplug.study.planning.prepare import MAX_RUNS
-from batplug.study.running.runner import Runner
+from batplug.study.running.runner import StudyRunner
 from batplug.study.storage.files import replacing
 
 _RUNS = 2000
@@ -52,7 +52,7 @@ def tune(
         running: `workers`, `scheduler`, `timeout` and `retry`, as for `batplug.study.run`.
     """
     candidates, problems, instances, for_racing = _lay_out(plan, algorithm, options, runs)
-    with Runner(out, **running) as runner:
+    with StudyRunner(out, **running) as runner:
         racing = Racing(
             candidates, functools.partial(_score, runner, problems, progress), for_racing
         )
@@ -117,7 +117,7 @@ def _rivals(candidates: Candidates, winner: Candidate) -> dict[str, Candidate]:
 
 
 def _score(
-    runner: Runner,
+    runner: StudyRunner,
     problems: Problems,
     progress: bool,
     wanted: Sequence[tuple[int, Sequence[Candidate]]],

@@ -21,15 +21,15 @@ from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.meter import BudgetSpentError, Meter
 from batplug.contracts.problem import Problem
 from batplug.contracts.types import Array, Values
-from batplug.search.archive import Archive
 from batplug.search.contenders.peer import Peer
 from batplug.search.contenders.turns import borrowed_global_state
 from batplug.search.contenders.view import View, space_of
-from batplug.search.driver import Evaluations
+from batplug.search.driving.driver import Evaluations
 from batplug.search.loop import Loop
-from batplug.search.problem import SearchProblem
-from batplug.search.result import BUDGET_SPENT
-from batplug.search.settings import read_settings
+from batplug.search.records.archive import Archive
+from batplug.search.records.result import BUDGET_SPENT
+from batplug.search.statement.problem import SearchProblem
+from batplug.search.statement.settings import read_settings
 
 _LOOKS = 40  # at a population, in the course of a run
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from batplug.contracts.meter import Meter
 from batplug.contracts.problem import Problem
 from batplug.contracts.types import Array
-from batplug.search.space import Space
+from batplug.search.domain.space import Space
 
 _HUGE = 1e30
 

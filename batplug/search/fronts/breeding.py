@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from batplug.contracts.types import Array
+from batplug.search.domain.space import Space
 from batplug.search.fronts.pool import Pool
 from batplug.search.pareto.directions import achievement, directions
-from batplug.search.space import Space
 
 _OPERATORS = 6
 _BROOD = (40, 100)  # the least and the most children in a batch

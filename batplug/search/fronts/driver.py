@@ -11,18 +11,18 @@ import numpy as np
 from batplug.catalogue.lookup import Variant, get_variant
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array, Members, Values
-from batplug.search.archive import Archive
-from batplug.search.driver import Driver, Evaluations, Told
-from batplug.search.earlier import Earlier
-from batplug.search.first import FirstPoints
+from batplug.search.driving.driver import Driver, Evaluations, Told
+from batplug.search.driving.first import FirstPoints
 from batplug.search.fronts.breeding import Breeder
 from batplug.search.fronts.finish import FrontFinish, estimate_front
 from batplug.search.fronts.pool import Pool, Rows
 from batplug.search.fronts.subproblem import Subproblem, aim
 from batplug.search.fronts.turns import Turns
-from batplug.search.objectives import Objectives
-from batplug.search.result import summarise
-from batplug.search.settings import SearchSettings
+from batplug.search.records.archive import Archive
+from batplug.search.records.earlier import Earlier
+from batplug.search.records.result import summarise
+from batplug.search.statement.objectives import Objectives
+from batplug.search.statement.settings import SearchSettings
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult

@@ -9,13 +9,13 @@ import numpy as np
 
 from batplug.contracts.evaluation import INFEASIBLE, Evaluation
 from batplug.contracts.types import Array
-from batplug.search.archive import Archive
-from batplug.search.earlier import Repeats
+from batplug.search.domain.space import Space
+from batplug.search.driving.noise import mean_and_error
 from batplug.search.fronts.pool import Pool
-from batplug.search.noise import mean_and_error
 from batplug.search.pareto.dominance import undominated
 from batplug.search.pareto.thinning import thin
-from batplug.search.space import Space
+from batplug.search.records.archive import Archive
+from batplug.search.records.earlier import Repeats
 
 _SHARE = 5  # the finish gets one evaluation in this many
 _LEAST_REPEATS, _MOST_REPEATS = 4, 20  # of each point

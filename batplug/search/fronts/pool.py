@@ -14,11 +14,11 @@ import numpy as np
 
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
-from batplug.search.archive import Archive
 from batplug.search.pareto.directions import achievement, directions, excess
 from batplug.search.pareto.dominance import layers, tilted, undominated
 from batplug.search.pareto.thinning import one_for_each_cell, spread
 from batplug.search.pareto.units import Frame
+from batplug.search.records.archive import Archive
 
 _SCOUTS = 15  # infeasible points that are kept because they lie ahead of the front
 _LEAST_FRAMED = 10  # points that set the frame, if the front has fewer

@@ -8,7 +8,7 @@ import numpy as np
 
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array, Members
-from batplug.search.driver import Driver, Told
+from batplug.search.driving.driver import Driver, Told
 from batplug.search.fronts.pool import Pool, values_of
 from batplug.search.pareto.directions import directions, smooth_achievement
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
-from batplug.search.objectives import Objectives
 from batplug.search.pareto.dominance import undominated
 from batplug.search.pareto.thinning import thin
+from batplug.search.statement.objectives import Objectives
 
 _LEAST_CAPACITY = 4096
 _PERIOD = 1024  # offers, after which the dominated ones are dropped

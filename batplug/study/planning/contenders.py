@@ -21,7 +21,7 @@ from batplug.catalogue.spec import Spec, parse_spec
 from batplug.contracts.algorithm import Algorithm
 from batplug.contracts.errors import InputError, check_pop_size, choose, normalise
 from batplug.contracts.randomiser import Randomiser
-from batplug.evaluation.digest import digest, is_built_in
+from batplug.evaluation.checkpoints.digest import digest, is_built_in
 from batplug.search.contenders.contender import Contender, get_contender
 from batplug.study.planning.checks import listed, one_line
 from batplug.study.planning.outline import ContenderInfo, Task

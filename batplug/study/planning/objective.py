@@ -13,14 +13,14 @@ import numpy as np
 from batplug.contracts.errors import InputError, check_number
 from batplug.contracts.problem import Problem, Suite
 from batplug.contracts.types import Array
-from batplug.evaluation.constraints import Constraint, read_constraints
-from batplug.evaluation.digest import digest
-from batplug.evaluation.problem import CallableProblem
-from batplug.search.bounds import read_bounds
+from batplug.evaluation.call.constraints import Constraint, read_constraints
+from batplug.evaluation.call.problem import CallableProblem
+from batplug.evaluation.checkpoints.digest import digest
 from batplug.search.contenders.view import space_of
-from batplug.search.problem import read_tolerance
-from batplug.search.values import read_args, read_flag
-from batplug.search.variables import Variables
+from batplug.search.domain.bounds import read_bounds
+from batplug.search.domain.values import read_args, read_flag
+from batplug.search.domain.variables import Variables
+from batplug.search.statement.problem import read_tolerance
 from batplug.study.planning.checks import listed, one_line
 from batplug.study.planning.simulated import Simulated, misses
 from batplug.study.planning.sources import digest_files, find_function, find_unchanged, in_folder

@@ -11,7 +11,7 @@ from typing import Any
 from batplug.catalogue.spec import parse_spec
 from batplug.contracts.errors import InputError
 from batplug.contracts.types import Array
-from batplug.search.variables import Variables
+from batplug.search.domain.variables import Variables
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from batplug.contracts.errors import InputError, choose, normalise
-from batplug.search.variables import Variables
+from batplug.search.domain.variables import Variables
 from batplug.study.planning.objective import Objective
 from batplug.study.planning.outline import Race
 from batplug.study.planning.plan import Block, Plan

@@ -9,8 +9,8 @@ from typing import Any
 
 from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.problem import Suite
-from batplug.evaluation.problem import CallableProblem
-from batplug.evaluation.sending import dumps
+from batplug.evaluation.call.problem import CallableProblem
+from batplug.evaluation.call.sending import dumps
 from batplug.search.contenders.contender import Contender
 from batplug.study.planning.checks import listed, one_line
 from batplug.study.planning.contenders import check_population, contenders_of, reference_of

@@ -12,9 +12,9 @@ import numpy as np
 from batplug.contracts.errors import InputError
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
-from batplug.evaluation.constraints import Constraint, measure
-from batplug.search.values import read_evaluation, read_evaluations
-from batplug.search.variables import Variables
+from batplug.evaluation.call.constraints import Constraint, measure
+from batplug.search.domain.values import read_evaluation, read_evaluations
+from batplug.search.domain.variables import Variables
 
 _SLACK = -2.0  # stands in where there are no limits after all, since some baselines need one
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from batplug.contracts.errors import InputError, unknown
-from batplug.evaluation.digest import source_digest
+from batplug.evaluation.checkpoints.digest import source_digest
 
 T = TypeVar("T")
 

@@ -11,7 +11,7 @@ from typing import Any
 from batplug.catalogue.lookup import get_suite
 from batplug.contracts.errors import InputError, check_count, check_number, choose, unknown
 from batplug.contracts.problem import Problem, Suite
-from batplug.evaluation.digest import digest, is_built_in
+from batplug.evaluation.checkpoints.digest import digest, is_built_in
 from batplug.study.planning.budget import read_budget
 from batplug.study.planning.checks import listed
 from batplug.study.planning.objective import Objective, OwnSuite

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from batplug.contracts.errors import InputError, check_count, choose
-from batplug.evaluation.files import naming
+from batplug.evaluation.checkpoints.files import naming
 from batplug.study.analysis.paper import DIGITS
 from batplug.study.analysis.results import BlockResults, Results
 from batplug.study.analysis.table import Table

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE, Evaluation
-from batplug.evaluation.problem import CallableProblem
-from batplug.evaluation.verification import MOST_POINTS, Stored, find_change, has_value
-from batplug.search.equalities import Equalities
+from batplug.evaluation.call.problem import CallableProblem
+from batplug.evaluation.checkpoints.verification import MOST_POINTS, Stored, find_change, has_value
+from batplug.search.records.equalities import Equalities
 
 
 @dataclass(frozen=True)

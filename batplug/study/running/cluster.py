@@ -11,7 +11,7 @@ from typing import Any
 from batplug.contracts.errors import InputError
 from batplug.study.planning.prepare import Job
 from batplug.study.running.job import failure, versions
-from batplug.study.running.workers import Processes
+from batplug.study.running.workers import RunProcesses
 from batplug.study.storage.run import Run
 
 WORKERS_DIED = "every Dask worker that took it died"
@@ -19,7 +19,9 @@ WORKERS_DIED = "every Dask worker that took it died"
 _CONNECT_SECONDS = 10
 
 _lock = threading.Lock()
-_studies: dict[str, Processes] = {}  # on a Dask worker: the processes of each study that it serves
+_studies: dict[
+    str, RunProcesses
+] = {}  # on a Dask worker: the processes of each study that it serves
 
 
 class ClusterPool:
@@ -98,7 +100,7 @@ class ClusterPool:
 def _attempt(study: str, job: Job, timeout: float | None) -> Run:
     with _lock:
         if study not in _studies:
-            _studies[study] = Processes()
+            _studies[study] = RunProcesses()
         processes = _studies[study]
     return processes.attempt(job, timeout)
 

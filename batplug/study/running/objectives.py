@@ -9,8 +9,8 @@ from dataclasses import replace
 from typing import Any
 
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE, Evaluation
-from batplug.evaluation.digest import digest
-from batplug.evaluation.verification import Stored
+from batplug.evaluation.checkpoints.digest import digest
+from batplug.evaluation.checkpoints.verification import Stored
 from batplug.study.planning.checks import listed
 from batplug.study.planning.outline import Cell, Outline, Race, Task
 from batplug.study.planning.plan import Block

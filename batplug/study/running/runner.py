@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from batplug.contracts.errors import InputError, check_count, check_number
-from batplug.evaluation.display import counter
+from batplug.evaluation.running.display import counter
 from batplug.study.analysis.results import Results
 from batplug.study.planning.outline import Cell, Outline
 from batplug.study.planning.plan import Block, Plan
@@ -79,12 +79,12 @@ def run(
         retry: Make failed runs again. Those that passed a shorter timeout are made again anyway.
         progress: Show the size of the study and a progress bar on standard error.
     """
-    runner, prepared = Runner(out, workers, scheduler, timeout, retry), prepare(plan)
+    runner, prepared = StudyRunner(out, workers, scheduler, timeout, retry), prepare(plan)
     with runner:
         return runner.run(prepared, progress=progress)
 
 
-class Runner:
+class StudyRunner:
     """A folder's store and a pool of workers, held open for one plan after another.
 
     It takes the arguments of `run`, and is used in a `with` statement.
@@ -106,7 +106,7 @@ class Runner:
         self._folder, self._scheduler = Path(out), scheduler
         self._timeout, self._retry = timeout, retry
 
-    def __enter__(self) -> Runner:
+    def __enter__(self) -> StudyRunner:
         address = self._scheduler
         self._pool = LocalPool(self._workers) if address is None else ClusterPool(address)
         with contextlib.ExitStack() as stack:

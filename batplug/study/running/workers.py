@@ -6,7 +6,7 @@ import re
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from batplug.evaluation.processes import CRASHED, THREAD_VARIABLES, Pool, WorkerError
+from batplug.evaluation.workers.processes import CRASHED, THREAD_VARIABLES, WorkerError, WorkerPool
 from batplug.study.planning.prepare import Job
 from batplug.study.running.job import execute, failure, warm_up
 from batplug.study.storage.run import Run
@@ -15,11 +15,11 @@ _IDLE_SECONDS = 600  # on a cluster, this ends the processes of a study that was
 _ONE_THREAD = dict.fromkeys(THREAD_VARIABLES, "1")
 
 
-class Processes:
+class RunProcesses:
     """Makes each run in a worker process, on behalf of any thread that calls."""
 
     def __init__(self) -> None:
-        self._pool = Pool(_ONE_THREAD, _IDLE_SECONDS)
+        self._pool = WorkerPool(_ONE_THREAD, _IDLE_SECONDS)
 
     def attempt(self, job: Job, timeout: float | None) -> Run:
         """Make the run, or return a failed one that says what happened instead."""
@@ -52,7 +52,7 @@ class LocalPool:
 
     def __init__(self, workers: int) -> None:
         self.slots = workers
-        self._processes = Processes()
+        self._processes = RunProcesses()
         self._threads = ThreadPoolExecutor(workers)
 
     def submit(self, job: Job, timeout: float | None) -> Future[Run]:

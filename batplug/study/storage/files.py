@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TextIO
 
-from batplug.evaluation.files import naming
+from batplug.evaluation.checkpoints.files import naming
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

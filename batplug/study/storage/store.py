@@ -15,7 +15,7 @@ import numpy as np
 
 from batplug.contracts.errors import InputError
 from batplug.contracts.types import Array
-from batplug.evaluation.files import cause_of, lacks_locks, require_whole
+from batplug.evaluation.checkpoints.files import cause_of, lacks_locks, require_whole
 from batplug.study.planning.outline import Cell, Outline
 from batplug.study.storage.run import Run
 

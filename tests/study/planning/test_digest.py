@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from batplug.evaluation.digest import digest
+from batplug.evaluation.checkpoints.digest import digest
 from batplug.study import Block, Objective
 from batplug.study.planning.prepare import prepare
 
@@ -42,7 +42,9 @@ def test_other_lines_of_a_notebook_do_not_count():
 
 
 def test_it_is_the_same_in_another_process():
-    script = f"{NOTEBOOK}\nfrom batplug.evaluation.digest import *\nprint(digest(f, Law()))"
+    script = (
+        f"{NOTEBOOK}\nfrom batplug.evaluation.checkpoints.digest import *\nprint(digest(f, Law()))"
+    )
     environment = os.environ | {"PYTHONHASHSEED": "123"}
     printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
     assert printed.strip() == cell(NOTEBOOK)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Sequence
 
-from batplug.findings.reproduce.protocol import FAIR, Claim, Experiment, Sweep
+from batplug.findings.reproduce.protocol import FAIR, Claim, Experiment, SettingsGrid
 
 _TUNED_INSTANCES = {"bbob": 15}  # `auto` was tuned on the instances up to this one
 
@@ -45,7 +45,7 @@ def scale_sweep(
         name="Step size against shape",
         contenders={},
         functions=functions,
-        sweeps=[Sweep("Median step", template, {"randomiser": laws, "step": steps})],
+        sweeps=[SettingsGrid("Median step", template, {"randomiser": laws, "step": steps})],
         claims=(),
         conditions=[FAIR],
         scaled=False,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 
 from batplug.findings.reproduce.papers.shared import named, outlook, scale_sweep
-from batplug.findings.reproduce.protocol import PUBLISHED, Claim, Experiment, Paper, Sweep
+from batplug.findings.reproduce.protocol import PUBLISHED, Claim, Experiment, Paper, SettingsGrid
 
 
 def paper() -> Paper:
@@ -96,13 +96,13 @@ def paper() -> Paper:
     )
 
 
-def _tuning_sweeps(stride: int) -> list[Sweep]:
+def _tuning_sweeps(stride: int) -> list[SettingsGrid]:
     """The grids of Wei et al.'s Figure 1."""
     tenths = [k / 10 for k in range(1, 10, stride)]
     halves = [k / 2 for k in range(1, 10, stride)]
     return [
-        Sweep("CSML", "cs+mittag-leffler(beta={β}, gamma={γ})", {"β": tenths, "γ": halves}),
-        Sweep("CSP", "cs+pareto(b={b}, a={a})", {"b": halves, "a": halves}),
-        Sweep("CSC", "cs+cauchy(loc={μ}, scale={σ})", {"μ": tenths, "σ": halves}),
-        Sweep("CSW", "cs+weibull(shape={ξ}, scale={κ})", {"ξ": tenths, "κ": halves}),
+        SettingsGrid("CSML", "cs+mittag-leffler(beta={β}, gamma={γ})", {"β": tenths, "γ": halves}),
+        SettingsGrid("CSP", "cs+pareto(b={b}, a={a})", {"b": halves, "a": halves}),
+        SettingsGrid("CSC", "cs+cauchy(loc={μ}, scale={σ})", {"μ": tenths, "σ": halves}),
+        SettingsGrid("CSW", "cs+weibull(shape={ξ}, scale={κ})", {"ξ": tenths, "κ": halves}),
     ]

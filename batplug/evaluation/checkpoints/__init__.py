@@ -1,0 +1,1 @@
+"""The checkpoint's file, and the check that its values still hold."""

@@ -1,1 +1,0 @@
-"""Checkpoints: the file, its rows, and what it knows of its run."""

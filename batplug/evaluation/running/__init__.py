@@ -1,0 +1,1 @@
+"""One run of `minimize`, from its first evaluation to its result."""

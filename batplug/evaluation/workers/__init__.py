@@ -1,0 +1,1 @@
+"""Evaluating points here, in worker processes, or through the user's own `map`."""

@@ -1,0 +1,1 @@
+"""The user's variables, and the box of numbers that an algorithm searches."""

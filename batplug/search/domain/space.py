@@ -1,0 +1,341 @@
+"""The user's variables, and the box of free, continuous ones that an algorithm searches."""
+
+from __future__ import annotations
+
+import copy
+import math
+from typing import Any
+
+import numpy as np
+from numpy import fmax, fmin  # called for every point, where even the look-up shows
+
+from batplug.contracts.bounds import admissible, without_rounding
+from batplug.contracts.errors import InputError
+from batplug.contracts.types import Array
+from batplug.search.domain.bounds import bounds_for, check_integer, read_rows
+from batplug.search.domain.values import as_numbers
+
+_REACH = 3.0  # of the box about x0: in units of max(|x0|, 1), or in decades on a log scale
+_FARTHEST = 1e150  # that an algorithm may travel, so that a square is still finite
+
+
+class Space:
+    """Maps between the user's points and the algorithm's.
+
+    Fixed variables are hidden from the algorithm, and one on a log scale is searched as its
+    logarithm. An integer variable is searched as a real one, half a unit wider at each end so that
+    every whole number has an equal share, and then rounded. A periodic variable is wrapped.
+
+    Args:
+        bounds: A side may be None or infinite, and all of it may be None, if there is an `x0`.
+        integrality: For each variable, or for all, whether it takes whole numbers only.
+        log: Likewise, whether it is on a log scale.
+        x0: A starting point, or several.
+        unbounded: Whether `bounds` is only the box to begin in.
+        periodic: For each variable, whether it wraps round.
+        unordered: For each variable, whether its whole numbers stand for options.
+        limits: With `unbounded`, a (low, high) row per variable that no point may pass.
+        names: What errors call the variables.
+
+    Attributes:
+        low: With `high`, the finite box. Where a side is open, it lies about `x0`.
+        limits: How far an algorithm may travel, if that is beyond the box.
+        floor: With `ceiling`, what points are confined to: the box, unless `for_search` says so.
+        choices: Which of the algorithm's variables are unordered, if any is.
+        start: The rows of `x0`, as the algorithm's points.
+        reals: The indices of the user's variables that are neither fixed nor whole.
+    """
+
+    def __init__(
+        self,
+        bounds: Any,
+        integrality: Any = None,
+        log: Any = None,
+        x0: Any = None,
+        unbounded: bool = False,
+        *,
+        periodic: Any = None,
+        unordered: Any = None,
+        limits: Array | None = None,
+        names: list[str] | None = None,
+    ) -> None:
+        self.bounds = bounds_for(bounds, x0)
+        self.dim, self.unbounded = len(self.bounds), unbounded
+        self._names: Any = range(self.dim) if names is None else list(map(repr, names))
+        self.periodic = self._read_flags("periodic", periodic) & np.less(*self.bounds.T)
+        self.unordered = self._read_flags("unordered", unordered)
+        self._orders: dict[int, Array] = {}  # for each choice, the option at each whole number
+        self._places: dict[int, Any] = {}  # and the whole number of each option
+        self.integer = self._read_flags("integrality", integrality)
+        self.log = self._read_flags("log", log)
+        starts = self._read_start(x0)
+        self._check_open_sides(len(starts) > 0)
+        low, high = self.bounds.T
+        low = np.where(self.log, np.maximum(low, self.integer), low)  # 0, or 1 for an integer
+        self._least = np.where(self.integer, np.ceil(low), low)
+        self._most = np.where(self.integer, np.floor(high), high)
+        for i in np.flatnonzero(self._least > self._most):
+            raise InputError(f"integer variable {i} has no whole number in [{low[i]}, {high[i]}]")
+        self._free = free = self._least < self._most
+        self.reals = np.flatnonzero(free & ~self.integer)
+        self._logs = np.flatnonzero(self.log[free])
+        self._whole = self.integer if self.integer.any() else None
+        self._wraps = self.periodic[free] if self.periodic.any() else None
+        self.plain = bool(free.all() and not (self.integer | self.log | self.periodic).any())
+        self.grain = (self.integer & ~self.log)[free].astype(float)
+        self.choices = self.unordered[free] if self.unordered[free].any() else None
+        self._lay_out(self._scaled(starts))
+        if unbounded:
+            opened = free & ~(self.log | self.periodic | self.unordered)
+            least, most = (-np.inf, np.inf) if limits is None else limits.T
+            self._least = np.where(
+                opened, np.where(self.integer, np.ceil(least), least), self._least
+            )
+            self._most = np.where(opened, np.where(self.integer, np.floor(most), most), self._most)
+        self._set_limits()
+        self.floor, self.ceiling = self.low, self.high
+        self._starts, self.start = starts, self.encode(starts)
+
+    def check_limits(self) -> None:
+        """Refuse to search whole numbers that cannot all be reached."""
+        for i in np.flatnonzero(self.integer):
+            low, high = self.bounds[i].tolist()
+            for bound in (low, high):
+                check_integer(f"a bound of integer variable {self._names[i]}", bound)
+            if self.log[i] and low == 0:
+                raise InputError(
+                    f"integer variable {self._names[i]} is on a log scale, which never reaches "
+                    "its lower bound of 0; begin at 1, or search it evenly"
+                )
+
+    def for_search(self, travels: bool, seed: int) -> Space:
+        """The space as one search has it, with each choice's options in an order of its own.
+
+        Points are confined to the limits rather than to the box if it `travels`, and in any case
+        for a periodic variable.
+        """
+        space = copy.copy(self)
+        if self.unordered.any():
+            rng = np.random.default_rng([seed, 1])
+            choices = np.flatnonzero(self.unordered).tolist()
+            space._orders = {i: rng.permutation(np.arange(self._most[i] + 1)) for i in choices}
+            space._places = {i: order.argsort() for i, order in space._orders.items()}
+            space.start = space.encode(self._starts)
+        if self.limits is not None:
+            farthest = np.full(len(self.low), _FARTHEST)
+            farthest[self._logs] = math.log(_FARTHEST)
+            leaves = self.periodic[self._free] | travels
+            space.floor = np.where(
+                leaves, fmax(self.limits[0], fmin(-farthest, self.low)), self.low
+            )
+            space.ceiling = np.where(
+                leaves, fmin(self.limits[1], fmax(farthest, self.high)), self.high
+            )
+        return space
+
+    def decode(self, proposed: Array) -> Array:
+        """The user's points for the algorithm's. May be the same array."""
+        if self.plain:
+            return proposed
+        if len(self._logs):
+            proposed = proposed.copy()
+            with np.errstate(all="ignore"):
+                proposed[..., self._logs] = np.exp(proposed[..., self._logs])
+        points = np.empty((*proposed.shape[:-1], self.dim))
+        points[...] = self._least
+        points[..., self._free] = proposed
+        if self._wraps is not None:
+            points = self._wrapped(points)
+        points = admissible(points, self._least, self._most, self._whole)
+        for i, order in self._orders.items():
+            points[..., i] = order[points[..., i].astype(int)]
+        return points
+
+    def encode(self, points: Array) -> Array:
+        """The algorithm's points, in a new array, for the user's."""
+        return np.clip(self._scaled(self._wrapped(points)), self.floor, self.ceiling)
+
+    def nearest(self, proposed: Array, centre: Array) -> Array:
+        """The algorithm's points, with each periodic variable in the period around `centre`."""
+        if self._wraps is None:
+            return proposed
+        period = self.high - self.low
+        moved = proposed + period * np.rint((centre - proposed) / period)
+        return np.where(
+            self._wraps & (moved >= self.floor) & (moved <= self.ceiling), moved, proposed
+        )
+
+    def confine(self, proposed: Array, method: str, rng: np.random.Generator) -> Array:
+        """The algorithm's points brought within bounds, in a new array. NaN ends on a bound."""
+        if self._wraps is not None:
+            around = self.low + (proposed - self.low) % (self.high - self.low)
+            beyond = self._wraps & ((proposed < self.floor) | (proposed > self.ceiling))
+            proposed = np.where(beyond, around, proposed)
+        if method != "clip":
+            outside = ~((proposed >= self.floor) & (proposed <= self.ceiling))
+            if outside.any():
+                sides = self.high - self.low
+                if method == "reflect":
+                    share = 1.0 - np.abs((proposed - self.low) / sides % 2.0 - 1.0)
+                else:
+                    share = rng.random(proposed.shape)
+                proposed = np.where(outside, self.low + share * sides, proposed)
+        inside = fmin(proposed, self.ceiling)
+        return fmax(inside, self.floor, inside)
+
+    def holds(self, points: Array) -> Any:
+        """For each of the user's points, whether it is within the bounds, with whole integers."""
+        return (admissible(points, self._least, self._most, self._whole) == points).all(axis=-1)
+
+    def fault(self, point: Array) -> str:
+        """What is wrong with a point that it does not hold."""
+        i = (admissible(point, self._least, self._most, self._whole) != point).argmax()
+        if self.unordered[i]:
+            return f"variable {self._names[i]} is none of its options"
+        inside = self._least[i] <= point[i] <= self._most[i]
+        return f"variable {self._names[i]} is {'between its steps' if inside else 'out of bounds'}"
+
+    def held_back(self, point: Array) -> str:
+        """A variable of the user's point that is as far out as this search may go, or nothing.
+
+        A bound does not count, and nor does the approach to 0 on a log scale.
+        """
+        if self.limits is None:
+            return ""
+        below, above = np.zeros((2, self.dim), dtype=bool)
+        below[self._free], above[self._free] = (
+            self.floor > self.limits[0],
+            self.ceiling < self.limits[1],
+        )
+        below &= (point <= self.decode(self.floor)) & ~(self.log & (point < 2 / _FARTHEST))
+        above &= point >= self.decode(self.ceiling)
+        return next((f"variable {self._names[i]}" for i in np.flatnonzero(below | above)), "")
+
+    def tidied(self, points: Array) -> Array:
+        """The user's points, wrapped, and put on a bound where only rounding took them past it."""
+        return self._wrapped(without_rounding(points, self.bounds))
+
+    def reaches(self, points: Array) -> Any:
+        """For each of the user's points, whether the algorithm could propose it."""
+        return self.holds(points) & (self.encode(points) == self._scaled(points)).all(axis=-1)
+
+    def distance(self, point: Array, other: Array) -> float:
+        """How far apart two of the user's points are, in sides of the box, at most."""
+        apart = point - other if self.plain else self._scaled(point) - self._scaled(other)
+        return float(np.abs(apart / (self.high - self.low)).max(initial=0.0))
+
+    def sides_at(self, point: Array) -> Array:
+        """The box's sides in the user's units. On a log scale, that is at the point's own rate."""
+        sides = np.zeros(self.dim)
+        sides[self._free] = self.high - self.low
+        return np.where(self.log, sides * point, sides)
+
+    def grid(self) -> tuple[Array, Array]:
+        """The user's lowest point, and how many values each variable has, which may be infinite."""
+        every = self.periodic | self.unordered
+        first = np.where(every, self._least, self.decode(self.floor))
+        last = np.where(every, self._most, self.decode(self.ceiling))
+        return first, np.where(self._free & ~self.integer, np.inf, last - first + 1)
+
+    def read_points(self, name: str, points: Any) -> Array:
+        """A user's point or points as a new, finite (n, D) array."""
+        rows = read_rows(name, points)
+        if rows.size == 0 and np.shape(points)[0] == 0:
+            return np.empty((0, self.dim))
+        if rows.ndim != 2 or rows.shape[1] != self.dim:
+            raise InputError(f"{name} has shape {np.shape(points)} for {self.dim} variables")
+        if not np.isfinite(rows).all():
+            row, i = np.argwhere(~np.isfinite(rows))[0]
+            raise InputError(f"{name} is {rows[row, i]} at variable {i}")
+        return rows
+
+    def _wrapped(self, points: Array) -> Array:
+        if not self.periodic.any():
+            return points
+        low, high = self.bounds.T + np.outer([-0.5, 0.5], self.integer)
+        with np.errstate(all="ignore"):
+            around = low + (points - low) % (high - low)
+        return np.where(self.periodic & ((points < low) | (points >= high)), around, points)
+
+    def _scaled(self, points: Array) -> Array:
+        if self._orders:
+            points = points.copy()
+            for i, places in self._places.items():
+                points[..., i] = places[points[..., i].astype(int)]
+        scaled = points[..., self._free]
+        if len(self._logs):
+            with np.errstate(divide="ignore"):
+                scaled[..., self._logs] = np.log(np.maximum(scaled[..., self._logs], 0.0))
+        return scaled
+
+    def _ends(self) -> tuple[Array, Array]:
+        margin = self.integer / 2
+        return self._scaled(self._least - margin), self._scaled(self._most + margin)
+
+    def _lay_out(self, starts: Array) -> None:
+        """Set the box."""
+        self.low, self.high = lower, upper = self._ends()
+        opened = np.isinf(lower) | np.isinf(upper)
+        if opened.any():
+            reach = _REACH * np.maximum(np.abs(starts).max(axis=0), 1.0)
+            reach[self._logs] = _REACH * math.log(10)
+            near = [starts.min(axis=0) - reach, starts.max(axis=0) + reach]
+            near = np.where(self.grain == 1, np.floor(near) + 0.5, near).tolist()
+            self.low = np.where(opened, np.maximum(lower, near[0]), lower)
+            self.high = np.where(opened, np.minimum(upper, near[1]), upper)
+            if not np.isfinite(self.high - self.low).all():
+                raise InputError("x0 is too large to search around; give bounds, or set log")
+
+    def _set_limits(self) -> None:
+        lower, upper = self._ends()
+        if self._wraps is not None:
+            period = self._wraps * (self.high - self.low)
+            lower, upper = lower - period, upper + period
+        self.limits = (
+            (lower, upper) if (lower < self.low).any() or (upper > self.high).any() else None
+        )
+
+    def _read_start(self, x0: Any) -> Array:
+        if x0 is None:
+            return np.empty((0, self.dim))
+        rows = self.read_points("x0", x0)
+        if not len(rows):
+            raise InputError(f"x0 is empty, and there are {self.dim} variables")
+        rows, (low, high) = self.tidied(rows), self.bounds.T
+        for row, i in np.argwhere((rows < low) | (rows > high)):
+            if not isinstance(self._names, range):  # a step's coordinate is not its value
+                raise InputError(f"x0 is outside the bounds of variable {self._names[i]}")
+            raise InputError(
+                f"x0 is {rows[row, i]} at variable {i}, outside its bounds ({low[i]}, {high[i]})"
+            )
+        for row, i in np.argwhere((rows <= 0) & self.log):
+            raise InputError(
+                f"x0 is {rows[row, i]} at variable {self._names[i]}, which is on a log scale"
+            )
+        return rows
+
+    def _check_open_sides(self, started: bool) -> None:
+        for i, (low, high) in enumerate(self.bounds.tolist()):
+            if self.log[i] and not (low > 0 or (started and low in (0, -np.inf))):
+                raise InputError(
+                    f"variable {self._names[i]} is on a log scale, so its bounds must be above "
+                    f"0, not ({low}, {high}); with an x0, the lower one may be 0"
+                )
+            if not started and high - low == np.inf:
+                raise InputError(
+                    f"the bounds of variable {self._names[i]} must be finite, "
+                    f"not ({low}, {high}), unless x0 says where to start"
+                )
+
+    def _read_flags(self, name: str, given: Any) -> Any:
+        flags = as_numbers(False if given is None else given)
+        if (
+            flags is None
+            or flags.shape not in ((), (self.dim,))
+            or np.isin(flags, (0, 1), invert=True).any()
+        ):
+            raise InputError(
+                f"{name} must be true or false, for all or for each of the {self.dim} variables, "
+                f"not {given!r:.80}"
+            )
+        return np.broadcast_to(flags, self.dim).astype(bool)

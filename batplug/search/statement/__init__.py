@@ -1,0 +1,1 @@
+"""What a search is to solve, and how it is to be run."""
