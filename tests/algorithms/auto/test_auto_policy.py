@@ -22,7 +22,7 @@ SWITCHES = sorted({move.option for move in MOVES} - {""})
 
 
 def ripples(x):
-    z = (x - 1.3) @ ROTATION
+    z = 40 * (x - 1.3) @ ROTATION
     return np.sum(z**2 - 10 * np.cos(2 * np.pi * z))
 
 
@@ -41,7 +41,8 @@ def opening(fun, bounds, seed, **call):
     class Watched(Auto):
         def choose(self):
             run = super().choose()
-            if not any(move.urgent() for move in self._moves):
+            openers = [move for move in self._moves if move.option in ("scan", "descent", "trend")]
+            if not any(move.urgent() for move in openers):
                 seen.append(self._moves[0].findings)
             return run
 

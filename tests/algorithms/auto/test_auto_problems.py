@@ -221,11 +221,11 @@ def test_a_narrow_basin_around_the_starting_point():
     [
         ("descent", ellipsoid, 400),
         ("scan", schwefel, 900),
-        ("trend", lambda x: rastrigin(12 * (x - 1.3) @ rotation(6)), 4000),
+        ("trend", lambda x: rastrigin(40 * (x - 1.3) @ rotation(6)), 3000),
     ],
 )
 def test_each_move_solves_what_the_others_cannot_in_time(at_least, move, fun, budget):
-    assert at_least(8, 10, solves(fun, budget=budget, options={move: True}))
+    assert at_least(12, 15, solves(fun, budget=budget, options={move: True}))
     assert not at_least(3, 5, solves(fun, budget=budget, options={move: False}))
 
 
