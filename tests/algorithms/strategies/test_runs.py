@@ -16,7 +16,7 @@ from batplug_algorithms.strategies.evolution import Evolution
 from batplug_algorithms.strategies.gaussian import Gaussian
 from batplug_algorithms.strategies.local.descent import Descent
 from batplug_algorithms.strategies.local.dilation import Dilation
-from batplug_algorithms.strategies.local.jump import Jump
+from batplug_algorithms.strategies.local.discontinuity import Discontinuity
 from batplug_algorithms.strategies.local.limited import LimitedDescent
 from batplug_algorithms.strategies.local.limited_sqp import LimitedSQP
 from batplug_algorithms.strategies.local.line import Line
@@ -155,7 +155,7 @@ def test_a_dilation_shortens_the_axis_across_the_kink_to_a_quarter():
 
 def seek_jump(step):
     slope, start = np.array([1.0, -2, 3]), np.full(3, 0.5)
-    jump = Jump(start, start @ slope, slope, np.array([0.6, 0.3, 0.7]), 0.01)
+    jump = Discontinuity(start, start @ slope, slope, np.array([0.6, 0.3, 0.7]), 0.01)
     while len(jump.points):
         jump.tell(jump.points @ slope + 0.01 * step(jump.points))
     return jump

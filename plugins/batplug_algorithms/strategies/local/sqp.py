@@ -11,7 +11,7 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.strategies.local import subproblem
 from batplug_algorithms.strategies.local.curvature import Curvature, slopes
-from batplug_algorithms.strategies.local.jump import Jump, Lookout
+from batplug_algorithms.strategies.local.discontinuity import Discontinuity, Lookout
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.runs import EPSILON, Box
 
@@ -35,13 +35,13 @@ class SQP(Local):
         self._violations: deque[float] = deque(maxlen=box.settings.approach_steps)
         self._has_neared = False  # whether it has been at a point that is all but feasible
         self.slopes: list[float] = []
-        self._jump: Jump | None = None
+        self._discontinuity: Discontinuity | None = None
         self._lookout = Lookout(box)
         self._forget()
 
     def propose(self) -> Array:
-        if self._jump is not None:
-            return self._jump.points
+        if self._discontinuity is not None:
+            return self._discontinuity.points
         if self._trial is not None:
             return self._trial[None]
         return self._probes()
@@ -52,8 +52,8 @@ class SQP(Local):
 
     def receive(self, points: Array, values: Array, table: Array | None) -> None:
         assert table is not None
-        if self._jump is not None:
-            self._fence(self._jump, table[:, 0])
+        if self._discontinuity is not None:
+            self._fence(self._discontinuity, table[:, 0])
         elif self._trial is None:
             self._measure(points, table)
         elif self._restorations:
@@ -180,8 +180,8 @@ class SQP(Local):
             probe = max(settings.short_probe * moved, settings.sqp_least_probe)
             self.x, self._trial, self._probe = point, None, min(probe, settings.sqp_probe)
             return
-        self._jump = self._lookout.failed(point, row[0], self._length)
-        if self._jump is not None:
+        self._discontinuity = self._lookout.failed(point, row[0], self._length)
+        if self._discontinuity is not None:
             return
         self._trials += 1
         penalty = rise - (row[0] - self._row[0]) / self._unit
@@ -207,19 +207,19 @@ class SQP(Local):
         self._corrections, self._excess = 0, np.inf
         self._trial = self.clip(self.x + self._length * self._step)
 
-    def _fence(self, jump: Jump, values: Array) -> None:
+    def _fence(self, jump: Discontinuity, values: Array) -> None:
         """Go on with the search for a jump. Once it is found, it is one more bound."""
         jump.tell(values)
         if len(jump.points):
             return
-        self._jump = self._trial = self._last = None
+        self._discontinuity = self._trial = self._last = None
         if jump.axis is not None:
             (self.high if jump.far > jump.near else self.low)[jump.axis] = jump.near
             self.x, self._lookout = self.clip(self.x), Lookout(self.box)
             self._forget()
             self.resume()
-        elif jump is self._lookout.leapt:
-            self._lookout.leapt, self.done = None, True
+        elif jump is self._lookout.crossed:
+            self._lookout.crossed, self.done = None, True
         else:
             self._lookout.misled = True
             self._recent.clear()
@@ -256,15 +256,15 @@ class SQP(Local):
     def _finish(self) -> None:
         """End the run, after a few short steps to the feasible side if it has stopped outside.
 
-        If it has leapt a jump, it first goes back to see whether the low side ends lower.
+        If it has crossed a jump, it first goes back to see whether the low side ends lower.
         """
         limits, self._restorations = self._row[1:], self._restorations + 1
         solved, settings, count = None, self.box.settings, self._restorations
         if (limits > 0).any() and count <= settings.most_restorations:
             beyond = settings.overshoot * settings.overshoot_growth**count * np.maximum(limits, 0.0)
             solved = self._solve(limits + beyond, 0 * self.x, settings.margin_roundings**count)
-        leapt = self._lookout.leapt
-        if solved is None and leapt and self._row[0] - leapt.height < self.box.best_value:
-            self._jump = leapt
-        self.done = solved is None and self._jump is None
+        crossed = self._lookout.crossed
+        if solved is None and crossed and self._row[0] - crossed.height < self.box.best_value:
+            self._discontinuity = crossed
+        self.done = solved is None and self._discontinuity is None
         self._trial = None if solved is None else self.clip(self.x + solved[0])

@@ -13,7 +13,7 @@ from batplug_algorithms.strategies.runs import Box, along_axes
 _TELLING_STEP = 10  # times the longest difference; a shorter step shows little but rounding
 
 
-class Jump:
+class Discontinuity:
     """Moves each variable alone to see which one crosses the jump, and then bisects that one.
 
     Args:
@@ -36,15 +36,15 @@ class Jump:
     def tell(self, values: Array) -> None:
         """Take the objective's values at `points`."""
         shares = (values - self._value - (self.points - self._x) @ self._slope) / self.height
-        crossed = ~(shares < 1 / 2)
+        beyond = ~(shares < 1 / 2)
         halfway = (np.abs(shares - 1 / 2) < 1 / 4).any()
-        if halfway or (self.axis is None and np.count_nonzero(crossed) != 1):
+        if halfway or (self.axis is None and np.count_nonzero(beyond) != 1):
             self.axis, self.points = None, self.points[:0]
             return
         if self.axis is None:
-            self.axis = axis = int(crossed.argmax())
+            self.axis = axis = int(beyond.argmax())
             self.near, self.far = self._x[axis], self.points[axis, axis]
-        elif crossed[0]:
+        elif beyond[0]:
             self.far = self.points[0, self.axis]
         else:
             self.near = self.points[0, self.axis]
@@ -53,7 +53,7 @@ class Jump:
         self.points = self.points[:0] if found else along_axes(self._x, [self.axis], middle)
 
 
-class Failure(NamedTuple):
+class FailedStep(NamedTuple):
     """A failed step's length, its value less the forecast, and whether the value hardly moved."""
 
     length: float
@@ -64,19 +64,19 @@ class Failure(NamedTuple):
 class Lookout:
     """Watches the objective's values in one descent for the three signs of a jump.
 
-    A jump may make steps fail, spoil a difference, or be leapt by a step that still gains.
+    A jump may make steps fail, spoil a difference, or be crossed by a step that still gains.
 
     Attributes:
-        leapt: The search for the highest jump that a step has leapt, if there is one.
+        crossed: The search for the highest jump that a step has crossed, if there is one.
         misled: Whether a search has found no threshold. Failed steps then prompt no more.
     """
 
     def __init__(self, box: Box) -> None:
         self._box = box
-        self.leapt: Jump | None = None
+        self.crossed: Discontinuity | None = None
         self.misled = False
         self._base: tuple[Array, float, Array] | None = None  # a point, its value and its slope
-        self._failed: Failure | None = None
+        self._failed: FailedStep | None = None
 
     def measured(self, points: Array, values: Array, slope: Array) -> None:
         """Take the point that the descent has reached, the differences about it, and the slope."""
@@ -87,13 +87,13 @@ class Lookout:
             step, mean = x - old_x, (slope + old_slope) / 2
             height = value - old_value - step @ mean  # which is 0 on a quadratic
             doubt = abs(step @ (slope - old_slope)) + agreement * abs(step @ mean)
-            highest = self.leapt is None or height > self.leapt.height
+            highest = self.crossed is None or height > self.crossed.height
             if height > doubt and highest and self._is_clear(step, height, value):
-                self.leapt = Jump(old_x, old_value, mean, x, height)
+                self.crossed = Discontinuity(old_x, old_value, mean, x, height)
         self._base, self._failed = (x, value, slope), None
         self._top = points[values.argmax()], values.max()
 
-    def failed(self, point: Array, value: float, length: float) -> Jump | None:
+    def failed(self, point: Array, value: float, length: float) -> Discontinuity | None:
         """Take a step that has failed. Returns a search, if it and a longer one suggest a jump.
 
         If both miss their forecasts by as much, the jump lies ahead. If both bring next to none of
@@ -103,15 +103,15 @@ class Lookout:
             return None
         (x, base, slope), agreement = self._base, self._box.settings.jump_agreement
         step, (probe, top) = point - x, self._top
-        fall = -step @ slope
-        miss, idle = value - base + fall, max(abs(value - base) / agreement, top - base) < fall
-        before, self._failed = self._failed, Failure(length, miss, idle)
+        rise, fall = float(value - base), -float(step @ slope)
+        miss, idle = rise + fall, max(abs(rise) / agreement, float(top - base)) < fall
+        before, self._failed = self._failed, FailedStep(length, miss, idle)
         if before is None or length >= before.length:
             return None
         if idle and before.idle and self._is_clear(step, top - base, top):
-            return Jump(x, base, 0 * slope, probe, top - base)
+            return Discontinuity(x, base, 0 * slope, probe, top - base)
         if abs(miss - before.miss) < agreement * before.miss and self._is_clear(step, miss, value):
-            return Jump(x, base, slope, point, miss)
+            return Discontinuity(x, base, slope, point, miss)
         return None
 
     def _is_clear(self, step: Array, height: float, value: float) -> bool:
