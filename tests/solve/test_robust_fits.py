@@ -5,7 +5,7 @@ import pytest
 import scipy.optimize
 from scipy.optimize import curve_fit
 
-from batplug import Evaluation, InputError, least_squares
+from batplug import Evaluation, InputError, least_squares, load
 
 DAYS = np.arange(60.0)
 BOX = [(100, 5000), (0, 1), (0, 60)]
@@ -128,3 +128,17 @@ def test_an_equality_fixes_a_parameter_or_passes_an_error_on():
     result = least_squares(tied, box, budget=300, seed=1, constraint_tol=1e-8)
     expected = np.sqrt(0.085 / 3 / 2) * np.array([0, 1, 1000])
     assert result.x_stderr == pytest.approx(expected, rel=1e-4, abs=1e-9)
+
+
+def test_sums_under_another_loss_are_never_taken_for_this_ones(tmp_path):
+    call = {"bounds": BOX, "budget": 40, "seed": 1}
+    path = tmp_path / "fit.sqlite"
+    robust = least_squares(misfit, loss="huber", checkpoint=path, **call)
+    for other in ({}, {"loss": "huber", "f_scale": 2}):
+        for earlier in ({"known": robust}, {"known": load(path)}, {"checkpoint": path}):
+            with pytest.raises(InputError, match="huber with f_scale=1"):
+                least_squares(misfit, **call, **other, **earlier)
+    rows = [robust.x], [robust.residuals]
+    for known in (robust, load(path), rows):
+        again = least_squares(misfit, BOX, budget=1, loss="huber", known=known)
+        assert again.fun == robust.fun

@@ -15,12 +15,11 @@ from batplug.search.domain.values import as_numbers, holds_evaluations, read_eva
 from batplug.search.statement.loss import Loss
 
 LIMIT = 64 * 2**20
-_SQUARES = Loss()
 _OVERHEAD = 400  # bytes that Python needs for an array and its record
 
 
 def read_residuals(
-    returned: Any, count: int | None, tolerance: float, loss: Loss = _SQUARES
+    returned: Any, count: int | None, tolerance: float, loss: Loss
 ) -> list[Evaluation]:
     """Records for `count` points, or with None for a lone one. Their values are sums of costs.
 
