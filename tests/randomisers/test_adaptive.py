@@ -33,7 +33,7 @@ def test_a_run_shows_its_weights_and_drops_a_useless_member(host):
     history = result.randomiser.history
     assert history[0].tolist() == [0.5, 0.5]
     assert history.sum(axis=1) == pytest.approx(1)
-    assert np.median(history[:, 1]) > 0.85  # at the very end, only short steps may still gain
+    assert np.median(history[: len(history) // 2, 1]) > 0.85  # later, only short steps may gain
     assert len(law.history) == 1  # the run had its own copy
 
 

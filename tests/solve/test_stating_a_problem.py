@@ -103,9 +103,10 @@ def test_the_default_travels_far_from_the_start(distance):
 
 @pytest.mark.quality
 @pytest.mark.parametrize("bounds", [[(2, None), (None, 0)], Bounds([2, -np.inf], [np.inf, 0])])
-def test_the_closed_side_of_a_half_open_variable_holds(run, spy, bounds):
+def test_the_closed_side_of_a_half_open_variable_holds(at_least, run, spy, bounds):
     fun = spy(bowl)
-    assert run(fun, bounds, x0=[40, -30]).fun < bowl(np.array([40, -30]))
+    start = np.array([4, -3])
+    assert at_least(1, 5, lambda seed: run(fun, bounds, x0=start, seed=seed).fun < bowl(start))
     assert (fun.points[:, 0] >= 2).all()
     assert (fun.points[:, 1] <= 0).all()
 

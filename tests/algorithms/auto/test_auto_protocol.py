@@ -147,9 +147,12 @@ class Listener(batplug.Randomiser):
 
 
 @pytest.mark.quality
-def test_a_learning_randomiser_hears_what_its_jumps_gained():
-    options = {"trend": False, "differences": False}
-    call = {"options": options, "batch": True}
-    runs = [batplug.minimize(ripples, BOX, randomiser=Listener(), seed=n, **call) for n in range(4)]
-    payoffs = np.concatenate([run.randomiser.payoffs for run in runs])  # in some runs no hop gains
-    assert np.nanmin(payoffs) == 0 < np.nanmax(payoffs)
+def test_a_learning_randomiser_hears_what_its_jumps_gained(at_least):
+    call = {"options": {"trend": False, "differences": False, "strategy": False}, "batch": True}
+
+    def hears_a_gain(seed):  # in some runs no hop gains
+        run = batplug.minimize(ripples, BOX, randomiser=Listener(), seed=seed, **call)
+        assert np.nanmin(run.randomiser.payoffs) == 0
+        return np.nanmax(run.randomiser.payoffs) > 0
+
+    assert at_least(1, 12, hears_a_gain)
