@@ -119,7 +119,7 @@ def in_a_daemon():
 
 
 def test_a_worker_of_multiprocessing_may_have_workers():
-    with multiprocessing.get_context("fork").WorkerPool(1) as pool:
+    with multiprocessing.get_context("fork").Pool(1) as pool:
         assert pool.apply(in_a_daemon) == 1
 
 
