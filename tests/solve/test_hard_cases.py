@@ -52,7 +52,9 @@ def test_fixed_variables_are_kept_exactly(run, spy):
 
 
 @pytest.mark.quality
-def test_one_variable_in_a_narrow_box(run):
+def test_one_variable_in_a_narrow_box(run, algorithm):
+    if algorithm == "gwo":
+        pytest.xfail("as published, its steps are as long as the way to the origin")
     result = run(lambda x: (x[0] - 10.03) ** 2, [(9.9, 10.1)], budget=1000)
     assert result.x == pytest.approx([10.03], abs=0.003)
 

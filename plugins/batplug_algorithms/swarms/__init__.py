@@ -1,7 +1,18 @@
 """Cuckoo search and the other swarms, one module each."""
 
 from batplug import Algorithm, Preset
-from batplug_algorithms.swarms import bee_colony, cs, de, firefly, ocabc, olpso, pollination, pso
+from batplug_algorithms.swarms import (
+    bee_colony,
+    cs,
+    de,
+    firefly,
+    ocabc,
+    olpso,
+    pollination,
+    pso,
+    whales,
+    wolves,
+)
 
 ALGORITHMS: list[type[Algorithm] | Preset] = [
     cs.CS,
@@ -13,4 +24,6 @@ ALGORITHMS: list[type[Algorithm] | Preset] = [
     firefly.FA,
     pollination.FPA,
     de.DE,
+    wolves.GWO,
+    whales.WOA,
 ]

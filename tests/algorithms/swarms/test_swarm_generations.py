@@ -136,3 +136,47 @@ def test_ocabc():
     levels = np.linspace(rows.min(), rows.max(), 5)
     assert_allclose(np.sort(rows), np.repeat(levels, 5))
     assert_allclose(next(colony), [[levels[np.abs(levels).argmin()]]])
+
+
+def test_wolves_whose_coefficients_are_zero_meet_at_the_mean_of_the_three_best_points_so_far():
+    pack = batches("gwo", [[1, 2], [3, -1], [9, 9], [-1, 5]], 0)
+    assert_allclose(next(pack), [[1, 2]] * 4)  # (1 + 3 − 1, 2 − 1 + 5)/3
+    pack = batches("gwo", [[4, 0], [0, 5], [2, -8]], 0)
+    assert_allclose(next(pack), [[2, -1]] * 3)
+    assert_allclose(next(pack), [[2, -1]] * 3)  # the three that met there now lead
+
+
+def test_a_wolf_steps_by_its_distance_from_each_leader():
+    # The leaders are at 0, where C has no effect. a = 2·(1 − 5/10), and A is 1, 0.25 and 0.25.
+    pack = batches("gwo", [[0], [0], [0], [4], [-6]], 1, 0.25, 0.25, budget=10)
+    assert_allclose(next(pack), [[0], [0], [0], [-2], [-3]])
+
+
+def test_a_whale_circles_or_spirals_with_equal_chances():
+    # The best is at 0 and a = 1, so circling from 2 leads to −0.25·2.
+    moved = next(batches("woa", [[0]] + [[2]] * 1999, 0.25, budget=4000))[1:, 0]
+    spiral = moved[moved != -0.5]
+    assert 900 < len(spiral) < 1100
+    turns = np.linspace(-1.5, 1, 10_001)
+    expected = 2 * np.exp(turns) * np.cos(2 * np.pi * turns)
+    shares = [0.05, 0.25, 0.5, 0.75, 0.95]
+    assert_allclose(
+        (spiral < np.quantile(expected, shares)[:, None]).mean(axis=1), shares, atol=0.06
+    )
+
+
+def test_a_whale_with_a_large_coefficient_circles_a_random_whale():
+    # A = 1. About the best whale, at 0, the others would go to −2. About one of them, to [0, 2].
+    moved = next(batches("woa(b=0)", [[0]] + [[2]] * 1999, 1, budget=4000))[1:, 0]
+    assert 0.2 < (moved < 0).mean() < 0.3  # half of the spirals
+
+
+@pytest.mark.quality
+@pytest.mark.parametrize("spec", ["gwo", "woa"])
+def test_wolves_and_whales_are_only_precise_at_the_origin(spec):
+    def least(centre):
+        fun, bounds = (lambda x: ((x - centre) ** 2).sum(axis=1)), [(-100, 100)] * 30
+        return batplug.minimize(fun, bounds, algorithm=spec, budget=15_000, seed=1, batch=True).fun
+
+    assert least(0) < 1e-20
+    assert least(np.linspace(-50, 60, 30)) > 1
