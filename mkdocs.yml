@@ -46,6 +46,7 @@ nav:
       - Published claims: findings.md
       - Audits: audit.md
       - The default, auto: auto.md
+      - Our bat and cuckoo: bat-and-cuckoo.md
       - Speed: speed.md
   - Reference:
       - Algorithms: algorithms.md

@@ -48,7 +48,7 @@ def code_words(*names):
 
 
 def test_the_reference_names_every_algorithm_and_option():
-    named = code_words("algorithms", "auto", "swarms", "strategies")
+    named = code_words("algorithms", "auto", "bat-and-cuckoo", "swarms", "strategies")
     ours = [each.name for each in batplug.entries("algorithm") if each.distribution == "batplug"]
     wanted = {word for name in ours for word in [name, *batplug.get_variant(name).options]}
     assert wanted - named == set()

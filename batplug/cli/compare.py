@@ -12,7 +12,7 @@ from batplug.cli.racing import race_options, read_block
 from batplug.cli.studying import FOLDER, conduct, dry_run_option, runner_options
 
 DEFAULT_RACE = (
-    *("auto", "ba", "lba", "cs", "csw"),
+    *("auto", "bat", "cuckoo", "ba", "lba", "cs", "csw"),
     *("pymoo:DE", "pymoo:PSO", "niapy:ABC", "pymoo:GA", "cma:IPOP"),
 )
 

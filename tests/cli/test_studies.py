@@ -60,7 +60,7 @@ def test_compare_races_on_ones_own_function_and_prints_the_best_point(
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
-        ("compare", "1,680 runs, 1,680,000 evaluations"),
+        ("compare", "2,016 runs, 2,016,000 evaluations"),
         (
             "compare ba cs random --randomizer levy(alpha=1.5,scale=2),kent --functions 1,f3 "
             "--dim 2,4 --runs 1 --budget 10*D",

@@ -41,6 +41,7 @@ from the usual size in some algorithms.
 """
 
 _OTHER_SWEEP = (1 / 10, 1 / 3, 1, 3, 10, 30)
+_SELF_SCALING = {"bat", "cuckoo"}  # like `cmaes`, they have no step size to sweep
 _UNSWEPT = 2  # times the runs where there is no sweep, which is some of what one would have cost
 
 
@@ -115,6 +116,8 @@ def step_duel(
     _check_draws(label, watched[0])
     usual = _rounded(variant.algorithm.median_step or watched[0].median(variant.randomiser))
     sweep = SWEEPS.get(variant.short_name.partition("+")[0], _OTHER_SWEEP)
+    if variant.short_name.partition("+")[0].partition("(")[0] in _SELF_SCALING:
+        sweep = (1,)
     steps = tuple(_rounded(usual * each) for each in (_refined(sweep) if fine else sweep))
     blocks = []
     rescaled: set[str] = set()

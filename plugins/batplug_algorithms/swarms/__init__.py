@@ -4,6 +4,7 @@ from batplug import Algorithm, Preset
 from batplug_algorithms.swarms import (
     bee_colony,
     cs,
+    cuckoo,
     de,
     firefly,
     ocabc,
@@ -15,6 +16,7 @@ from batplug_algorithms.swarms import (
 )
 
 ALGORITHMS: list[type[Algorithm] | Preset] = [
+    cuckoo.Cuckoo,
     cs.CS,
     *cs.PRESETS,
     bee_colony.ABC,

@@ -1,0 +1,100 @@
+"""What `bat` and `cuckoo` share: two moves whose sizes, and whose balance, follow successes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from batplug import Array, Members
+from batplug_algorithms.parts.cloud import Cloud, central, directions_of
+from batplug_algorithms.parts.shrinking import Generation, ShrinkingSwarm
+from batplug_algorithms.parts.successes import Balance, Strides
+
+
+class Moves(NamedTuple):
+    """A generation's `steps` in the cloud, and the strides of the rows that follow those."""
+
+    steps: Array
+    factors: Array
+    shares: Array
+
+
+@dataclass(kw_only=True, eq=False)
+class AdaptiveSwarm(ShrinkingSwarm):
+    """A swarm whose members either take a random step in its `Cloud` or stride between members.
+
+    A subclass writes `propose`, which returns `Moves`, and `settle`.
+
+    Attributes:
+        adaptive: Whether the sizes of the two moves and their balance follow their successes.
+        covariance: Whether random steps take the shape of the swarm.
+        echoes: Whether that shape also learns from which steps did best.
+        per_coordinate: Whether each coordinate also has a step size of its own (Yılmaz et al.).
+        drift: Whether random steps start ahead of the swarm's centre while that is on the move.
+        opposition: Whether each random step is also taken the opposite way (after Shan et al.).
+        long_steps: Whether the randomiser sets a step's length as well as its direction.
+        subsets: Whether a stride between members changes only some of the coordinates.
+    """
+
+    boundary: Literal["clip", "reflect", "resample"] = "reflect"
+    adaptive: bool = True
+    covariance: bool = True
+    echoes: bool = True
+    per_coordinate: bool = False
+    drift: bool = True
+    opposition: bool = True
+    long_steps: bool = False
+    subsets: bool = True
+
+    def begin(self) -> None:
+        self.cloud = Cloud(
+            self.search.high - self.search.low,
+            shape=self.covariance,
+            echoes=self.echoes,
+            per_coordinate=self.per_coordinate,
+            drift=self.drift,
+        )
+        self.strides, self.balance = Strides(), Balance()
+
+    def split(self, count: int) -> int:
+        """How many of `count` members take the random step. Each move gets at least one."""
+        return min(max(int(self.balance.share * count + self.rng.random()), 1), count - 1)
+
+    def random_steps(self, ranked: Members, count: int, away: float = 0.0) -> tuple[Array, Array]:
+        """`count` points in the cloud of the `ranked` members, and their steps, for `Moves`.
+
+        A step starts at the centre, or the share `away` of the way from it to a good member.
+        """
+        cloud, dim, drawn = self.cloud, self.search.dim, self._drawn(count)
+        cloud.follow(self.swarm.x[ranked])
+        directions, lengths = directions_of(self.search.steps.signed((drawn, dim)))
+        if not self.long_steps:  # then they are as long as Gaussian ones
+            lengths = np.sqrt(self.rng.chisquare(dim, len(lengths)) / dim)
+        steps = cloud.steps(directions)
+        offsets = cloud.offsets(steps * lengths[:, None])
+        if away:
+            good = ranked[(self.rng.random(drawn) * central(len(ranked))).astype(int)]
+            offsets += away * (self.swarm.x[good] - cloud.centre)
+        if self.opposition:
+            steps, offsets = (np.concatenate([each, -each])[:count] for each in (steps, offsets))
+        return cloud.ahead() + offsets, steps
+
+    def learn(self, generation: Generation, latest: bool) -> None:
+        moves, before, values = generation.moves, generation.before, generation.values
+        count, told = len(moves.steps), ~np.isnan(values)
+        stepped = values[:count][told[:count]]
+        self.cloud.reshape(moves.steps[told[:count]][stepped.argsort(kind="stable")])
+        if latest and self.search.steps.learns:
+            drawn = np.arange(self._drawn(count))
+            self.search.steps.credit(drawn, before[drawn], values[drawn], where=told[drawn])
+        if self.adaptive:
+            overtaken, led = generation.gains()
+            self.strides.learn(moves.factors, moves.shares, overtaken[count:])
+            self.balance.learn(led[:count][told[:count]], led[count:][told[count:]])
+            if len(stepped):
+                self.cloud.resize(stepped, before)
+
+    def _drawn(self, count: int) -> int:
+        return (count + 1) // 2 if self.opposition else count
