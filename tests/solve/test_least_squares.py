@@ -9,7 +9,7 @@ from scipy.optimize import NonlinearConstraint, curve_fit
 
 import batplug
 from batplug import Evaluation, InputError, least_squares
-from batplug.search import residuals as store
+from batplug.search.statement import residuals as store
 
 T = np.linspace(0, 4, 30)
 Y = 3 * np.exp(-1.2 * T) + 0.5 + 0.02 * np.random.default_rng(0).standard_normal(30)
