@@ -15,7 +15,7 @@ import batplug
 from batplug import Array
 from batplug.study import Block, Plan, run
 from batplug_algorithms.strategies.cmaes import CMAES, LawEvolution
-from batplug_algorithms.strategies.gaussian import Gaussian
+from batplug_algorithms.strategies.gaussian import SearchDistribution
 
 LAW = "mirrored-orthogonal"
 
@@ -33,7 +33,9 @@ class Pairwise(CMAES):
     name = "pairwise"
 
     def _start(self, mean: Array, size: int) -> LawEvolution:
-        return PairwiseEvolution(self.box, Gaussian(mean, self.sigma * self.box.span), size)
+        return PairwiseEvolution(
+            self.box, SearchDistribution(mean, self.sigma * self.box.span), size
+        )
 
 
 def main(folder: str, workers: str = "1") -> None:

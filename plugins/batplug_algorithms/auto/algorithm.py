@@ -9,7 +9,7 @@ from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.moves import MOVES
 from batplug_algorithms.auto.sharing import Sharing
 from batplug_algorithms.strategies.evolution import default_size
-from batplug_algorithms.strategies.runs import Run, Runner
+from batplug_algorithms.strategies.runs import Runner, SearchRun
 from batplug_algorithms.strategies.settings import Settings, check_ranges
 
 
@@ -74,13 +74,13 @@ class Auto(Runner, Settings):
         findings.moves = {move.option for move in self._moves}
         self._sharing = Sharing(findings, self._moves)
 
-    def choose(self) -> Run:
+    def choose(self) -> SearchRun:
         return self._sharing.choose()
 
     def recommend(self) -> Array | None:
         points = (point for move in self._moves if (point := move.recommend()) is not None)
         return next(map(self.box.decode, points), None)
 
-    def charge(self, run: Run, count: int) -> None:
+    def charge(self, run: SearchRun, count: int) -> None:
         super().charge(run, count)
         self._sharing.charge(count)

@@ -7,9 +7,9 @@ from collections import deque
 import numpy as np
 
 from batplug import INFEASIBLE, Array
-from batplug_algorithms.auto.population import Strategy
+from batplug_algorithms.auto.population import CMARun
 from batplug_algorithms.strategies.local import Dilation, Gauge, Local, descend
-from batplug_algorithms.strategies.runs import Box, Run, measured
+from batplug_algorithms.strategies.runs import Box, SearchRun, measured
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
 
@@ -28,7 +28,7 @@ class Findings:
         moves: The options of the moves that are in use.
         first_values: Those of the first population, in order.
         gauges: Whether the moves are to gauge scales. A Gauss–Newton descent sees to that itself.
-        frugal: Whether the budget is so small that a gradient is a large part of it.
+        small_budget: Whether the budget is so small that a gradient is a large part of it.
         may_dilate: Whether the options and the size allow descents by dilation.
         models: Whether it is smaller still, so that descents do better on a quadratic model.
         dilates: Whether descents by dilation apply, and the budget has room for them.
@@ -40,11 +40,11 @@ class Findings:
         magnitudes: Whether the values span decades, and many variables may, as in a curve fit.
         bottom: The point and the value at the end of the first descent.
         bowl: The bottom and the covariance of a quadratic trend, if the values follow one.
-        bowl_searched: Whether the strategy's first run has ended.
+        bowl_searched: Whether CMA-ES's first run has ended.
         outdone: Whether differential evolution has given up, or has ended above the best value.
         unfinished: A descent that has reached the best point, and could go further.
         dilation: The lowest of the descents by dilation that have stopped.
-        population: The latest run of the evolution strategy.
+        population: The latest run of CMA-ES.
     """
 
     def __init__(
@@ -55,11 +55,11 @@ class Findings:
         self.first_values = np.sort(values)
         self.descends = descends and len(box.real) > 0 and not box.search.noisy
         self.gauges = self.descends and Gauge.affordable(box) and not box.squares
-        self.frugal = horizon <= settings.frugal_budget * box.dim
-        scant = horizon <= max(settings.least_scant_budget, settings.scant_budget * box.dim)
+        self.small_budget = horizon <= settings.small_budget * box.dim
+        suits_model = horizon <= max(settings.least_model_budget, settings.model_budget * box.dim)
         self._may_model = models and box.dim <= box.settings.most_for_a_model
-        self.models = self._may_model and self.frugal and scant
-        plain = not (box.has_equalities or len(box.integer) or self.frugal)
+        self.models = self._may_model and self.small_budget and suits_model
+        plain = not (box.has_equalities or len(box.integer) or self.small_budget)
         roomy = horizon > settings.dilation_budget * box.dim**2
         self.may_dilate = dilates and self.descends and plain and roomy
         self.dilates = self.may_dilate and not box.constrained
@@ -69,7 +69,7 @@ class Findings:
         self.bowl: tuple[Array, Array] | None = None
         self.unfinished: Local | None = None
         self.dilation: Dilation | None = None
-        self.population: Strategy | None = None
+        self.population: CMARun | None = None
         self._ends: deque[float] = deque(maxlen=settings.remembered_minima)
         self._typical = -np.inf  # of the ends
         self.wide = self.magnitudes = self.bowl_searched = self.outdone = False
@@ -85,7 +85,7 @@ class Findings:
         if self._blind or (self.bowl and not (self.bowl_searched and ample)):
             return "strategy"
         fit = self.magnitudes and self.smooth
-        if self.frugal or fit or (box.has_equalities and self.descends):
+        if self.small_budget or fit or (box.has_equalities and self.descends):
             return "jumps"
         if self.outdone and self.smooth and not ample:
             return "jumps"
@@ -133,7 +133,7 @@ class Findings:
         gap = self._typical - self.box.best_value
         return self.box.settings.same_minimum * gap if 0 < gap < INFEASIBLE else 0.0
 
-    def settle(self, run: Run) -> Local | None:
+    def settle(self, run: SearchRun) -> Local | None:
         """A short descent of the real variables from the best integers that the run has found."""
         if not (self.descends and run.best_value < np.inf):
             return None
@@ -142,7 +142,7 @@ class Findings:
         descent.allowance = settings.settling_steps * (len(self.box.real) + settings.step_overhead)
         return descent
 
-    def note(self, run: Run) -> None:
+    def note(self, run: SearchRun) -> None:
         """Take a run that has stopped."""
         self._ends.append(run.best_value)
         self._typical = sorted(self._ends)[len(self._ends) // 2]

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from batplug import Array
 from batplug_algorithms.auto.findings import Findings
-from batplug_algorithms.strategies.runs import Run
+from batplug_algorithms.strategies.runs import SearchRun
 
 
 class Move(ABC):
@@ -39,10 +39,10 @@ class Move(ABC):
         return False
 
     @abstractmethod
-    def begin(self) -> Run | None:
+    def begin(self) -> SearchRun | None:
         """A new run, or None if there is nothing to do for now."""
 
-    def follow(self, run: Run) -> Run | None:
+    def follow(self, run: SearchRun) -> SearchRun | None:
         """Take a run that has ended, and return the one that goes on from it, if any."""
         return None
 

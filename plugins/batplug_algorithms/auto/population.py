@@ -1,4 +1,4 @@
-"""A run of the evolution strategy that a descent can take over."""
+"""A run of CMA-ES that a descent can take over."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ import numpy as np
 
 from batplug import Array
 from batplug_algorithms.strategies.evolution import Evolution
-from batplug_algorithms.strategies.gaussian import Gaussian
+from batplug_algorithms.strategies.gaussian import SearchDistribution
 from batplug_algorithms.strategies.local import Dilation
 from batplug_algorithms.strategies.runs import Box, measured
 
 
-class Strategy(Evolution):
+class CMARun(Evolution):
     """A run that pauses, once, when it has narrowed on what looks like a smooth minimum.
 
     Its population shrinks towards `least` with the root of the budget left, so that it converges.
@@ -25,7 +25,9 @@ class Strategy(Evolution):
 
     stops_early = False
 
-    def __init__(self, box: Box, gaussian: Gaussian, size: int, least: int, pauses: bool) -> None:
+    def __init__(
+        self, box: Box, gaussian: SearchDistribution, size: int, least: int, pauses: bool
+    ) -> None:
         super().__init__(box, gaussian, size)
         self._least, self._thrift = least, size / box.room**0.5
         self._pauses = pauses

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.auto.moves.blind import look
-from batplug_algorithms.strategies.runs import Run
+from batplug_algorithms.strategies.runs import SearchRun
 
 
 @dataclass(eq=False)
@@ -21,7 +21,7 @@ class Account:
     """
 
     move: Move
-    runs: list[Run] = field(default_factory=list)
+    runs: list[SearchRun] = field(default_factory=list)
     debt: float = 0.0
     credit: float = 0.0
 
@@ -37,7 +37,7 @@ class Sharing:
         self._price = 0.0  # the debt that each of its evaluations adds
         self._mark = self._box.best_value
 
-    def choose(self) -> Run:
+    def choose(self) -> SearchRun:
         """The run to ask next."""
         self._reward()
         queue: list[Account] = []
@@ -63,7 +63,7 @@ class Sharing:
                 account.debt = queue[-1].debt
         return self._fill(queue, held)
 
-    def _fill(self, queue: list[Account], held: list[Account]) -> Run:
+    def _fill(self, queue: list[Account], held: list[Account]) -> SearchRun:
         """A run for idle workers, when every move is waiting for values or switched off."""
         for account in queue + held:
             self._asked, self._price = account, 1.0
@@ -94,11 +94,11 @@ class Sharing:
                     other.credit *= self._settings.rival_reward
                 account.credit = 1.0
 
-    def _ready(self, account: Account) -> Run | None:
+    def _ready(self, account: Account) -> SearchRun | None:
         """One of the move's runs that has room for more samples, or its next one if it has none."""
         self._asked = account
         for each in account.runs.copy():
-            run: Run | None = each
+            run: SearchRun | None = each
             while run is not None and not (run.waits and run.out) and not run.proceed():
                 account.runs.remove(run)
                 if run := account.move.follow(run):

@@ -8,8 +8,8 @@ import numpy as np
 
 from batplug import Array, Members, check_number
 from batplug_algorithms.strategies.evolution import Evolution, default_size
-from batplug_algorithms.strategies.gaussian import Gaussian
-from batplug_algorithms.strategies.runs import Run, Runner
+from batplug_algorithms.strategies.gaussian import SearchDistribution
+from batplug_algorithms.strategies.runs import Runner, SearchRun
 
 _LARGEST_POPULATION = 4096
 
@@ -74,11 +74,11 @@ class CMAES(Runner):
     def current_population(self) -> Array:
         return self._generation
 
-    def choose(self) -> Run:
+    def choose(self) -> SearchRun:
         if not self._run.proceed():
             size = max(min(2 * self._run.size, _LARGEST_POPULATION), self._run.size)
             self._run = self._start(self.box.uniform(), size)
         return self._run
 
     def _start(self, mean: Array, size: int) -> Evolution:
-        return LawEvolution(self.box, Gaussian(mean, self.sigma * self.box.span), size)
+        return LawEvolution(self.box, SearchDistribution(mean, self.sigma * self.box.span), size)

@@ -8,8 +8,8 @@ from collections import deque
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.strategies.gaussian import Gaussian
-from batplug_algorithms.strategies.runs import Box, Run, Tolerance, measured
+from batplug_algorithms.strategies.gaussian import SearchDistribution
+from batplug_algorithms.strategies.runs import Box, SearchRun, Tolerance, measured
 
 
 def default_size(dim: int) -> int:
@@ -17,7 +17,7 @@ def default_size(dim: int) -> int:
     return 4 + int(3 * math.log(dim))
 
 
-class Evolution(Run):
+class Evolution(SearchRun):
     """CMA-ES on an unbounded space that `place` folds on to the box.
 
     It uses only the order of values, and learns whenever it has been told a generation's worth.
@@ -28,7 +28,7 @@ class Evolution(Run):
 
     waits = False
 
-    def __init__(self, box: Box, gaussian: Gaussian, size: int) -> None:
+    def __init__(self, box: Box, gaussian: SearchDistribution, size: int) -> None:
         self.box, settings = box, box.settings
         self.gaussian = gaussian
         self.size = size

@@ -38,7 +38,7 @@ class Rates:
 _rates = functools.lru_cache(maxsize=64)(Rates)
 
 
-class Gaussian:
+class SearchDistribution:
     """A mean, a step size, a scale per variable and, in few enough variables, correlations."""
 
     def __init__(self, mean: Array, spread: float | Array) -> None:

@@ -8,13 +8,13 @@ import numpy as np
 
 from batplug import Array, check_number
 from batplug_algorithms.strategies.local import Gauge, Local, descend
-from batplug_algorithms.strategies.runs import Box, Run, Runner
+from batplug_algorithms.strategies.runs import Box, Runner, SearchRun
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
 _OPENING_GAUGES = 3
 
 
-class Look(Run):
+class Look(SearchRun):
     """Evaluates some points, once."""
 
     def __init__(self, points: Array) -> None:
@@ -77,17 +77,19 @@ class Hop(Runner):
         return 10
 
     def begin(self, points: Array, values: Array, table: Array | None) -> None:
-        self._runs: list[Run] = []
-        self._latest: tuple[Run, float] | None = None  # the last hop, and the value that it left
+        self._runs: list[SearchRun] = []
+        self._latest: tuple[SearchRun, float] | None = (
+            None  # the last hop, and the value that it left
+        )
         self._first: Local | None = None  # the latest descent of the opening
-        self._opening: Run | None = None  # that descent, or a gauge before or after it
+        self._opening: SearchRun | None = None  # that descent, or a gauge before or after it
         box = self.box
         self._gauges = _OPENING_GAUGES * (Gauge.affordable(box) and not box.squares)
         if len(box.real):
             guessed = self._gauges and box.search.x0 is not None
             self._go_on(Gauge(box, box.best, box.span, False) if guessed else self._descend(None))
 
-    def _go_on(self, run: Run | None) -> None:
+    def _go_on(self, run: SearchRun | None) -> None:
         self._opening = run
         self._runs += [run] if run else []
 
@@ -97,7 +99,7 @@ class Hop(Runner):
         self._first.allowance = 2 * longest_descent(box)
         return self._first
 
-    def _follow(self, run: Run) -> Run | None:
+    def _follow(self, run: SearchRun) -> SearchRun | None:
         """The opening's next run. It descends again for as long as a gauge corrects the scales."""
         if isinstance(run, Gauge):
             wrong = self._first is None or run.corrects(self._first.sizes)
@@ -105,7 +107,7 @@ class Hop(Runner):
         self._gauges -= 1
         return Gauge(self.box, self.box.best, self.box.span, True) if self._gauges >= 0 else None
 
-    def choose(self) -> Run:
+    def choose(self) -> SearchRun:
         if (opening := self._opening) and not (opening.out or opening.proceed()):
             self._go_on(self._follow(opening))
         self._runs = [run for run in self._runs if run.out or run.proceed()][-256:]

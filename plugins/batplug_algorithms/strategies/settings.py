@@ -35,7 +35,7 @@ class Settings:
     usual_share: float = setting(1.0, 0.02, 3.0)
     """That of the options, and of any move that names no other."""
     strategy_share: float = setting(1.0, 0.05, 3.0)
-    """That of the strategy while it does not lead."""
+    """That of CMA-ES while it does not lead."""
     hop_share: float = setting(1.0, 0.1, 3.0)
     """That of the hops while they do not lead."""
     wide_hop_share: float = setting(4.0, 0.3, 6.0)
@@ -54,7 +54,7 @@ class Settings:
     """That of a trend that has stopped doing so."""
     neighbour_share: float = setting(1.0, 0.1, 3.0)
     """That of the search of neighbouring integers."""
-    frugal_neighbour_share: float = setting(20.0, 1.0, 50.0)
+    small_budget_neighbour_share: float = setting(20.0, 1.0, 50.0)
     """The same on a small budget."""
     lattice_share: float = setting(2.0, 0.2, 3.0)
     """That of the lattice."""
@@ -70,11 +70,11 @@ class Settings:
     """The part of the budget for which a move waits for the findings of an urgent one."""
 
     # Reading the problem
-    frugal_budget: int = setting(100, 30, 300)
+    small_budget: int = setting(100, 30, 300)
     """A budget is small up to this many evaluations per variable."""
-    scant_budget: int = setting(35, 10, 100)
+    model_budget: int = setting(35, 10, 100)
     """Up to this many, descents use a model even on exact values."""
-    least_scant_budget: int = setting(400, 100, 1000)
+    least_model_budget: int = setting(400, 100, 1000)
     """They also do on any small budget up to this size."""
     modelled_budget: int = setting(150, 30, 1000)
     """The evaluations per variable after which no descent on a model begins."""
@@ -149,7 +149,7 @@ class Settings:
     differences_tolerance: float = setting(0.3, 0.05, 0.6)
     """The part of a generation whose violation of the constraints is overlooked."""
 
-    # The strategy
+    # CMA-ES
     bowl_part: float = setting(1.15, 0.5, 2.0)
     """The part of the budget left for which its first run in a bowl is sized."""
     leading_part: float = setting(1.0, 0.4, 2.0)
@@ -536,13 +536,13 @@ class Settings:
     """Two trials show a jump if their forecasts miss by amounts within this share."""
     least_jump: float = setting(1e-9, 1e-13, 1e-5)
     """The lowest jump that is looked for, as a share of the value."""
-    crease_sharpness: float = setting(20.0, 3.0, 1000.0)
+    constraint_kink_sharpness: float = setting(20.0, 3.0, 1000.0)
     """A step shows a kink in a constraint only if it is this many times shorter than a size."""
-    crease_cosine: float = setting(0.7, 0.0, 0.95)
+    constraint_kink_cosine: float = setting(0.7, 0.0, 0.95)
     """It shows one if the cosine between the constraint's normals at its ends is below this."""
-    crease_count: int = setting(3, 1, 10)
+    constraint_kink_count: int = setting(3, 1, 10)
     """How many such steps a descent must take before the constraint counts as kinked."""
-    share_for_creases: float = setting(6.0, 0.5, 12.0)
+    share_for_constraint_kinks: float = setting(6.0, 0.5, 12.0)
     """The share of the budget that dilations then get."""
 
     # Descents by dilation

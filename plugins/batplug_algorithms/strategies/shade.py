@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from batplug import Array, Steps, check_count, check_number
-from batplug_algorithms.strategies.runs import Box, Run, Runner, Tolerance
+from batplug_algorithms.strategies.runs import Box, Runner, SearchRun, Tolerance
 from batplug_algorithms.strategies.runs.screen import Screen
 
 _LAST_SIZE = 4
@@ -43,7 +43,7 @@ class Rules:
     tries: int = 1
 
 
-class Differences(Run):
+class DifferentialEvolution(SearchRun):
     """One run of L-SHADE. A sample is a trial point, then its parent's index, its F and its CR.
 
     Args:
@@ -232,13 +232,13 @@ class SHADE(Runner):
         super().adopt(point, value)
         self._run.admit(self.box.encode(point)[None], np.array([value]), None)
 
-    def choose(self) -> Run:
+    def choose(self) -> SearchRun:
         if not self._run.proceed():
             self._run = self._start(self.box.uniform(self._size))
         return self._run
 
-    def _start(self, points: Array) -> Differences:
+    def _start(self, points: Array) -> DifferentialEvolution:
         search = self.box.search
         end = search.nfev + self.box.room
         rules = Rules(self.memory, self.elite, self.archive)
-        return Differences(self.box, points, end, search.steps, rules)
+        return DifferentialEvolution(self.box, points, end, search.steps, rules)

@@ -10,7 +10,7 @@ from batplug_algorithms.auto.move import Move
 from batplug_algorithms.auto.moves.pooling import Pooled
 from batplug_algorithms.auto.moves.trend import Trend
 from batplug_algorithms.auto.sharing import Sharing
-from batplug_algorithms.strategies.gaussian import Gaussian
+from batplug_algorithms.strategies.gaussian import SearchDistribution
 from batplug_algorithms.strategies.hop import Look
 from batplug_algorithms.strategies.runs import Box
 from batplug_algorithms.strategies.settings import Settings
@@ -89,6 +89,6 @@ def test_without_weights_the_trend_is_an_ordinary_regression():
 
 
 def test_under_noise_the_answer_averages_the_means_after_the_warm_up():
-    run = Pooled(unit_box(pooling_warm_up=0.25), Gaussian(np.zeros(3), 0.1), 8)
+    run = Pooled(unit_box(pooling_warm_up=0.25), SearchDistribution(np.zeros(3), 0.1), 8)
     run._means.extend(np.outer([0.9, 0.3, 0.5, 0.4], np.ones(3)))
     assert run.centre() == pytest.approx([0.4] * 3)

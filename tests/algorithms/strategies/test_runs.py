@@ -13,7 +13,7 @@ from batplug_algorithms.auto.moves.scan import Scan
 from batplug_algorithms.auto.moves.sweeps import Sweep
 from batplug_algorithms.auto.moves.trend import Trend
 from batplug_algorithms.strategies.evolution import Evolution
-from batplug_algorithms.strategies.gaussian import Gaussian
+from batplug_algorithms.strategies.gaussian import SearchDistribution
 from batplug_algorithms.strategies.local.descent import Descent
 from batplug_algorithms.strategies.local.dilation import Dilation
 from batplug_algorithms.strategies.local.discontinuity import Discontinuity
@@ -23,13 +23,13 @@ from batplug_algorithms.strategies.local.line import Line
 from batplug_algorithms.strategies.local.memory import Memory
 from batplug_algorithms.strategies.local.model import ModelDescent
 from batplug_algorithms.strategies.local.sqp import SQP
-from batplug_algorithms.strategies.local.survey import Survey
+from batplug_algorithms.strategies.local.survey import NoiseSurvey
 from batplug_algorithms.strategies.runs import Box
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 from batplug_algorithms.strategies.runs.noise import Noise
 from batplug_algorithms.strategies.runs.screen import Screen
 from batplug_algorithms.strategies.settings import Settings
-from batplug_algorithms.strategies.shade import Differences, Rules
+from batplug_algorithms.strategies.shade import DifferentialEvolution, Rules
 
 HESSIAN = np.array([[20.0, 6, 0], [6, 4, 1], [0, 1, 2]])
 BOTTOM = np.array([0.4, 0.7, 0.5])
@@ -208,7 +208,7 @@ def test_the_trend_gives_up_at_once_where_a_quadratic_explains_nothing():
 
 
 def test_the_covariance_learns_the_inverse_hessian():
-    rng, gaussian = np.random.default_rng(0), Gaussian(np.zeros(3), 0.3)
+    rng, gaussian = np.random.default_rng(0), SearchDistribution(np.zeros(3), 0.3)
     for _ in range(25):
         normal = rng.standard_normal((200, 3))
         gaussian.update(normal[bowl(gaussian.colour(normal)).argsort()])
@@ -219,7 +219,7 @@ def test_the_covariance_learns_the_inverse_hessian():
 
 
 def test_a_given_covariance_is_the_one_sampled():
-    gaussian = Gaussian(np.zeros(3), 2.0)
+    gaussian = SearchDistribution(np.zeros(3), 2.0)
     gaussian.set_covariance(HESSIAN)
     axes = gaussian.colour(np.eye(3))
     assert axes.T @ axes == pytest.approx(4 * HESSIAN)
@@ -227,7 +227,7 @@ def test_a_given_covariance_is_the_one_sampled():
 
 
 def test_the_fold_keeps_the_middle_bends_at_the_sides_and_mirrors_beyond():
-    strategy = Evolution(unit_box(), Gaussian(np.zeros(3), 1.0), 4)
+    strategy = Evolution(unit_box(), SearchDistribution(np.zeros(3), 1.0), 4)
     samples = np.array([[0.3, 0.02, 0.0], [-0.02, 1.02, -0.34], [1.74, 2.38, 1.0]])
     expected = [[0.3, 0.02, 0.005], [0, 1, 0.3], [0.3, 0.3, 0.995]]
     assert strategy.place(samples) == pytest.approx(np.array(expected))
@@ -261,14 +261,14 @@ def test_the_limited_memory_inverts_the_hessian_after_conjugate_steps():
     assert memory.times(np.eye(3)) == pytest.approx(np.linalg.inv(HESSIAN))
 
 
-@pytest.mark.parametrize(("order", "creased"), [(np.inf, True), (2, False)])
-def test_sqp_tells_a_kinked_constraint_from_a_smooth_one(order, creased):
+@pytest.mark.parametrize(("order", "kinked_constraint"), [(np.inf, True), (2, False)])
+def test_sqp_tells_a_kinked_constraint_from_a_smooth_one(order, kinked_constraint):
     def limit(x):
         return np.linalg.norm(x - 0.4, order, axis=1) - 0.2
 
     box = unit_box()
     run(SQP(box, box.best, 0.2, box.span), lambda x: -x @ [1, 1.2, 1.5], 400, limit)
-    assert box.creased == creased
+    assert box.kinked_constraint == kinked_constraint
 
 
 def scatter(x):
@@ -279,7 +279,7 @@ def scatter(x):
 def surveyed(fun, centre, limits=None):
     """The level of each function's noise that a survey finds."""
     box = unit_box(fun)
-    run(Survey(box, centre, box.span), fun, 30, limits)
+    run(NoiseSurvey(box, centre, box.span), fun, 30, limits)
     return box.noise.levels(np.zeros(1 if limits is None else 2))
 
 
@@ -321,7 +321,7 @@ def test_a_survey_tells_which_function_is_rounded():
 )
 def test_a_survey_does_not_take_shape_for_noise(fun):
     box = unit_box()
-    run(Survey(box, BOTTOM, box.span), fun, 30)
+    run(NoiseSurvey(box, BOTTOM, box.span), fun, 30)
     assert not box.noise.rough
 
 
@@ -365,7 +365,7 @@ def test_even_steps_in_the_logarithms_multiply_a_variable():
 def population(size):
     box = unit_box()
     points = box.uniform(size)
-    shade = Differences(box, points, 1000, box.search.steps)
+    shade = DifferentialEvolution(box, points, 1000, box.search.steps)
     shade.admit(points, np.full(size, 10.0), None)
     shade.proceed()
     return shade
@@ -438,7 +438,7 @@ def test_the_screen_orders_new_points_whatever_the_units_of_the_values():
 def test_screened_trials_are_lower():
     def second_generation(tries):
         box = unit_box()
-        population = Differences(
+        population = DifferentialEvolution(
             box, box.uniform(100), 10_000, box.search.steps, Rules(tries=tries)
         )
         for _ in range(2):
@@ -453,7 +453,9 @@ def test_screened_trials_are_lower():
 def test_a_hasty_population_shrinks_early(haste, size):
     """Halfway from 104 members to 4, a half or a quarter of the 100 are left."""
     box = unit_box()
-    population = Differences(box, box.uniform(104), 1000, box.search.steps, Rules(haste=haste))
+    population = DifferentialEvolution(
+        box, box.uniform(104), 1000, box.search.steps, Rules(haste=haste)
+    )
     samples = population.ask()
     population.tell(samples, bowl(population.place(samples)), None)
     box.search.nfev = 500

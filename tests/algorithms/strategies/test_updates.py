@@ -5,13 +5,13 @@ import pytest
 from scipy import stats
 
 import batplug
-from batplug_algorithms.strategies.gaussian import Gaussian
+from batplug_algorithms.strategies.gaussian import SearchDistribution
 from batplug_algorithms.strategies.local import subproblem
 from batplug_algorithms.strategies.local.gauss_newton import GaussNewton
 from batplug_algorithms.strategies.local.memory import Memory
 from batplug_algorithms.strategies.local.sqp import SQP
 from batplug_algorithms.strategies.runs import Box, Tolerance
-from batplug_algorithms.strategies.shade import Differences
+from batplug_algorithms.strategies.shade import DifferentialEvolution
 
 # CMA-ES with four samples in three variables (Hansen 2016): the weights, and their mass μ_eff.
 WEIGHTS = np.log([2.5, 1.25]) / np.log(2.5 * 1.25)
@@ -26,7 +26,7 @@ def box():
 
 
 def shade_of(box, points, values):
-    shade = Differences(box, points, 1000, box.search.steps)
+    shade = DifferentialEvolution(box, points, 1000, box.search.steps)
     shade.admit(points, np.array(values, dtype=float), None)
     shade.proceed()
     return shade
@@ -58,7 +58,7 @@ def test_a_step_of_shade_that_crosses_a_side_stops_halfway_to_it(box):
 
 @pytest.mark.parametrize("length", [0.5, 3])
 def test_the_step_size_follows_the_length_of_its_path(length):
-    gaussian = Gaussian(np.zeros(3), 1.0)
+    gaussian = SearchDistribution(np.zeros(3), 1.0)
     gaussian.update(np.tile([0, length, 0], (4, 1)))
     rate = (MASS + 2) / (3 + MASS + 5)
     filled = np.sqrt(rate * (2 - rate))  # the path's length so far, as a share of its final one
@@ -69,7 +69,7 @@ def test_the_step_size_follows_the_length_of_its_path(length):
 @pytest.mark.parametrize("side", [1, -1])
 def test_the_path_of_the_mean_correlates_the_variables_that_it_moves(side):
     """Every sample lies on an axis, so the rank-one update alone can correlate anything."""
-    gaussian = Gaussian(np.zeros(3), 1.0)
+    gaussian = SearchDistribution(np.zeros(3), 1.0)
     gaussian.update(np.array([[1.0, 0, 0], [0, side, 0], [0, 0, 1], [0, 0, -1]]))
     one = 1 / (2 * (6 / 3 + 1) * 4**0.75 + MASS / 2)  # Akimoto and Hansen (2020), for 6 entries
     rate = np.sqrt(MASS * one) / 2

@@ -3,8 +3,9 @@
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.auto.moves import (
     blind,
+    cma,
+    de,
     descents,
-    differences,
     hops,
     kinks,
     lattice,
@@ -13,24 +14,23 @@ from batplug_algorithms.auto.moves import (
     pooling,
     refits,
     scan,
-    strategy,
     sweeps,
     trend,
 )
 
 MOVES: list[type[Move]] = [
     blind.Blind,
-    options.Options,
+    options.OptionDescents,
     refits.Refits,
     scan.Scans,
     descents.Descents,
     kinks.Kinks,
     trend.Trends,
-    strategy.Strategies,
+    cma.CMARestarts,
     pooling.Pooling,
     neighbours.Neighbours,
     lattice.Lattices,
     hops.Hops,
     sweeps.Sweeps,
-    differences.Populations,
+    de.DERestarts,
 ]

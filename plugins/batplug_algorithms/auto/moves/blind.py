@@ -7,7 +7,7 @@ from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.hop import Look
 from batplug_algorithms.strategies.local import Gauge
-from batplug_algorithms.strategies.runs import Box, Run
+from batplug_algorithms.strategies.runs import Box, SearchRun
 
 
 class Glance(Look):
@@ -45,7 +45,7 @@ class Blind(Move):
     def urgent(self) -> bool:
         return self._flat and self.box.best_value == self._level
 
-    def begin(self) -> Run | None:
+    def begin(self) -> SearchRun | None:
         if not self.urgent():
             return None
         if self._gauges:
@@ -53,7 +53,7 @@ class Blind(Move):
             return Gauge(self.box, self.box.best, self.box.span, blind=True)
         return look(self.box, self.findings.size)
 
-    def follow(self, run: Run) -> None:
+    def follow(self, run: SearchRun) -> None:
         if isinstance(run, Gauge):
             self._flat = self._flat and not run.surprised
         elif isinstance(run, Glance):

@@ -7,8 +7,8 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.strategies.local import Gauge, Local, Survey, descend
-from batplug_algorithms.strategies.runs import Run
+from batplug_algorithms.strategies.local import Gauge, Local, NoiseSurvey, descend
+from batplug_algorithms.strategies.runs import SearchRun
 
 
 class Descents(Move):
@@ -45,7 +45,7 @@ class Descents(Move):
     def urgent(self) -> bool:
         return self._opening or self._closing()
 
-    def begin(self) -> Run | None:
+    def begin(self) -> SearchRun | None:
         box, findings = self.box, self.findings
         if self._start is None:
             self._start = self._origin()
@@ -53,7 +53,7 @@ class Descents(Move):
             if findings.gauges and box.search.guess is not None:
                 return Gauge(box, *self._start, blind=False)
             if self._surveys():
-                return Survey(box, *self._start)
+                return NoiseSurvey(box, *self._start)
         run, findings.unfinished = findings.unfinished, None
         if run is None or (self._closing() and run.best_value > box.best_value):
             if not (self._opening or box.best_value < self._polished):
@@ -66,10 +66,10 @@ class Descents(Move):
             run.allowance, self._first = self._cost(box.settings.opening_steps), run
         return run
 
-    def follow(self, run: Run) -> Run | None:
+    def follow(self, run: SearchRun) -> SearchRun | None:
         if isinstance(run, Gauge):
             return self._open(run) if self._gauged is None else self._rescale(self._gauged, run)
-        if isinstance(run, Survey):
+        if isinstance(run, NoiseSurvey):
             return self.begin() if self._ended is None else self._revise(self._ended, run)
         assert isinstance(run, Local) and self._start is not None
         if self._opening and not run.done and (more := self._extension(run)):
@@ -77,15 +77,15 @@ class Descents(Move):
             return run
         if run.done and self._doubts(run):
             self._ended, self._surveyed = run, run.best_value
-            return Survey(self.box, run.best, self._start[1])
+            return NoiseSurvey(self.box, run.best, self._start[1])
         return self._review(run)
 
-    def _open(self, gauge: Gauge) -> Run | None:
+    def _open(self, gauge: Gauge) -> SearchRun | None:
         """What follows the gauge at the user's point."""
         assert self._start is not None
         if gauge.surprised:
             self._start, self._sizes = (self._start[0], gauge.sizes), gauge.sizes
-        return Survey(self.box, *self._start) if self._surveys() else self.begin()
+        return NoiseSurvey(self.box, *self._start) if self._surveys() else self.begin()
 
     def _review(self, run: Local) -> Gauge | None:
         """A gauge where a descent has ended, at ever longer intervals while they change nothing."""
@@ -132,7 +132,7 @@ class Descents(Move):
         moved = self._surveyed - run.best_value > box.settings.clearance * run.noise
         return self._ended is None or (box.noise.rough and moved)
 
-    def _revise(self, run: Local, survey: Survey) -> Run | None:
+    def _revise(self, run: Local, survey: NoiseSurvey) -> SearchRun | None:
         """The descent that goes on from one that has ended, now that the noise there is known."""
         if survey.lower and not survey.higher:
             run.resume()
@@ -183,7 +183,7 @@ class Descents(Move):
             finishing = self._extensions == 2 and run.converged and not run.stalls
             return settings.finishing_part * box.room if finishing else 0.0
         near = findings.separable or box.search.x0 is not None
-        if near or findings.frugal or box.constrained or run.travel > settings.far_travel:
+        if near or findings.small_budget or box.constrained or run.travel > settings.far_travel:
             most = max(settings.opening_evaluations * box.dim, settings.opening_part * box.room)
             return most - settings.opening_steps * box.dim
         return 0.0

@@ -11,7 +11,7 @@ from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.hop import Look, hops, land
 from batplug_algorithms.strategies.local import Local
-from batplug_algorithms.strategies.runs import Run
+from batplug_algorithms.strategies.runs import SearchRun
 
 
 class Origin(NamedTuple):
@@ -22,7 +22,7 @@ class Origin(NamedTuple):
     together: bool
 
 
-class Leap(Look):
+class HopLandings(Look):
     """Tries some hops from one base, and chooses the best that changes the value at all.
 
     Attributes:
@@ -58,7 +58,7 @@ class Hops(Move):
         super().__init__(findings)
         self._step = self.settings.short_hop
         self._loose = np.zeros(self.box.dim, dtype=bool)
-        self._origins: dict[Run, Origin] = {}
+        self._origins: dict[SearchRun, Origin] = {}
 
     def applies(self) -> bool:
         return not self.box.search.noisy
@@ -66,7 +66,7 @@ class Hops(Move):
     def share(self) -> float:
         return self.findings.hop_share
 
-    def begin(self) -> Run:
+    def begin(self) -> SearchRun:
         box, findings, settings = self.box, self.findings, self.settings
         scale = findings.scale(settings.scale_doubt)
         base, loose = findings.best(scale), bool(self._loose.any())
@@ -76,13 +76,15 @@ class Hops(Move):
             points = hops(box, base, self._step, np.ones((1, box.dim)))
         else:
             points = self._long(base, together)
-        run = Leap(points, base, box.best_value, findings.slack() + 1e-9 * abs(box.best_value))
+        run = HopLandings(
+            points, base, box.best_value, findings.slack() + 1e-9 * abs(box.best_value)
+        )
         run.scale, self._origins[run] = scale, Origin(box.best_value, short, together)
         return run
 
-    def follow(self, run: Run) -> Run | None:
+    def follow(self, run: SearchRun) -> SearchRun | None:
         box, findings, origin = self.box, self.findings, self._origins.pop(run)
-        if isinstance(run, Leap):
+        if isinstance(run, HopLandings):
             still_loose = origin.together and run.best_value >= origin.value and run.loose.any()
             self._loose = self._loose if origin.short or still_loose else run.loose
             if findings.descends and run.chosen is not None:

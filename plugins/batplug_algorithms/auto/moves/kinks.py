@@ -6,10 +6,10 @@ import numpy as np
 
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.auto.population import Strategy
+from batplug_algorithms.auto.population import CMARun
 from batplug_algorithms.strategies.hop import hops
 from batplug_algorithms.strategies.local import Dilation
-from batplug_algorithms.strategies.runs import Run
+from batplug_algorithms.strategies.runs import SearchRun
 
 
 class Kinks(Move):
@@ -32,7 +32,7 @@ class Kinks(Move):
     def share(self) -> float:
         findings = self.findings
         if self.box.constrained:
-            return self.box.settings.share_for_creases * self.box.creased
+            return self.box.settings.share_for_constraint_kinks * self.box.kinked_constraint
         if not (findings.stalls and findings.sloped):
             return 0.0
         return self.settings.bowl_kink_share if findings.bowl else self.settings.kink_share
@@ -43,7 +43,7 @@ class Kinks(Move):
         leader = self._leader()
         return self._last is not None or leader is None or leader.slow
 
-    def begin(self) -> Run | None:
+    def begin(self) -> SearchRun | None:
         box, findings, lowest = self.box, self.findings, self.findings.dilation
         if lowest is not None and lowest.best_value > box.best_value + findings.slack():
             lowest = None
@@ -58,12 +58,12 @@ class Kinks(Move):
         run.coarse, run.reserve = findings.slack(), self._reserve * (box.room >= self._reserve)
         return run
 
-    def follow(self, run: Run) -> Run | None:
+    def follow(self, run: SearchRun) -> SearchRun | None:
         self.findings.note(run)
         self._closed = self._closed or run is self._last
         return None
 
-    def _close(self, lowest: Dilation | None) -> Run | None:
+    def _close(self, lowest: Dilation | None) -> SearchRun | None:
         """The last descent. It builds on the run that found the best basin, to keep its shape."""
         box, leader = self.box, self._leader()
         run = leader.dilate(box.best) if leader else lowest
@@ -72,7 +72,7 @@ class Kinks(Move):
         self._closed = run.done
         return None if run.done else run
 
-    def _leader(self) -> Strategy | None:
-        """The run of the evolution strategy, if it has found the best point."""
+    def _leader(self) -> CMARun | None:
+        """The run of CMA-ES, if it has found the best point."""
         run = self.findings.population
         return run if run and run.best_value <= self.box.best_value else None

@@ -11,7 +11,7 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.auto.quadratic import count_terms, derivatives, design_matrix
-from batplug_algorithms.strategies.runs import Box, Run, measured
+from batplug_algorithms.strategies.runs import Box, SearchRun, measured
 
 _NEAR = np.arange(-3, 4)  # the values tried on either side of an integer's best
 
@@ -46,7 +46,7 @@ def lowest_on_grid(box: Box, hessian: Array, bottom: Array) -> Array:
     return bottom + offsets
 
 
-class Lattice(Run):
+class Lattice(SearchRun):
     """Evaluates the grid points that the quadratic favours, keeps the best, and fits it again."""
 
     def __init__(self, box: Box, first: Array) -> None:
@@ -129,7 +129,7 @@ class Lattices(Move):
         settings = self.settings
         return settings.discrete_lattice_share if self.findings.discrete else settings.lattice_share
 
-    def begin(self) -> Run:
+    def begin(self) -> SearchRun:
         box, count = self.box, 2 * count_terms(self.box.dim)
         first = box.uniform(count)
         if self._around_best:
@@ -139,5 +139,5 @@ class Lattices(Move):
         self._around_best = not self._around_best
         return Lattice(box, first)
 
-    def follow(self, run: Run) -> Run | None:
+    def follow(self, run: SearchRun) -> SearchRun | None:
         return self.findings.settle(run) if isinstance(run, Lattice) else None

@@ -7,10 +7,10 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.strategies.runs import Box, Run, along_axes, measured
+from batplug_algorithms.strategies.runs import Box, SearchRun, along_axes, measured
 
 
-class Survey(Run):
+class NeighbourSteps(SearchRun):
     """Steps each integer up and down by one, and then takes the steps together that add up best.
 
     A choice steps to each of its other options.
@@ -99,7 +99,7 @@ def _select(costs: Array, uses: Array, room: Array, allowed: Array, most: int) -
     return choice
 
 
-class Shuffle(Run):
+class Shuffle(SearchRun):
     """A walk that takes any point no worse than its own.
 
     Half of its points redraw one integer, a quarter step a few at once, and the rest swap two.
@@ -151,16 +151,20 @@ class Neighbours(Move):
 
     def share(self) -> float:
         settings = self.settings
-        return settings.frugal_neighbour_share if self.findings.frugal else settings.neighbour_share
+        return (
+            settings.small_budget_neighbour_share
+            if self.findings.small_budget
+            else settings.neighbour_share
+        )
 
-    def begin(self) -> Run:
+    def begin(self) -> SearchRun:
         box = self.box
         if not np.array_equal(box.best[box.integer], self._surveyed):
             self._surveyed = box.best[box.integer]
-            return Survey(box, box.best)
+            return NeighbourSteps(box, box.best)
         run = Shuffle(box, box.best, box.best_value)
         run.allowance = self.settings.shuffle_points * len(box.integer)
         return run
 
-    def follow(self, run: Run) -> Run | None:
-        return self.findings.settle(run) if isinstance(run, Survey | Shuffle) else None
+    def follow(self, run: SearchRun) -> SearchRun | None:
+        return self.findings.settle(run) if isinstance(run, NeighbourSteps | Shuffle) else None

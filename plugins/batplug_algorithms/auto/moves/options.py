@@ -9,14 +9,14 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.auto.moves.neighbours import Survey
+from batplug_algorithms.auto.moves.neighbours import NeighbourSteps
 from batplug_algorithms.strategies.local import descend
-from batplug_algorithms.strategies.runs import Run
+from batplug_algorithms.strategies.runs import SearchRun
 
 _MOST_TRIED = 1000
 
 
-class Rivals(Survey):
+class Rivals(NeighbourSteps):
     """A survey that keeps its points and their values."""
 
     points: Array | None = None
@@ -30,7 +30,7 @@ class Rivals(Survey):
         super().tell(samples, values, table)
 
 
-class Options(Move):
+class OptionDescents(Move):
     """Surveys the options, and descends briefly from the lowest that has had no descent yet."""
 
     option = "neighbours"
@@ -45,13 +45,13 @@ class Options(Move):
 
     def urgent(self) -> bool:
         search = self.box.search
-        budget = min(search.horizon, self.settings.frugal_budget * search.dim)
+        budget = min(search.horizon, self.settings.small_budget * search.dim)
         return self._open() and search.nfev < self.settings.options_part * budget
 
-    def begin(self) -> Run | None:
+    def begin(self) -> SearchRun | None:
         return Rivals(self.box, self.box.best) if self._open() else None
 
-    def follow(self, run: Run) -> Run | None:
+    def follow(self, run: SearchRun) -> SearchRun | None:
         box, findings = self.box, self.findings
         if not isinstance(run, Rivals):
             findings.note(run)

@@ -14,8 +14,8 @@ from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.evolution import Evolution
-from batplug_algorithms.strategies.gaussian import Gaussian
-from batplug_algorithms.strategies.runs import Box, Run, measured
+from batplug_algorithms.strategies.gaussian import SearchDistribution
+from batplug_algorithms.strategies.runs import Box, SearchRun, measured
 
 
 class Pooled(Evolution):
@@ -25,7 +25,7 @@ class Pooled(Evolution):
         level: The typical value at its recent means.
     """
 
-    def __init__(self, box: Box, gaussian: Gaussian, size: int) -> None:
+    def __init__(self, box: Box, gaussian: SearchDistribution, size: int) -> None:
         super().__init__(box, gaussian, size)
         self.level = np.inf
         self._checked = -1  # the generation whose mean was last handed out
@@ -96,11 +96,13 @@ class Pooling(Move):
     def applies(self) -> bool:
         return self.box.search.noisy
 
-    def begin(self) -> Run:
+    def begin(self) -> SearchRun:
         box = self.box
         self._size *= 2 if self._runs and self._size < 512 else 1
         mean = box.uniform() if self._runs else box.best
-        run = Pooled(box, Gaussian(mean, self.settings.restart_spread * box.span), self._size)
+        run = Pooled(
+            box, SearchDistribution(mean, self.settings.restart_spread * box.span), self._size
+        )
         self._runs = [*sorted(self._runs, key=lambda each: each.level)[:1], run]
         return run
 

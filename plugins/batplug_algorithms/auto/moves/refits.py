@@ -5,7 +5,7 @@ from __future__ import annotations
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.local import descend
-from batplug_algorithms.strategies.runs import Run
+from batplug_algorithms.strategies.runs import SearchRun
 
 
 class Refits(Move):
@@ -31,7 +31,7 @@ class Refits(Move):
     def urgent(self) -> bool:
         return self._descending or not self._begun or self.box.search.nfev < self._length
 
-    def begin(self) -> Run | None:
+    def begin(self) -> SearchRun | None:
         if not self.urgent():
             return None
         box, x0, reach = self.box, self.box.search.x0, self.settings.landing_reach
@@ -43,6 +43,6 @@ class Refits(Move):
         self._begun = self._descending = True
         return run
 
-    def follow(self, run: Run) -> None:
+    def follow(self, run: SearchRun) -> None:
         self._descending = False
         self.findings.note(run)

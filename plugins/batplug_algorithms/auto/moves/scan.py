@@ -13,12 +13,12 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.strategies.runs import Box, Run, along_axes, measured
+from batplug_algorithms.strategies.runs import Box, SearchRun, along_axes, measured
 
 _SPARE_ROUNDS = 4  # for the test, the joined points and a last descent
 
 
-class Scan(Run):
+class Scan(SearchRun):
     """Finds the separable variables, scans their lines side by side, and joins the best of each.
 
     Args:
@@ -140,14 +140,14 @@ class Scans(Move):
     def urgent(self) -> bool:
         return len(self._left) > 0
 
-    def begin(self) -> Run | None:
+    def begin(self) -> SearchRun | None:
         if not (self.urgent() and measured(self.box.best_value)):
             self._left = self._left[:0]
             return None
         rounds = min(self.settings.scan_rounds, self.box.room // len(self._left) - _SPARE_ROUNDS)
         return Scan(self.box, self._left[: 2**20 // self.box.dim + 1], rounds)
 
-    def follow(self, run: Run) -> None:
+    def follow(self, run: SearchRun) -> None:
         assert isinstance(run, Scan)
         self._left = self._left[len(run.tested) :] if run.separable else self._left[:0]
         self._separable += run.separable

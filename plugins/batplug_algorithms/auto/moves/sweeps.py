@@ -8,10 +8,10 @@ from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.hop import hops, land
-from batplug_algorithms.strategies.runs import Box, Run
+from batplug_algorithms.strategies.runs import Box, SearchRun
 
 
-class Sweep(Run):
+class Sweep(SearchRun):
     """Doubles its hops for as long as they keep showing new dips, as along a frequency.
 
     Attributes:
@@ -58,14 +58,14 @@ class Sweeps(Move):
     def share(self) -> float:
         return self.settings.sweep_part * self._appeal * self.findings.hop_share
 
-    def begin(self) -> Run:
+    def begin(self) -> SearchRun:
         box, scale = self.box, self.findings.scale(self.settings.scale_doubt)
         axis = int((self._weights / box.rng.standard_exponential(box.dim)).argmax())
         run = Sweep(box, self.findings.best(scale), box.best_value, axis)
         run.scale = scale
         return run
 
-    def follow(self, run: Run) -> Run | None:
+    def follow(self, run: SearchRun) -> SearchRun | None:
         findings = self.findings
         if not isinstance(run, Sweep):
             findings.note(run)

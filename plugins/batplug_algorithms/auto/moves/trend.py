@@ -9,12 +9,12 @@ from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.auto.quadratic import Pairs, count_terms, derivatives, design_matrix
 from batplug_algorithms.strategies.local import Local, descend
-from batplug_algorithms.strategies.runs import Box, Run, measured
+from batplug_algorithms.strategies.runs import Box, SearchRun, measured
 
 _MOST_ENTRIES = 4_000_000  # of the design matrix
 
 
-class Trend(Run):
+class Trend(SearchRun):
     """Samples about the bottom of the quadratic in mirrored pairs, refits, and moves there.
 
     The samples spread just so far that the quadratic's rise stands out from what it leaves
@@ -130,7 +130,7 @@ class Trends(Move):
     def urgent(self) -> bool:
         return self._opening
 
-    def begin(self) -> Run | None:
+    def begin(self) -> SearchRun | None:
         if self._trend is None:
             self._trend, self._mark = Trend(self.box), self.box.best_value
         trend, settings = self._trend, self.settings
@@ -144,7 +144,7 @@ class Trends(Move):
         trend.allowance = min(turn, settings.trend_part * self.box.room)
         return trend
 
-    def follow(self, run: Run) -> Run | None:
+    def follow(self, run: SearchRun) -> SearchRun | None:
         findings, trend, settings = self.findings, self._trend, self.settings
         assert trend is not None
         if isinstance(run, Local):

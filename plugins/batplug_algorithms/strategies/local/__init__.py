@@ -12,11 +12,11 @@ from batplug_algorithms.strategies.local.limited_sqp import LimitedSQP
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.local.model import ModelDescent
 from batplug_algorithms.strategies.local.sqp import SQP
-from batplug_algorithms.strategies.local.survey import Survey
+from batplug_algorithms.strategies.local.survey import NoiseSurvey
 from batplug_algorithms.strategies.runs import Box
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
-__all__ = ["Dilation", "Gauge", "Local", "Survey", "descend"]
+__all__ = ["Dilation", "Gauge", "Local", "NoiseSurvey", "descend"]
 
 
 def descend(

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.strategies.runs import EPSILON, Box, Run, along_axes, measured
+from batplug_algorithms.strategies.runs import EPSILON, Box, SearchRun, along_axes, measured
 
 _FIRST_STEP = 1e-2  # of the size that was expected
 _RATIO = 30.0  # between the steps of two rungs
@@ -115,7 +115,7 @@ class Ladder:
         return power if 2 / 3 < power < self._power + 1 / 3 else 0.0
 
 
-class Gauge(Run):
+class Gauge(SearchRun):
     """Finds how far each real variable may be expected to move, as a rule from two points each.
 
     Neither its size nor its box says that: a narrow line may lie far from zero, and a height may

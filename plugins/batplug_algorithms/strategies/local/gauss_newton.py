@@ -8,7 +8,7 @@ import numpy as np
 
 from batplug import Array
 from batplug_algorithms.strategies.local.gauge import Gauge
-from batplug_algorithms.strategies.local.jacobian import Differences
+from batplug_algorithms.strategies.local.jacobian import FiniteDifferences
 from batplug_algorithms.strategies.local.linearised import Linearised, updated_curvature
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.runs import EPSILON, Box, measured
@@ -49,7 +49,7 @@ class GaussNewton(Local):
 
     def _begin(self, scales: Array) -> None:
         """Forget all but the point, and take these scales for the variables."""
-        self._scales, self._differences = scales, Differences(self.box, scales)
+        self._scales, self._differences = scales, FiniteDifferences(self.box, scales)
         self._radius = max(self.reach, self._settings.squares_radius)
         self._trial: Array | None = None  # or None while a Jacobian is being measured
         self._last: tuple[Point, Array] | None = None  # where one was last measured, and what

@@ -12,7 +12,7 @@ _CLEARANCE = 100.0  # the shortest difference, in multiples of what rounding los
 _DOUBTFUL = 1e-5  # an error of the check, as a share of the changes or of the residuals
 
 
-class Differences:
+class FiniteDifferences:
     """Lays out the points for a Jacobian, and judges from their residuals how long to make them.
 
     Until the length is settled there is one more point, at which every variable takes two steps.

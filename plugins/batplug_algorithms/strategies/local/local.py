@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.strategies.runs import Box, Run
+from batplug_algorithms.strategies.runs import Box, SearchRun
 
 RESOLUTION = 1e-13
 """Points that are nearer than this, in sizes, differ by little more than rounding."""
 
 
-class Local(Run):
+class Local(SearchRun):
     """Runs down to the nearest minimum in the real variables, and leaves the integers as they are.
 
     Args:

@@ -132,14 +132,18 @@ class SQP(Local):
         """Count the steps over which an active constraint has turned too sharply to be smooth."""
         settings, sizes = self.box.settings, self.sizes
         length = np.abs(step / sizes).max()
-        if self.box.creased or length * settings.crease_sharpness > 1 or not active.any():
+        if (
+            self.box.kinked_constraint
+            or length * settings.constraint_kink_sharpness > 1
+            or not active.any()
+        ):
             return
         before, after = (each[:, 1:].T[active] * sizes for each in (old, self._jacobian))
         cosines = np.vecdot(before, after) / np.sqrt(
             np.vecdot(before, before) * np.vecdot(after, after)
         )
-        self._turns += bool((cosines < settings.crease_cosine).any())
-        self.box.creased = self._turns >= settings.crease_count
+        self._turns += bool((cosines < settings.constraint_kink_cosine).any())
+        self.box.kinked_constraint = self._turns >= settings.constraint_kink_count
 
     def _stuck(self) -> bool:
         """Whether it has settled, or stopped short of its first feasible point."""

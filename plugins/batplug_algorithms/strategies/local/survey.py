@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.strategies.runs import Box, Run, measured
+from batplug_algorithms.strategies.runs import Box, SearchRun, measured
 
 _TERMS = 3  # of a parabola
 
 
-class Survey(Run):
+class NoiseSurvey(SearchRun):
     """Evaluates a few close points on a line. What a parabola leaves unexplained is noise.
 
     Rounded values do not change at all over a short line, so the line is first lengthened until

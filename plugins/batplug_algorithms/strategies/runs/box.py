@@ -40,7 +40,7 @@ class Box:
         unordered: Which variables are choices of more than two options, so that none is nearer.
         constrained: Whether each constraint's own value is reported.
         has_equalities: Whether some are equalities, so that the feasible points fill no volume.
-        creased: Whether a descent has met kinks in a constraint.
+        kinked_constraint: Whether a descent has met kinks in a constraint.
         noise: What has been measured of the rounding or roughness in the values.
     """
 
@@ -62,7 +62,7 @@ class Box:
         self.unordered = np.zeros(self.dim, dtype=bool)
         if search.unordered is not None:
             self.unordered = search.unordered & (self.sides > 2)
-        self.constrained = self.has_equalities = self.creased = self.squares = False
+        self.constrained = self.has_equalities = self.kinked_constraint = self.squares = False
         self.best = self.uniform()
         self.best_value = np.inf
         self.noise = Noise()

@@ -10,7 +10,7 @@ from batplug import Array
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
 
-class Run(ABC):
+class SearchRun(ABC):
     """Asks for batches of samples and is told their values. `Runner` keeps the attributes below.
 
     Attributes:

@@ -11,7 +11,7 @@ import numpy as np
 
 from batplug import Algorithm, Array, Measurements, Members, Search, Values
 from batplug_algorithms.strategies.runs.box import Box
-from batplug_algorithms.strategies.runs.run import Run
+from batplug_algorithms.strategies.runs.run import SearchRun
 from batplug_algorithms.strategies.settings import Settings
 
 _MOST_OPEN = 128
@@ -19,10 +19,10 @@ _PATIENCE = 200  # later points that may overtake a batch, beyond a few times it
 
 
 @dataclass(eq=False)
-class Batch:
+class OpenBatch:
     """A run's samples while they are out for evaluation. Their tags count up from `first`."""
 
-    run: Run
+    run: SearchRun
     samples: Array
     points: Array
     values: Array
@@ -58,10 +58,10 @@ class Runner(Algorithm):
         """Set up the runs from the first population, which is given in the units of `box`."""
 
     @abstractmethod
-    def choose(self) -> Run:
+    def choose(self) -> SearchRun:
         """The run to ask: one that does not wait, or that has no batch out."""
 
-    def charge(self, run: Run, count: int) -> None:
+    def charge(self, run: SearchRun, count: int) -> None:
         """Note that the run is about to use this many evaluations."""
         run.allowance -= count
 
@@ -78,7 +78,7 @@ class Runner(Algorithm):
         box.constrained, box.has_equalities = self._table is not None, self._has_equalities
         box.squares, self._residuals = self._residuals is not None and not box.constrained, None
         self._columns = 0 if self._table is None else self._table.shape[1]
-        self._open: list[Batch] = []
+        self._open: list[OpenBatch] = []
         self._issued = 0
         table = self._take_table(len(values))
         self._accept(points, values)
@@ -99,7 +99,7 @@ class Runner(Algorithm):
             self._close(self._open[0])
         table = np.full((count, self._columns), np.nan) if self._columns else None
         values, first = np.full(count, np.inf), self._issued
-        self._open.append(Batch(run, samples, points, values, table, first, count, count))
+        self._open.append(OpenBatch(run, samples, points, values, table, first, count, count))
         self._issued += count
         run.out += count
         return np.arange(first, self._issued), points
@@ -138,7 +138,7 @@ class Runner(Algorithm):
         box.offer(box.encode(point), values.item(i))
 
     def _file(
-        self, batch: Batch, rows: Any, points: Array, values: Array, table: Array | None
+        self, batch: OpenBatch, rows: Any, points: Array, values: Array, table: Array | None
     ) -> None:
         """Take some of a batch's values."""
         run, rows = batch.run, slice(None) if len(rows) == batch.count else rows
@@ -156,7 +156,7 @@ class Runner(Algorithm):
         if batch.missing <= 0:
             self._close(batch)
 
-    def _close(self, batch: Batch) -> None:
+    def _close(self, batch: OpenBatch) -> None:
         """Stop waiting for a batch. A run that waits is told it now, with +inf for lost values."""
         run = batch.run
         self._open.remove(batch)

@@ -7,13 +7,13 @@ import numpy as np
 from batplug import Array, Steps, get_randomiser
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.strategies.runs import Run
-from batplug_algorithms.strategies.shade import Differences, Rules
+from batplug_algorithms.strategies.runs import SearchRun
+from batplug_algorithms.strategies.shade import DifferentialEvolution, Rules
 
 _UNIFORM_SPREAD = 12**-0.5  # the standard deviation of a uniform variable, in sides
 
 
-class Challenger(Differences):
+class Challenger(DifferentialEvolution):
     """A population that gives up once the rest of its budget would be better spent elsewhere.
 
     Attributes:
@@ -53,7 +53,7 @@ class Challenger(Differences):
         return findings.smooth and bool(np.median(distance) < settings.trailing_spread)
 
 
-class Populations(Move):
+class DERestarts(Move):
     """L-SHADE, made greedier for small budgets, and with a screen that picks its trials."""
 
     option = "differences"
@@ -66,7 +66,7 @@ class Populations(Move):
         """A population that is cut short finds nothing, so it runs only while it leads."""
         return self.settings.lead_share * (self.findings.lead == self.option)
 
-    def begin(self) -> Run:
+    def begin(self) -> SearchRun:
         box, settings = self.box, self.settings
         wanted = int(settings.differences_size * (box.room * box.dim) ** 0.5)
         size = min(max(wanted, self.findings.size), 2**20 // (settings.tries * box.dim) + 4)
@@ -89,6 +89,6 @@ class Populations(Move):
             run.findings = self.findings
         return run
 
-    def follow(self, run: Run) -> None:
+    def follow(self, run: SearchRun) -> None:
         trails = run.best_value > self.box.best_value + self.findings.slack()
         self.findings.outdone = trails or not run.done

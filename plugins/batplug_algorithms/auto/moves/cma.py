@@ -1,4 +1,4 @@
-"""Restarts of the evolution strategy, which needs nothing but the order of values."""
+"""Restarts of CMA-ES, which needs nothing but the order of values."""
 
 from __future__ import annotations
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.auto.population import Strategy
-from batplug_algorithms.strategies.gaussian import Gaussian
+from batplug_algorithms.auto.population import CMARun
+from batplug_algorithms.strategies.gaussian import SearchDistribution
 from batplug_algorithms.strategies.local import Dilation, Local, descend
-from batplug_algorithms.strategies.runs import Run
+from batplug_algorithms.strategies.runs import SearchRun
 
 
-class Strategies(Move):
+class CMARestarts(Move):
     """Its first run is sized to the budget. Later runs are restarts."""
 
     option = "strategy"
@@ -23,7 +23,7 @@ class Strategies(Move):
         self._size = 0
         self._mark = np.inf  # the best value before its first run
         self._lowest = np.inf  # of its own runs, and of the points that a local run has explored
-        self._paused: Strategy | None = None
+        self._paused: CMARun | None = None
 
     def applies(self) -> bool:
         return not self.box.search.noisy
@@ -34,7 +34,7 @@ class Strategies(Move):
     def urgent(self) -> bool:
         return self.findings.bowl is not None and not self.findings.bowl_searched
 
-    def begin(self) -> Run:
+    def begin(self) -> SearchRun:
         box, findings, settings, scale = self.box, self.findings, self.settings, None
         least = max(findings.size, int(settings.width_size * box.search.width))
         part = settings.bowl_part if findings.bowl else settings.leading_part
@@ -44,28 +44,28 @@ class Strategies(Move):
         if not self._size:
             most = settings.largest_first_size * findings.size
             self._size = size = max(min(int(affordable), most), least)
-            gaussian = Gaussian(box.best, settings.first_spread * box.span)
+            gaussian = SearchDistribution(box.best, settings.first_spread * box.span)
             if findings.bowl is not None:
-                gaussian = Gaussian(findings.bowl[0], settings.bowl_spread)
+                gaussian = SearchDistribution(findings.bowl[0], settings.bowl_spread)
                 gaussian.set_covariance(findings.bowl[1])
             self._mark = box.best_value
         elif box.best_value + findings.slack() < self._lowest:
             self._lowest, size = box.best_value, least
-            gaussian = Gaussian(box.best, settings.narrow_spread * box.span)
+            gaussian = SearchDistribution(box.best, settings.narrow_spread * box.span)
         else:
             most = min(int(affordable / settings.restart_generations), settings.largest_size)
             self._size = size = max(min(2 * self._size, most), least)
-            gaussian = Gaussian(box.uniform(), settings.restart_spread * box.span)
+            gaussian = SearchDistribution(box.uniform(), settings.restart_spread * box.span)
             scale = findings.scale(settings.scale_doubt)
         pauses = findings.descends and not (box.constrained and findings.stalls)
-        findings.population = run = Strategy(box, gaussian, size, least, pauses)
+        findings.population = run = CMARun(box, gaussian, size, least, pauses)
         run.scale, run.stops_early = scale, findings.dilates and not findings.bowl
         return run
 
-    def follow(self, run: Run) -> Run | None:
+    def follow(self, run: SearchRun) -> SearchRun | None:
         """A descent finishes a paused run far sooner. If it fails, the run goes on."""
         self._lowest = min(self._lowest, run.best_value)
-        if isinstance(run, Strategy) and not run.done:
+        if isinstance(run, CMARun) and not run.done:
             self._paused = run
             start = run.place(run.gaussian.mean)
             descent = descend(self.box, start, self.settings.polishing_reach, run.scale)
@@ -91,7 +91,7 @@ class Strategies(Move):
         margin = self.settings.bowl_agreement * (self.findings.first_values[0] - self._lowest)
         return self._lowest > bottom - margin or abs(self._lowest - self._mark) < margin
 
-    def _after_descent(self, paused: Strategy, descent: Run) -> Run | None:
+    def _after_descent(self, paused: CMARun, descent: SearchRun) -> SearchRun | None:
         """Nothing if the descent has finished the paused run, or else the run to try next."""
         assert isinstance(descent, Local)
         if isinstance(descent, Dilation):
