@@ -157,6 +157,11 @@ def test_a_noisy_front_that_was_not_measured_again_is_no_success():
     assert (result.success, "lucky" in result.message) == (False, True)
 
 
+def test_a_swarm_that_cannot_reach_the_front_is_no_success():
+    result = find_front(lambda x: bowls(x - 50), x0=[0, 0], algorithm="pso", budget=600, seed=1)
+    assert (result.success, "as far out" in result.message) == (False, True)
+
+
 @pytest.mark.parametrize(("count", "panels"), [(2, 1), (3, 3), (8, 15)])
 def test_the_picture_has_a_panel_for_each_pair_of_objectives(count, panels):
     result = find_front(lambda x: (x[0] - np.arange(count)) ** 2, BOX, budget=60, seed=1)

@@ -21,7 +21,7 @@ from batplug.search.driving.first import FirstPoints
 from batplug.search.driving.noise import Finish, estimate
 from batplug.search.records.archive import Archive
 from batplug.search.records.earlier import Earlier
-from batplug.search.records.result import EXHAUSTED, summarise
+from batplug.search.records.result import EXHAUSTED, check_reach, summarise
 from batplug.search.statement.settings import SearchSettings
 
 if TYPE_CHECKING:
@@ -209,12 +209,8 @@ class Driver:
         if self.finish:
             answer = self.finish.answer()
             estimate(result, answer and (self._decoded(answer[0]), answer[1]), self.archive)
-        elif result.success and (variable := self.space.held_back(self.archive.answers()[0].point)):
-            result.success = False
-            result.message += (
-                f" x is as far out in {variable} as this algorithm goes, and better points may lie "
-                "beyond. Give bounds, or use auto."
-            )
+        else:
+            check_reach(result, self.archive, self.space)
         return result
 
     def _decoded(self, point: Array) -> Array:

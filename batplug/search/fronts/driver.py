@@ -20,7 +20,7 @@ from batplug.search.fronts.subproblem import Subproblem, aim
 from batplug.search.fronts.turns import Turns
 from batplug.search.records.archive import Archive
 from batplug.search.records.earlier import Earlier
-from batplug.search.records.result import summarise
+from batplug.search.records.result import check_reach, summarise
 from batplug.search.statement.objectives import Objectives
 from batplug.search.statement.settings import SearchSettings
 
@@ -156,6 +156,8 @@ class FrontDriver:
         result = summarise(self.archive, self.pop_size, self.settings.seed, law, message)
         if self.finish:
             estimate_front(result, self.finish.fresh(self.space), self.archive)
+        else:
+            check_reach(result, self.archive, self.space)
         return result
 
     def _room(self) -> int:

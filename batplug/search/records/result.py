@@ -9,6 +9,7 @@ import numpy as np
 
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE
 from batplug.contracts.randomiser import Randomiser
+from batplug.search.domain.space import Space
 from batplug.search.pareto.front import Member
 from batplug.search.records.archive import Archive
 from batplug.search.records.table import EvaluationTable
@@ -52,6 +53,18 @@ def summarise(
         seed=seed,
         randomiser=copy.deepcopy(randomiser),
     )
+
+
+def check_reach(result: OptimizeResult, archive: Archive, searched: Space) -> None:
+    """Take back a success that lies as far out on an open side as this search could go."""
+    for each in archive.answers() if result.success and searched.limits else ():
+        if variable := searched.held_back(each.point):
+            result.success = False
+            result.message += (
+                f" x is as far out in {variable} as this algorithm goes, and better points may lie "
+                "beyond. Give bounds, or use auto."
+            )
+            return
 
 
 def _point(archive: Archive) -> dict[str, Any]:
