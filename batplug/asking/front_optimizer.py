@@ -17,6 +17,7 @@ from batplug.search.pareto.dominance import layers
 from batplug.search.statement.objectives import FRONT_SIZE, Objectives, read_objectives
 
 _LEAST_SURVIVORS = 20
+_SPARE = 3  # times the front's size: labels that are kept in case it has room for them again
 _MOST_LABELS = 8192
 _Function = TypeVar("_Function", bound=Callable[..., None])
 
@@ -59,6 +60,7 @@ class FrontOptimizer(Optimizer):
             raise unknown("argument", name, taken)
         self._objectives: Objectives = read_objectives(directions, size)
         self._labelled: dict[bytes, tuple[Evaluation, Any]] = {}  # by point
+        self._spare: dict[bytes, tuple[Evaluation, Any]] = {}
         super().__init__(bounds, algorithm, **arguments)
 
     def tell(
@@ -93,15 +95,20 @@ class FrontOptimizer(Optimizer):
 
         They are those of the front, and then of the next best points if the front has few.
         """
-        archive, others = self._state.archive, dict(self._labelled)
+        archive, size, others = self._state.archive, self._objectives.size, dict(self._labelled)
         assert archive.front is not None
-        front = [each for each in archive.front.all() if others.pop(each.point.tobytes(), None)]
-        kept = [each.point.tobytes() for each in archive.front.spread(front, self._objectives.size)]
+        labelled, members = self._spare | self._labelled, archive.front.all()
+        front = [each for each in members if others.pop(each.point.tobytes(), None)]
+        undominated = [each for each in members if each.point.tobytes() in labelled]
+        front = front if len(front) >= size else undominated
+        kept = [each.point.tobytes() for each in archive.front.spread(front, size)]
+        names = [each.point.tobytes() for each in undominated[-_SPARE * size :]]
+        self._spare = {name: labelled[name] for name in names}
         if (lacking := _LEAST_SURVIVORS - len(front)) > 0:
             keys = {name: archive.key(evaluation) for name, (evaluation, _) in others.items()}
             if names := [name for name, key in keys.items() if key < np.inf]:
                 ranks = layers(values_of([others[name][0] for name in names], archive))
                 order = np.lexsort([ranks, [keys[name] for name in names]])
                 kept += [names[i] for i in order[:lacking]]
-        self._labelled = {name: self._labelled[name] for name in kept}
+        self._labelled = {name: labelled[name] for name in kept}
         return [label for _, label in self._labelled.values()]

@@ -77,7 +77,8 @@ def test_scipys_local_searches_in_a_unit_box(method, spy):
 
 
 def test_slsqp_starts_again_from_new_points(spy):
-    found = ours("scipy:SLSQP", spy, 1000, constraints=ball)
+    """By the luck of rounding, a search may linger at the minimum until its iterations run out."""
+    found = ours("scipy:SLSQP(maxiter=30)", spy, 3000, constraints=ball)
     values = cost(found)
     solved = values < values[ball(found) <= 0].min() + 1e-6
     assert np.count_nonzero(solved[:-1] & (values[1:] > 10)) >= 2

@@ -204,13 +204,13 @@ def two_bowls(x):
 
 
 def front_search(name, budget=600, **arguments):
-    optimizer = ng.optimizers.registry[f"batplug-{name}"](2, budget, **arguments)
+    optimizer = configure(name)(2, budget, **arguments)
     optimizer.parametrization.random_state.seed(1)
     return optimizer
 
 
 @pytest.mark.filterwarnings("ignore:num_workers")
-@pytest.mark.parametrize(("name", "workers"), [("auto", 1), ("auto", 8), ("csw", 1)])
+@pytest.mark.parametrize(("name", "workers"), [("auto", 1), ("auto", 8), ("csw(breeding=true)", 1)])
 def test_several_losses_give_a_whole_front(name, workers):
     optimizer = front_search(name, num_workers=workers)
     optimizer.minimize(two_bowls)
