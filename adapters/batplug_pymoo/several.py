@@ -12,7 +12,7 @@ from pymoo.operators.survival.rank_and_crowding.metrics import get_crowding_func
 from pymoo.util.display.multi import MultiObjectiveOutput
 
 import batplug
-from batplug_pymoo.individuals import column, front, population, violations
+from batplug_pymoo.individuals import column, front, population
 
 FRONT_SIZE = 100  # by default, as in pymoo's NSGA-II
 
@@ -56,13 +56,13 @@ class SeveralObjectives:
     def optimum(self, opt: Population | None, pop: Population, off: Population) -> Population:
         """The feasible individuals that none dominates, or else the one of least violation.
 
-        Where an epsilon has let infeasible ones into the population, they may have crowded out the
-        feasible ones, so those are gathered from every generation.
+        An epsilon lets infeasible ones into the population, where they may crowd out the feasible
+        ones, so under one those are gathered from every generation.
         """
-        if not (self._constrained and violations(pop).any()):
-            return front(pop, constrained=False)
+        if pop[0].config["cache"]:  # the wrappers that change an epsilon switch this off
+            return front(pop, self._constrained)
         known = dict.fromkeys([*(() if opt is None else opt), *pop, *off])
-        best = front(population(list(known)), constrained=True)
+        best = front(population(list(known)), self._constrained)
         if (excess := len(best) - self.pop_size) <= 0:
             return best
         room = get_crowding_function("cd").do(column(best, "F"), n_remove=excess)

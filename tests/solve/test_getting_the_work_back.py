@@ -118,7 +118,10 @@ def test_a_checkpoint_loads_while_its_run_goes_on_and_afterwards(tmp_path):
     assert failing_run(known=loaded).fun <= result.fun
 
 
-@pytest.mark.parametrize("fixture", sorted(FIXTURES.glob("checkpoint-*")), ids=lambda p: p.stem)
+# Those of format 4, a front and a campaign, are opened beside the tests of those.
+@pytest.mark.parametrize(
+    "fixture", sorted(FIXTURES.glob("checkpoint-[123]*")), ids=lambda p: p.stem
+)
 def test_a_checkpoint_of_any_format_loads_whole(tmp_path, fixture):
     path = shutil.copy(fixture, tmp_path)
     result = batplug.load(path)
