@@ -165,10 +165,15 @@ def test_the_median_step_holds_for_a_law_that_depends_on_its_columns(dim):
     assert np.median(np.abs(steps)) == pytest.approx(1, abs=0.03)
 
 
+@pytest.mark.quality
+def test_hops_begin_though_a_descent_to_zero_could_gain_for_ever():
+    call = {"algorithm": "hop", "randomiser": Units(), "budget": 2500, "seed": 1}
+    assert batplug.minimize(np.linalg.norm, [(-1, 2)] * 7, **call).randomiser.shapes
+
+
 def test_a_row_is_a_step_or_the_algorithm_says_what_it_is(algorithm, capsys, recwarn):
-    result = batplug.minimize(
-        np.linalg.norm, [(-1, 2)] * 7, algorithm=algorithm, randomiser=Units(), budget=1500, seed=1
-    )
+    call = {"algorithm": algorithm, "randomiser": Units(), "budget": 1500, "seed": 1}
+    result = batplug.minimize(lambda x: 1 + x @ x, [(-1, 2)] * 7, **call)
     other = batplug.get_variant(algorithm).algorithm.other_draw()
     assert other or {columns for _, columns in result.randomiser.shapes} == {7}
     main(["list", algorithm])

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from batplug import Array, check_number
+from batplug import INFEASIBLE, Array, check_number
 from batplug_algorithms.strategies.local import Gauge, Local, descend
-from batplug_algorithms.strategies.runs import Box, Runner, SearchRun
+from batplug_algorithms.strategies.runs import EPSILON, Box, Runner, SearchRun
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
 _OPENING_GAUGES = 3
@@ -85,6 +85,7 @@ class Hop(Runner):
         self._opening: SearchRun | None = None  # that descent, or a gauge before or after it
         box = self.box
         self._gauges = _OPENING_GAUGES * (Gauge.affordable(box) and not box.squares)
+        self._negligible = EPSILON * abs(box.best_value) if box.best_value < INFEASIBLE else 0.0
         if len(box.real):
             guessed = self._gauges and box.search.x0 is not None
             self._go_on(Gauge(box, box.best, box.span, False) if guessed else self._descend(None))
@@ -104,8 +105,10 @@ class Hop(Runner):
         if isinstance(run, Gauge):
             wrong = self._first is None or run.corrects(self._first.sizes)
             return self._descend(run.sizes) if wrong else None
-        self._gauges -= 1
-        return Gauge(self.box, self.box.best, self.box.span, True) if self._gauges >= 0 else None
+        box, self._gauges = self.box, self._gauges - 1
+        # Near a value of 0 no rounding ends the gains, and each gauge would find a finer scale.
+        due = self._gauges >= 0 and abs(box.best_value) > self._negligible
+        return Gauge(box, box.best, box.span, True) if due else None
 
     def choose(self) -> SearchRun:
         if (opening := self._opening) and not (opening.out or opening.proceed()):
