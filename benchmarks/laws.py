@@ -3,7 +3,8 @@
     python benchmarks/laws.py FOLDER [WORKERS] [PART...]
 
 The parts are `single`, `joint` and `starts`, which take up to half an hour each on one core, and
-`full`. It resumes from FOLDER.
+`full`. The parts `swarms` and `long-steps` are those of docs/bat-and-cuckoo.md. It resumes from
+FOLDER.
 """
 
 import sys
@@ -25,6 +26,14 @@ PARTS: dict[str, tuple[list[str], dict[str, Any]]] = {
     "single": (SINGLE, {"against": "gaussian"}),
     "joint": (JOINT, {"against": "gaussian"}),
     "starts": (["sobol", "torus", "latin-hypercube"], {"start": True}),
+    "swarms": ([*SINGLE, *JOINT], {"against": "gaussian", "algorithms": ["bat", "cuckoo"]}),
+    "long-steps": (
+        ["levy", "cauchy", "weibull"],
+        {
+            "against": "gaussian",
+            "algorithms": ["bat(long_steps=true)", "cuckoo(long_steps=true)"],
+        },
+    ),
     "full": (
         ["mirrored-orthogonal"],
         {"against": "gaussian", "full": True, "algorithms": ["cmaes"]},

@@ -132,13 +132,13 @@ def in_nevergrad(name: str) -> int:
     return optimizer.num_tell
 
 
-def cost(*runs: Run, turns: int = 3) -> Array:
+def cost(*runs: Run, turns: int = 3, clock: Callable[[], float] = time.perf_counter) -> Array:
     """Microseconds per evaluation: a row for each of the three runs, and a column for each side."""
     times = np.empty((RUNS, turns, len(runs)))
     for place in np.ndindex(times.shape):
-        began = time.perf_counter()
+        began = clock()
         evaluations = runs[place[-1]]()
-        times[place] = 1e6 * (time.perf_counter() - began) / evaluations
+        times[place] = 1e6 * (clock() - began) / evaluations
     return times.min(axis=1)
 
 
@@ -179,6 +179,15 @@ def peers() -> Iterator[Row]:
     yield beside("`cs` in batches / NiaPy's cuckoos", partial(ours, "cs"), cuckoos, 1 / 2)
     limited = partial(single, "csw", constraints=lambda x: x[0] + x[1] - 1)
     yield beside("`csw` with one constraint / with none", limited, partial(single, "csw"), 1.6)
+
+
+def swarms() -> Iterator[Row]:
+    """`bat` and `cuckoo` at 1000·D evaluations, with the populations that they choose."""
+    names = ("bat", "cuckoo")
+    runs = (partial(ours, name, pop=None) for name in names)
+    times = cost(*runs, partial(pycma, 30_000, pop=None), turns=1, clock=time.process_time)
+    for column, name in enumerate(names):
+        yield judged(f"`{name}` in batches / IPOP", times[:, [column, -1]], 1 / 2)
 
 
 def hosts() -> Iterator[Row]:
@@ -236,7 +245,7 @@ def workers() -> Iterator[Row]:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    known = (costs, peers, hosts, randomisers, scaling, start_up, workers)
+    known = (costs, peers, swarms, hosts, randomisers, scaling, start_up, workers)
     sections = {each.__name__: each for each in known}
     for name in sys.argv[1:] or sections:
         for row in sections[name]():
