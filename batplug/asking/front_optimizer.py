@@ -95,15 +95,16 @@ class FrontOptimizer(Optimizer):
 
         They are those of the front, and then of the next best points if the front has few.
         """
-        archive, size, others = self._state.archive, self._objectives.size, dict(self._labelled)
+        archive, size = self._state.archive, self._objectives.size
         assert archive.front is not None
-        labelled, members = self._spare | self._labelled, archive.front.all()
-        front = [each for each in members if others.pop(each.point.tobytes(), None)]
-        undominated = [each for each in members if each.point.tobytes() in labelled]
+        labelled, members = self._spare | self._labelled, archive.front.by_point()
+        others = {name: each for name, each in self._labelled.items() if name not in members}
+        undominated = [name for name in labelled if name in members]
+        self._spare = {name: labelled[name] for name in undominated[-_SPARE * size :]}
+        front = [name for name in self._labelled if name in members]
         front = front if len(front) >= size else undominated
-        kept = [each.point.tobytes() for each in archive.front.spread(front, size)]
-        names = [each.point.tobytes() for each in undominated[-_SPARE * size :]]
-        self._spare = {name: labelled[name] for name in names}
+        chosen = archive.front.spread([members[name] for name in front], size)
+        kept = [each.point.tobytes() for each in chosen]
         if (lacking := _LEAST_SURVIVORS - len(front)) > 0:
             keys = {name: archive.key(evaluation) for name, (evaluation, _) in others.items()}
             if names := [name for name, key in keys.items() if key < np.inf]:

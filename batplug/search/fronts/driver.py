@@ -31,6 +31,7 @@ _LEAST_MEMBERS = 20  # of the pool, and of the first sample
 _PLAN_PER_VARIABLE = 120  # evaluations that a subproblem's algorithm plans for
 _WIDTH = 16  # points that it plans to have evaluated at once, since a host charges for each batch
 _NARROW = 0.02  # of each side of the box: a front within this has hardly begun to spread
+_ENDS_AGAIN = 10  # subproblems, after which the ends are sought again under an equality
 _MOST_WAITING = 256  # told points that the pool has not yet taken
 _ROWS = 2**32  # a point's tag is its row, plus this times the number of its proposal
 _FINISH = -1  # the number of every proposal that belongs to a noisy run's finish
@@ -213,8 +214,13 @@ class FrontDriver:
         advance = pool.advance_on(before) if before and self._breeder else 0.0
         self._before_turn, self._subproblem, self._out = pool, None, {}
         narrow = turns.subproblems > pool.scaled.shape[1] and self._is_narrow(pool)
-        if turns.next_is_subproblem(advance, self._told, self.settings.budget, urgent=narrow):
-            offset = aim(pool, turns.subproblems - 1, narrow=narrow)
+        # Children seldom meet an equality, so subproblems must then reach the ends and the gaps.
+        equalities = bool(pool.rows.records[0].equalities)
+        urgent = narrow or equalities
+        if turns.next_is_subproblem(advance, self._told, self.settings.budget, urgent=urgent):
+            number, objectives = turns.subproblems - 1, pool.scaled.shape[1]
+            ends = equalities and 0 < number % _ENDS_AGAIN <= objectives
+            offset = aim(pool, number, alone=narrow or ends)
             self._subproblem = Subproblem(pool, offset, self._new_driver())
 
     def _is_narrow(self, pool: Pool) -> bool:

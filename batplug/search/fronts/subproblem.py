@@ -13,13 +13,13 @@ from batplug.search.fronts.pool import Pool, values_of
 from batplug.search.pareto.directions import directions, smooth_achievement
 
 
-def aim(pool: Pool, number: int, *, narrow: bool) -> Array:
+def aim(pool: Pool, number: int, *, alone: bool) -> Array:
     """The offset of a subproblem's direction: the middle, then the ends, then the widest gaps.
 
-    A front that is still `narrow` gives no useful units, so each objective is then minimised alone.
+    With `alone`, each objective in turn is minimised by itself, whatever the front's extent.
     """
     offsets = directions(count := pool.scaled.shape[1])
-    if narrow:
+    if alone:
         return np.where(np.arange(count) == number % count, 0.0, np.inf)
     return offsets[number % len(offsets)]
 

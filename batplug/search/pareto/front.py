@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -35,22 +37,33 @@ class Front:
         self._objectives = objectives
         self._capacity = max(_LEAST_CAPACITY, 4 * objectives.size)
         self._members: dict[bytes, Member] = {}
-        self._offers, self._filtered = 0, True
+        self._offers = 0
+        self._filtered = np.empty((0, 0))  # the values of the first members, which are undominated
 
     def offer(self, point: Array, evaluation: Evaluation, number: int) -> None:
         """Take a feasible point whose values are finite. Of its repeats, the first stands."""
         self._members.setdefault(point.tobytes(), Member(number, point.copy(), evaluation))
-        self._offers, self._filtered = self._offers + 1, False
+        self._offers += 1
         if self._offers % _PERIOD == 0 and len(members := self.all()) > self._capacity:
-            self._keep(self.spread(members, self._capacity // 2))
+            kept = self.spread(members, self._capacity // 2)
+            self._members = {each.point.tobytes(): each for each in kept}
+            self._filtered = self._values(kept)
+
+    def by_point(self) -> Mapping[bytes, Member]:
+        """The points that nothing dominates, under their bytes, in the order in which they came."""
+        members, old = self._members, len(self._filtered)
+        if old < len(members):
+            values = self._values(list(itertools.islice(members.values(), old, None)))
+            values = np.vstack([self._filtered, values]) if old else values
+            kept = undominated(values)
+            for name in list(itertools.compress(members, (~kept).tolist())):
+                del members[name]
+            self._filtered = values[kept]
+        return members
 
     def all(self) -> list[Member]:
-        """The points that nothing dominates, in the order in which they came."""
-        members = list(self._members.values())
-        if not self._filtered:
-            kept = np.flatnonzero(undominated(self._values(members))).tolist()
-            self._keep(members := [members[i] for i in kept])
-        return members
+        """The same points as a list."""
+        return list(self.by_point().values())
 
     def answer(self) -> list[Member]:
         """As many of them as the user asked for, in order of the first objective."""
@@ -65,7 +78,3 @@ class Front:
 
     def _values(self, members: list[Member]) -> Array:
         return self._objectives.to_minimise([each.evaluation.value for each in members])
-
-    def _keep(self, members: list[Member]) -> None:
-        self._members = {each.point.tobytes(): each for each in members}
-        self._filtered = True
