@@ -75,13 +75,12 @@ class Evaluator:
 
     def evaluate(self, points: Array, lag: int = 0) -> tuple[Values, Evaluations]:
         """See `Source.evaluate`."""
-        if self._lined or self.problem.batch:
-            rows = points if points.ndim > 1 else points[None]
-            keys, evaluations = self._in_flight(rows, lag) if self._lined else self._together(rows)
-            return np.asarray(keys) if points.ndim > 1 else float(keys[0]), evaluations
+        if self._lined:
+            keys, evaluations = self._in_flight(np.atleast_2d(points), lag)
+            return np.array(keys) if points.ndim > 1 else keys[0], evaluations
         if points.ndim == 1:
             return self._count(points, evaluation := self.problem.evaluate(points)), (evaluation,)
-        return self._one_by_one(points)
+        return self._together(points) if self.problem.batch else self._one_by_one(points)
 
     def spend_reserve(self, points: Array) -> list[Evaluation]:
         """Records for all these points once the search has ended, or none if there is no room."""
@@ -132,13 +131,13 @@ class Evaluator:
                 break
         return np.array(keys), evaluations
 
-    def _together(self, points: Array) -> tuple[Array | list[float], Evaluations]:
+    def _together(self, points: Array) -> tuple[Array, Evaluations]:
         """Bare values stay an array, as a record for each would cost more than a cheap function."""
         points, problem = points[: self.budget - self.archive.nfev], self.problem
         bare = not (problem.constraints or problem.skips)
         answers = problem.call(points) if bare else problem.evaluate_all(points)
         if isinstance(answers, list):
-            return list(map(self._count, points, answers)), answers
+            return np.array(list(map(self._count, points, answers))), answers
         keys = self.archive.add_values(points, answers)
         self.review()
         return keys, None
