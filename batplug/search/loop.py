@@ -134,8 +134,9 @@ class Loop:
         out: deque[tuple[Batch, int]] = deque()
         driver, evaluate = self.driver, source.evaluate
         source.reason = source.reason or self.reason
+        ask = self.ask if self._lag or self._remembers else self._propose  # no count is needed
         while not source.reason:
-            batch = quietly(self.ask)
+            batch = quietly(ask)
             if self._lag:
                 points = np.atleast_2d(batch.points)
                 out.extend((batch, row) for row in range(len(points)))
@@ -143,7 +144,10 @@ class Loop:
                 quietly(self.catch_up)
             else:  # nothing else is out, so no answer need wait
                 keys, evaluations = evaluate(batch.points, 0)
-                quietly(self._teach_whole, batch, keys, evaluations)
+                if type(batch.members) is int and not self._remembers:
+                    quietly(driver.learn, batch.members, batch.proposed, keys, evaluations)
+                else:
+                    quietly(self._teach_whole, batch, keys, evaluations)
             if not source.reason and (self._remembers or driver.reason):
                 source.reason = self.reason
             if after_batch:
@@ -244,9 +248,6 @@ class Loop:
             self.tell(*out.popleft(), key, evaluations[i] if evaluations else None)
 
     def _teach_whole(self, batch: Batch, told: Values, evaluations: Evaluations) -> None:
-        if type(batch.members) is int and not self._remembers:
-            self.driver.learn(batch.members, batch.proposed, told, evaluations)
-            return
         keys = np.atleast_1d(told)
         if count := len(keys):  # it is short of the batch if the run has ended
             proposed = batch.proposed[:count] if batch.proposed.ndim > 1 else batch.proposed[None]

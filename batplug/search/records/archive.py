@@ -98,8 +98,11 @@ class Archive(BestPoint):
         bare = not (limits or several or evaluation.failure) and evaluation.violation is None
         self.log.add(self.nfev, point, evaluation.value, None if bare else evaluation)
         self.nfev += 1
-        if bare and self.usable and (key := self.sign * evaluation.value) >= self.best_key:
-            return key  # as most points are
+        if bare and self.usable and not self._sample and evaluation.value == evaluation.value:
+            key = self.sign * evaluation.value  # most records are such, so their way is short
+            if key < self.best_key and self.offer(point, evaluation, key, None, self.nfev):
+                self._note_gain(self.nfev, evaluation.value)
+            return key
         if not bare:
             self.nbarred += evaluation.barred
             self.nfail += bool(evaluation.failure)
