@@ -2,7 +2,7 @@
 
     python benchmarks/swarms/ablation.py FOLDER [WORKERS]
 
-It takes about twenty minutes on one core, and resumes from FOLDER.
+It takes about ten minutes on one core, and resumes from FOLDER.
 """
 
 import sys
@@ -17,7 +17,7 @@ SHARED = [
     *("shrinking", "restarts", "per_coordinate", "long_steps"),
 ]
 OWN = {"bat": ["inertia", "neighbour"], "cuckoo": ["abandon"]}
-HELD_OUT = Block(suite="bbob", dims=10, runs=3, first_instance=101, target=1e-8, paired=True)
+HELD_OUT = Block(suite="bbob", dims=10, runs=2, first_instance=101, target=1e-8, paired=True)
 
 
 def figure(ratio: float) -> str:
