@@ -9,6 +9,7 @@ from typing import Any
 
 import batplug
 from batplug import check_number
+from batplug_pymoo import front_baselines
 from batplug_pymoo.peer import PymooPeer
 
 _DE_VARIANTS = [
@@ -171,4 +172,5 @@ def batplug_baselines() -> list[batplug.Baseline]:
         GA.baseline("pymoo:GA", "pymoo's real-coded genetic algorithm"),
         CMAES.baseline("pymoo:CMAES", "pymoo's CMA-ES, with restarts"),
         ISRES.baseline("pymoo:ISRES", "pymoo's evolution strategy with stochastic ranking"),
+        *front_baselines.BASELINES,
     ]

@@ -21,13 +21,18 @@ class PymooPeer(batplug.Peer):
     def build(self, **shared: Any) -> Any:
         """The pymoo algorithm, not yet set up. `shared` holds `repair` if there are integers."""
 
+    def arguments_for(self, problem: batplug.Problem) -> dict[str, Any]:
+        """More arguments for `build`, if any depend on the problem."""
+        return {}
+
     def set_up(self, meter: Meter, seed: int) -> Any:
         """The pymoo algorithm, ready to search the meter's problem."""
         from pymoo.core.termination import NoTermination
 
         shared = {"repair": _rounding(meter)} if meter.problem.integer.any() else {}
         problem = _problem(meter, seed)
-        return self.build(**shared).setup(problem, termination=NoTermination(), seed=seed)
+        algorithm = self.build(**shared, **self.arguments_for(meter.problem))
+        return algorithm.setup(problem, termination=NoTermination(), seed=seed)
 
     def start_from(self, x0: Array, algorithm: Any) -> None:
         """Make the point a member of the first population."""
@@ -64,9 +69,8 @@ def _problem(meter: Meter, seed: int) -> Any:
         rng = np.random.default_rng([seed, 1])  # not pymoo's stream, which would repeat the point
         count = measure(rng.uniform(meter.low, meter.high, (1, meter.dim)))["G"].shape[1]
     margin = meter.problem.integer / 2  # so that the whole numbers at the ends have their share
-    return Metered(
-        n_var=meter.dim, n_ieq_constr=count, xl=meter.low - margin, xu=meter.high + margin
-    )
+    sizes = meter.dim, meter.problem.objectives, count
+    return Metered(*sizes, xl=meter.low - margin, xu=meter.high + margin)
 
 
 def _rounding(meter: Meter) -> Any:

@@ -27,6 +27,7 @@ class Baseline:
             without "integers" its points are rounded, and without "x0" that point is evaluated
             for it first.
         revision: A number that rises whenever its seeded results change. Stored runs record it.
+        objectives: The fewest and the most that it can search for.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Baseline:
     listed: bool = True
     supports: Collection[str] = ()
     revision: int = 1
+    objectives: tuple[int, int] = (1, 1)
 
     def __post_init__(self) -> None:
         check_count(f"{self.name}: revision", self.revision)

@@ -16,7 +16,8 @@ class Measurements:
     """What was measured at n points. NaN stands for what is not known.
 
     Attributes:
-        objective: Shape (n,): the value to minimise, at infeasible points too.
+        objective: Shape (n,): the value to minimise, at infeasible points too. A meter of several
+            objectives gives a column for each.
         inequalities: Shape (n, m). A point is feasible where each is at most 0.
         equalities: Shape (n, k). A point is feasible where each is within its tolerance of 0.
         tolerance: Shape (k,).

@@ -18,7 +18,7 @@ from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.evaluation import Evaluation, key_of, violation_of
 from batplug.contracts.measurements import Measurements
 from batplug.contracts.parts import Parts
-from batplug.contracts.problem import Problem
+from batplug.contracts.problem import Problem, signs_of
 from batplug.contracts.types import Array
 
 PENALTY = 1e30
@@ -44,6 +44,9 @@ class Meter:
     `best` and `error` are then free of noise, the curve holds only that error, at the budget, and
     `target` ends nothing.
 
+    With several objectives, contenders get a row of values to minimise for each point. Feasible
+    points then all count as 0 here, and `on_feasible` is told of each so that it can keep a front.
+
     Args:
         problem: What to measure.
         budget: The most evaluations that it allows.
@@ -60,6 +63,9 @@ class Meter:
         curve_nfev: The evaluation count at each feasible improvement.
         curve_error: The error after each of those.
         noisy: Whether the same point gives different values.
+        values: With several objectives, those of `x` as contenders see them.
+        on_feasible: With several, it is given each feasible point, its values as contenders see
+            them, and its place among the evaluations.
     """
 
     def __init__(self, problem: Problem, budget: int, target: float | None = None) -> None:
@@ -69,11 +75,14 @@ class Meter:
         self.dim = problem.dim
         self.noisy = problem.noiseless is not None
         self._sign = -1.0 if problem.maximize else 1.0
-        self._constrained = problem.constrained
+        self._signs: Any = signs_of(problem.directions) if problem.directions else self._sign
+        self._bare = not (problem.constrained or problem.directions)
         self.nfev = 0
         self.x: Array | None = None
         self.best, self.error = self._sign * math.inf, math.inf
-        self.violation = math.inf if self._constrained else 0.0
+        self.violation = math.inf if problem.constrained else 0.0
+        self.values = np.empty(0)
+        self.on_feasible: Callable[[Array, Array, int], object] = lambda *_: None
         self.constraint_values = np.empty(0), np.empty(0)
         self.diversity: list[tuple[int, float]] = []
         self.curve_nfev = array("q")
@@ -100,10 +109,11 @@ class Meter:
         """Whether the budget is spent or the target reached."""
         return self.nfev >= self.budget or self._reached
 
-    def __call__(self, point: ArrayLike) -> float:
+    def __call__(self, point: ArrayLike) -> Any:
         """Evaluate one point. If it is infeasible, the answer is 1e30 × (1 + its violation)."""
-        if self._constrained:
-            return self.batch(np.asarray(point)[None]).item()
+        if not self._bare:
+            (answer,) = self.batch(np.asarray(point)[None]).tolist()
+            return answer
         if self.nfev >= self.budget or self._reached:
             raise BudgetSpentError
         x = self._admit(point)
@@ -115,12 +125,11 @@ class Meter:
 
     def batch(self, points: ArrayLike) -> Array:
         """Evaluate the rows of `points`. If the budget ends among them, those before it count."""
-        if self._constrained:
+        if not self._bare:
             measured = self.measure(points)
-            violation = measured.violation
+            values, violation = measured.objective.T, measured.violation
             penalised = np.fmin(PENALTY * (1.0 + np.minimum(violation, 1e250)), math.inf)
-            as_it_is = (violation == 0) | (measured.objective == math.inf)
-            return np.where(as_it_is, measured.objective, penalised)
+            return np.where((violation == 0) | (values == math.inf), values, penalised).T
         rows, allowed = self._allow(points)
         values = self._sign * self._evaluate(self.problem.fun, allowed)
         for i in (values < self._least).nonzero()[0].tolist():
@@ -133,12 +142,17 @@ class Meter:
         rows, allowed = self._allow(points)
         measured = self._measure(self.problem.fun, allowed)
         values, violations = measured.objective, measured.violation
+        several = values.ndim > 1
+        levels = np.where(values[:, 0] < math.inf, 0.0, math.inf) if several else values
         for i, (value, violation) in enumerate(
-            zip(values.tolist(), violations.tolist(), strict=True)
+            zip(levels.tolist(), violations.tolist(), strict=True)
         ):
             best = self._offer(allowed[i], value, violation, self.nfev + i + 1)
             if best and self.problem.noiseless is None:
                 self.constraint_values = measured.inequalities[i], measured.equalities[i]
+                self.values = values[i]
+            if several and value == violation == 0:
+                self.on_feasible(allowed[i], values[i], self.nfev + i + 1)
         errors = self._charge(rows, values)
         return Measurements(errors, measured.inequalities, measured.equalities, measured.tolerance)
 
@@ -160,6 +174,10 @@ class Meter:
             self._evidence = evidence
             self._score(self._admit(point))
 
+    def redraw(self, points: Array) -> Measurements:
+        """Evaluate points again, outside the budget and the score. It is not for contenders."""
+        return self._measure(self.problem.fun, points)
+
     def confirm(self, draws: int) -> None:
         """Evaluate the best point again, outside the budget, in case it was a lucky draw.
 
@@ -169,7 +187,7 @@ class Meter:
             return
 
         def draw() -> Array:
-            measured = self._measure(self.problem.fun, x[None])
+            measured = self.redraw(x[None])
             return np.r_[measured.objective, measured.inequalities[0], measured.equalities[0]]
 
         below, near = self.constraint_values
@@ -214,15 +232,18 @@ class Meter:
 
     def _evaluate(self, function: Any, points: Array) -> Array:
         values = np.asarray(self._call(function, points.copy()), dtype=float)
-        if values.shape != (len(points),):
+        count = len(self.problem.directions)
+        if values.shape != ((len(points), count) if count else (len(points),)):
             raise InputError(
                 f"{self.problem.name} returned shape {values.shape} for {len(points)} points; "
-                "it must return one value per row"
+                f"it must return {f'{count} values' if count else 'one value'} per row"
             )
         return values
 
     def _measure(self, function: Any, points: Array) -> Measurements:
-        values = self._sign * self._evaluate(function, points)
+        values = self._signs * self._evaluate(function, points)
+        if values.ndim > 1:  # one value that is not finite fails the whole point
+            values[~np.isfinite(values).all(axis=1)] = math.inf
         inequalities = self._limits("constraints", points)
         equalities = self._limits("equalities", points)
         tolerance = np.full(equalities.shape[1], self.problem.constraint_tol)

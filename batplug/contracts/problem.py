@@ -16,13 +16,19 @@ from batplug.contracts.evaluation import EQUALITY_TOLERANCE
 from batplug.contracts.types import Array
 
 
+def signs_of(directions: Sequence[str]) -> Array:
+    """What each objective is multiplied by so that less is better, and to turn it back."""
+    return np.array([-1.0 if each == "max" else 1.0 for each in directions])
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A function to minimise or maximise over a box, perhaps under constraints.
 
     Attributes:
         name: Its name within its suite.
-        fun: Takes points of shape (n, D) and returns values of shape (n,).
+        fun: Takes points of shape (n, D) and returns values of shape (n,), or with `directions` a
+            row of values for each point.
         bounds: A (low, high) row per variable.
         optimum: The best feasible value, if known.
         x_opt: A point with that value, if known. Shifting needs it.
@@ -43,6 +49,11 @@ class Problem:
         unordered: For each variable, or for all, whether its whole numbers stand for options.
         limits: With `unbounded`, a (low, high) row per variable that no point may pass. They hold
             `bounds`, and may be infinite, as they all are by default.
+        directions: If there are several objectives, `"min"` or `"max"` for each.
+        true_front: With those, a function of no arguments that gives rows of values spread over the
+            best possible front, if that is known. It is the same in every instance.
+        reference_point: With those, the values from which hypervolumes are measured. By default it
+            lies a tenth of each objective's range beyond the worst on the front.
     """
 
     name: str
@@ -63,6 +74,9 @@ class Problem:
     periodic: ArrayLike = False
     unordered: ArrayLike = False
     limits: Array | None = None
+    directions: Sequence[str] = ()
+    true_front: Callable[[], Array] | None = None
+    reference_point: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "bounds", np.array(self.bounds, dtype=float))
@@ -76,6 +90,7 @@ class Problem:
                 raise self._error(f"{field} must be true or false, not {given!r:.80}")
         check_number(f"{self.name}: constraint_tol", self.constraint_tol, at_least=0)
         self._check_scales()
+        self._check_directions()
         if self.limits is not None:
             object.__setattr__(self, "limits", self._read_limits())
         if self.x0 is not None:
@@ -93,6 +108,11 @@ class Problem:
             return self.bounds
         opened = np.array([-np.inf, np.inf]) if self.limits is None else self.limits
         return np.where(self.bounds[:, :1] < self.bounds[:, 1:], opened, self.bounds)
+
+    @property
+    def objectives(self) -> int:
+        """The number of objectives."""
+        return len(self.directions) or 1
 
     @property
     def constrained(self) -> bool:
@@ -142,6 +162,29 @@ class Problem:
                     f"not ({low}, {high})"
                 )
 
+    def _check_directions(self) -> None:
+        given = self.directions
+        listed = isinstance(given, list | tuple) and all(each in ("min", "max") for each in given)
+        if not listed or len(given) == 1:
+            raise self._error(
+                f'directions must list "min" or "max" for each of two or more objectives, '
+                f"not {given!r:.80}"
+            )
+        if self.true_front is not None and not (given and callable(self.true_front)):
+            raise self._error("true_front must be a function of no arguments, and needs directions")
+        if (point := self.reference_point) is not None:
+            if (
+                not given
+                or not isinstance(point, Sequence | np.ndarray)
+                or len(point) != len(given)
+            ):
+                raise self._error("reference_point must have a number for each of the directions")
+            for value in point:
+                check_number(f"{self.name}: reference_point", value)
+        for field in ("optimum", "x_opt", "noiseless", "maximize") if given else ():
+            if getattr(self, field) is not None and getattr(self, field) is not False:
+                raise self._error(f"{field} applies to one objective, and directions lists several")
+
     def _read_limits(self) -> Array:
         limits = np.array(self.limits, dtype=float)
         if not self.unbounded:
@@ -178,6 +221,15 @@ class Suite(ABC):
 
     groups: Mapping[str, Sequence[str]] = MappingProxyType({})
     """Named subsets of `functions`, if it has any."""
+
+    usual_functions: Sequence[str] | None = None
+    """Those that a study runs unless it names some. The default is all."""
+
+    usual_dimensions: Mapping[str, int] = MappingProxyType({})
+    """For functions whose number of variables may be chosen, the default where it is not 10."""
+
+    by_value: bool = False
+    """Whether tables give values even where the optimum is known, as is usual for designs."""
 
     checked_in: int | None = None
     """If large problems are slow to build, the most variables in which a plan is checked.

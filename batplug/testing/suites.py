@@ -55,9 +55,11 @@ def _feasible(problem: Problem) -> NDArray[np.bool_]:
 def shape(suite: Suite) -> None:
     for problem in _problems(suite):
         found = np.shape(_sample(problem))
+        wanted = (7, problem.objectives) if problem.directions else (7,)
+        values = "a value for each direction" if problem.directions else "one value"
         require(
-            found == (7,),
-            f"{problem.name} returned shape {found} for 7 points. Return one value per row",
+            found == wanted,
+            f"{problem.name} returned shape {found} for 7 points. Return {values} per row",
         )
         for kind, function in (
             ("constraints", problem.constraints),

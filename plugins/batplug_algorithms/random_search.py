@@ -24,4 +24,4 @@ def _configure(options: Mapping[str, Any]) -> Callable[[batplug.Meter, int], Non
 
 @batplug.hookimpl
 def batplug_baselines() -> list[batplug.Baseline]:
-    return [batplug.Baseline("random", "Uniform random search", _configure)]
+    return [batplug.Baseline("random", "Uniform random search", _configure, objectives=(1, 100))]

@@ -11,6 +11,7 @@ import batplug
 from batplug_niapy.baselines import source_probabilities
 
 LISTED = [e.name for e in batplug.entries("baseline") if e.plugin.listed and ":" in e.name]
+LISTED = [name for name in LISTED if batplug.get_contender(name).objectives[0] == 1]
 LISTED.remove("ng:NGOpt")  # at these budgets it picks a local search that takes no seed
 every_baseline = pytest.mark.parametrize("spec", LISTED)
 pytestmark = pytest.mark.filterwarnings("error")

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import contextlib
-import copy
 import dataclasses
 import itertools
 from collections.abc import Callable, Collection
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +28,7 @@ from batplug.search.driving.driver import Evaluations
 from batplug.search.loop import Loop
 from batplug.search.records.archive import Archive
 from batplug.search.records.result import BUDGET_SPENT
+from batplug.search.statement.objectives import MOST_OBJECTIVES, Objectives
 from batplug.search.statement.problem import SearchProblem
 from batplug.search.statement.settings import read_settings
 
@@ -45,6 +46,7 @@ class Contender:
         revision: A number that rises whenever its seeded results change.
         supports: What it deals with itself, as in `Baseline`. Our own variants deal with all.
         baseline: The baseline itself, if it was given as an object and not by its name.
+        objectives: The fewest and the most that it can search for.
     """
 
     label: str
@@ -53,6 +55,17 @@ class Contender:
     revision: int = 1
     supports: Collection[str] = FEATURES
     baseline: Baseline | None = None
+    objectives: tuple[int, int] = (1, MOST_OBJECTIVES)
+
+    def check(self, problem: Problem) -> None:
+        """Refuse a problem with more or fewer objectives than it can search for."""
+        (least, most), count = self.objectives, problem.objectives
+        if not least <= count <= most:
+            takes = "one objective" if most == 1 else f"{least} to {most} objectives"
+            hint = "; the baselines for several include pymoo:NSGA2 and random" * (most == 1)
+            raise InputError(
+                f"{self.label} searches for {takes}, and {problem.name} has {count}{hint}"
+            )
 
     def fallbacks(self, problem: Problem) -> tuple[str, ...]:
         """What stands in on this problem for support that it lacks: "penalty", "rounding", both."""
@@ -64,6 +77,7 @@ class Contender:
 
     def run(self, meter: Meter, seed: int) -> None:
         """Minimise the meter's problem. The outcome is read from the meter."""
+        self.check(meter.problem)
         with contextlib.suppress(BudgetSpentError), np.errstate(all="ignore"):
             if isinstance(self.recipe, Variant):
                 _run_variant(get_variant(self.recipe), meter, seed)
@@ -78,11 +92,11 @@ def get_contender(spec: Any) -> Contender:
         return spec
     if isinstance(spec, Peer):
         peer, named = spec, Spec(type(spec).__name__, options_of(spec))
-        given = Baseline(named.name, "", lambda _: copy.deepcopy(peer), True, peer.supports)
-        return Contender(str(named), str(named), named, peer.revision, peer.supports, given)
+        given = peer.baseline(named.name, "")
+        return _of_baseline(named, dataclasses.replace(given, configure=lambda _: deepcopy(peer)))
     if isinstance(spec, Baseline):
         _configure(spec, named := Spec(spec.name))
-        return Contender(spec.name, spec.name, named, spec.revision, spec.supports, spec)
+        return _of_baseline(named, spec)
     if not isinstance(spec, str | Spec):
         variant = get_variant(spec)
         return Contender(variant.short_name, str(variant), variant, variant.algorithm.revision())
@@ -91,10 +105,8 @@ def get_contender(spec: Any) -> Contender:
     if isinstance(entry.plugin, Baseline):
         if parsed.randomiser:
             raise InputError(f"{entry.name} is a baseline, and takes no randomiser")
-        baseline = entry.plugin
-        _configure(baseline, parsed)
-        proper = Spec(entry.name, parsed.options)
-        return Contender(str(proper), str(proper), proper, baseline.revision, baseline.supports)
+        _configure(entry.plugin, parsed)
+        return _of_baseline(Spec(entry.name, parsed.options), entry.plugin, installed=True)
     variant = get_variant(parsed)
     law = parsed.randomiser
     if law:
@@ -105,25 +117,31 @@ def get_contender(spec: Any) -> Contender:
     return Contender(label, str(variant), variant, variant.algorithm.revision())
 
 
+def _of_baseline(spec: Spec, baseline: Baseline, *, installed: bool = False) -> Contender:
+    traits = baseline.revision, baseline.supports, None if installed else baseline
+    return Contender(str(spec), str(spec), spec, *traits, baseline.objectives)
+
+
 class _Metered:
     """A meter as the source of a loop. The meter keeps the score, so that all are scored alike."""
 
     def __init__(self, meter: Meter, archive: Archive) -> None:
         self._meter, self._archive = meter, archive
-        self._constrained = meter.problem.constrained
+        self._several = meter.problem.objectives > 1
+        self._bare = not (meter.problem.constrained or self._several)
         self.reason: str | None = None
 
     def evaluate(self, points: Array, lag: int) -> tuple[Values, Evaluations]:
         meter, evaluations = self._meter, None
-        if self._constrained:
+        if not self._bare:
             measured = meter.measure(np.atleast_2d(points))
-            failed = measured.objective == np.inf  # the meter's word for NaN
-            columns = measured.objective, measured.inequalities, measured.equalities
+            values, failed = measured.objective.tolist(), measured.objective == np.inf  # or NaN
+            if self._several:
+                values, failed = map(tuple, values), failed[:, 0]
+            limits = measured.inequalities.tolist(), measured.equalities.tolist()
             tolerances = itertools.repeat(measured.tolerance.tolist())
             violations = np.where(failed, np.nan, measured.violation).tolist()
-            evaluations = list(
-                map(Evaluation, *(c.tolist() for c in columns), tolerances, violations)
-            )
+            evaluations = list(map(Evaluation, values, *limits, tolerances, violations))
             ranks = list(map(self._archive.key, evaluations))
             keys: Values = ranks[0] if points.ndim == 1 else np.array(ranks)
         else:
@@ -135,7 +153,13 @@ class _Metered:
 
 def _run_variant(variant: Variant, meter: Meter, seed: int) -> None:
     space, tolerance = space_of(meter.problem), meter.problem.constraint_tol
-    problem = SearchProblem(space=space, noisy=meter.noisy, constraint_tol=tolerance)
+    count = len(meter.problem.directions)
+    problem = SearchProblem(
+        space=space,
+        objectives=Objectives((1.0,) * count) if count else None,
+        noisy=meter.noisy,
+        constraint_tol=tolerance,
+    )
     settings = read_settings(problem, meter.budget, seed, None, variant.width)
     archive = Archive(problem, variant.pop_size(len(space.low)))
     loop = Loop(variant, archive, dataclasses.replace(settings, estimate=False))

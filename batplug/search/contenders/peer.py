@@ -39,6 +39,9 @@ class Peer(ABC):
     revision: ClassVar[int] = 1
     """A number that rises whenever its seeded results change."""
 
+    objectives: ClassVar[tuple[int, int]] = (1, 1)
+    """The fewest and the most that it can search for."""
+
     @abstractmethod
     def attempt(self, meter: Meter, seed: int) -> None:
         """Minimise the meter until it raises `BudgetSpentError` or the optimiser gives up."""
@@ -47,7 +50,8 @@ class Peer(ABC):
     def baseline(cls, name: str, description: str) -> Baseline:
         """The `Baseline` that builds this class from a spec's options."""
         configure = functools.partial(build, name, cls)
-        return Baseline(name, description, configure, supports=cls.supports, revision=cls.revision)
+        traits = cls.supports, cls.revision, cls.objectives
+        return Baseline(name, description, configure, True, *traits)
 
     @staticmethod
     def starting_point(meter: Meter) -> Array | None:

@@ -49,6 +49,7 @@ class View(Meter):
             x0=None if whole.x0 is None else np.clip(space.encode(whole.x0), low, high),
             unbounded=whole.unbounded,
             limits=None if whole.limits is None else np.transpose(space.limits or (low, high)),
+            directions=["min"] * len(whole.directions),
         )
         super().__init__(problem, outer.budget - outer.nfev)
         self.noisy = outer.noisy
@@ -74,7 +75,7 @@ class View(Meter):
         if not self._finite:
             return values
         real = values < np.inf
-        self._worst = values.max(where=real, initial=self._worst)
+        self._worst = worst = np.maximum(self._worst, values.max(0, where=real, initial=-np.inf))
         # Before any finite value there is no scale to go by, so the stand-in is merely huge.
-        stand_in = self._worst + abs(self._worst) + 1.0 if self._worst > -np.inf else _HUGE
-        return np.where(real, values, stand_in)
+        known = np.where(worst > -np.inf, worst, _HUGE / 2)
+        return np.where(real, values, known + abs(known) + 1.0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,8 +25,8 @@ class BlurredMeter(Meter):
         super().__init__(problem, task.budget, task.target)
         self._digits, self._roughness = task.digits, task.roughness
 
-    def __call__(self, point: ArrayLike) -> float:
-        return self.batch(np.asarray(point)[None]).item()
+    def __call__(self, point: ArrayLike) -> Any:
+        return self.batch(np.asarray(point)[None]).tolist()[0]
 
     def measure(self, points: ArrayLike) -> Measurements:
         true, rows = super().measure(points), self._admit(points)
@@ -34,7 +35,8 @@ class BlurredMeter(Meter):
         return Measurements(true.objective, below, equal, true.tolerance)
 
     def _charge(self, rows: Array, values: Array) -> Array:
-        return super()._charge(rows, self._blur(rows[: len(values)], values[:, None], b"f")[:, 0])
+        blurred = self._blur(rows[: len(values)], np.column_stack([values]), b"f")
+        return super()._charge(rows, blurred.reshape(values.shape))
 
     def _blur(self, points: Array, values: Array, kind: bytes) -> Array:
         if self._roughness:
