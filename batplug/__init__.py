@@ -32,7 +32,7 @@ from batplug.contracts.problem import Problem, Suite
 from batplug.contracts.randomiser import Randomiser
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Shape, Values
-from batplug.contracts.variables import Choice, Integer, Real
+from batplug.contracts.variables import Bits, Choice, Integer, Permutation, Real
 from batplug.evaluation.checkpoints.loading import load
 from batplug.in_scipy import scipy_method
 from batplug.plotting import plot
@@ -48,6 +48,7 @@ __all__ = [
     "Algorithm",
     "Array",
     "Baseline",
+    "Bits",
     "BudgetSpentError",
     "Choice",
     "Contender",
@@ -62,6 +63,7 @@ __all__ = [
     "Meter",
     "Optimizer",
     "Peer",
+    "Permutation",
     "PluginWarning",
     "Preset",
     "Problem",

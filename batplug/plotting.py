@@ -9,6 +9,7 @@ import numpy as np
 
 from batplug.contracts.errors import InputError
 from batplug.search.domain.axes import Options
+from batplug.search.domain.blocks import Block, Order, Subset
 from batplug.search.domain.matching import label_of
 from batplug.search.records.table import EvaluationTable
 
@@ -111,9 +112,22 @@ def _progress(axes: Axes, result: Any, table: EvaluationTable) -> None:
 
 
 def _against(axes: Axes, result: Any, table: EvaluationTable, i: int, name: str) -> None:
-    axis = table.variables.axes[i] if table.variables.axes else None
-    positions, best = table[name], result.x[name if table.variables.names else i]
-    if isinstance(axis, Options):
+    variables = table.variables
+    axis = variables.axes[i if variables.names else variables.owners[i]] if variables.axes else None
+    positions, best = table[name], result.x[name if variables.names else i]
+    if isinstance(axis, Block) and variables.names:
+        rows = axis.coordinates(positions.tolist())
+        answer = axis.coordinates([best])[0] if len(result.history) else np.nan
+        if isinstance(axis, Subset):
+            positions, best, name = rows.sum(axis=1), np.sum(answer), f"{name}: bits set"
+        else:
+            positions, best, name = (rows != answer).sum(axis=1), 0, f"{name}: places unlike x"
+    elif isinstance(axis, Order) and axis.options:
+        positions = [f"{label_of(each)!s:.24}" for each in positions]
+        best = f"{label_of(best)!s:.24}"
+        positions = np.char.replace(positions, "$", r"\$")
+        best = best.replace("$", r"\$")
+    elif isinstance(axis, Options):
         labels = [f"{label_of(each)!s:.24}" for each in axis.options]
         slanted: dict[str, Any] = (
             {"rotation": 40, "ha": "right"} if sum(map(len, labels)) > 24 else {}
@@ -123,7 +137,7 @@ def _against(axes: Axes, result: Any, table: EvaluationTable, i: int, name: str)
         jitter = np.random.default_rng(0).uniform(-0.2, 0.2, len(table))
         positions = axis.coordinates(positions.tolist()) + jitter
         best = axis.coordinates([best])[0] if len(result.history) else np.nan
-    elif table.space.log[i]:
+    elif axis.log if axis else table.space.log[i]:
         axes.set_xscale("log")
     _scatter(axes, table, positions)
     if len(result.history):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
 
@@ -36,6 +37,8 @@ class Search:
         width: How many points the caller keeps out for evaluation at once.
         unordered: Which variables are choices, if any is. Their whole numbers stand for the
             options in an order that each run draws afresh.
+        bits: The indices of the variables that stand for bits. One is set where it is above 0.
+        orders: For each order, the indices of its items' keys, by which the items are sorted.
     """
 
     rng: np.random.Generator
@@ -53,6 +56,8 @@ class Search:
     width: int = 1
     unordered: Any = None
     guess: Array | None = None
+    bits: Any = field(default_factory=lambda: np.empty(0, dtype=int))
+    orders: Sequence[Any] = ()
 
     @property
     def dim(self) -> int:
@@ -87,6 +92,7 @@ class Algorithm(ABC):
             option it is named `start`.
         breeding: With several objectives, whether children of the best points so far take turns
             with the algorithm's own points. They then make most of the points.
+        bit_transfer: How a point's numbers become bits. As an option it is named `transfer`.
     """
 
     name: ClassVar[str]
@@ -113,6 +119,12 @@ class Algorithm(ABC):
     Such points are told after the rest of their batch. Under noise every point is evaluated.
     """
 
+    combinatorial: ClassVar[bool] = False
+    """Whether it searches `Search.bits` and `Search.orders` as what they are.
+
+    If not, the driver turns its steps into flips and insertions, however short they are.
+    """
+
     plans_ahead: ClassVar[bool] = False
     """Whether it makes lasting choices from `Search.horizon`, such as a population's size.
 
@@ -127,6 +139,9 @@ class Algorithm(ABC):
     width: int | None = field(default=None, metadata={"later": True, "in flight": True})
     start_law: Any = field(default=None, metadata={"later": True, "option": "start"})
     breeding: bool = field(default=False, metadata={"later": True})
+    bit_transfer: Literal["share", "round", "s1", "s2", "s3", "s4", "v1", "v2", "v3", "v4"] = field(
+        default="share", metadata={"later": True, "option": "transfer"}
+    )
 
     def __post_init__(self) -> None:
         if self.pop_size is not None and self.pop_size < self.min_pop_size:
@@ -166,8 +181,9 @@ class Algorithm(ABC):
         """Take the values of points from one `ask`, in the form in which they were proposed.
 
         `points` are as evaluated: inside the box, except that a periodic variable lies in the
-        period around the best point. Usually the whole batch comes back before the next `ask`, but
-        any part of it may come late or never.
+        period around the best point, and with the bits and keys that the driver made of them.
+        Usually the whole batch comes back before the next `ask`, but any part of it may come late
+        or never.
         """
 
     def adopt(self, point: Array, value: float) -> None:  # noqa: B027 - optional by design

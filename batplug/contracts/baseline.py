@@ -9,7 +9,7 @@ from typing import Any
 from batplug.contracts.errors import check_count, unknown
 from batplug.contracts.meter import Meter
 
-FEATURES = ("constraints", "integers", "x0")
+FEATURES = ("constraints", "integers", "orders", "x0")
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,8 @@ class Baseline:
         listed: Whether `batplug list` shows it. Large families list a few members.
         supports: What `run` deals with itself. Without "constraints" it gets the meter's penalty,
             without "integers" its points are rounded, and without "x0" that point is evaluated
-            for it first.
+            for it first. With "orders" it gets a problem that is one order as it is. Otherwise
+            it gets random keys, by which the items are sorted.
         revision: A number that rises whenever its seeded results change. Stored runs record it.
         objectives: The fewest and the most that it can search for.
     """

@@ -36,8 +36,9 @@ class Meter:
 
     Contenders always minimise. They get the error (how far the value is from the optimum) where the
     optimum is known and the value where it is not, negated if it is to be maximised, with +inf for
-    NaN. A point is first clipped to the problem's `reach`, and its integers are
-    rounded. One evaluation pays for the objective and all the constraints at one point.
+    NaN. A point is first clipped to the problem's `reach`, its integers are rounded, and the
+    places of an order get their numbers' ranks. One evaluation pays for the objective and all
+    the constraints at one point.
 
     The best point is the best feasible one, or else the least infeasible. If the problem has
     `noiseless`, it is the contender's recommendation, or else the point with the best draw.
@@ -96,6 +97,7 @@ class Meter:
         self._call: Callable[[Any, Array], Any] = operator.call  # `Contender.run` may replace it
         integer = problem.integer
         self._integer = integer if integer.any() else None
+        self._orders = problem.orders
         self._floor = np.where(integer, np.ceil(self.low), self.low)
         self._ceiling = np.where(integer, np.floor(self.high), self.high)
         if problem.unbounded:
@@ -215,7 +217,10 @@ class Meter:
         self._keep(x, float(mean[0]), float(violation), nfev)
 
     def _admit(self, points: ArrayLike) -> Array:
-        return admissible(points, self._floor, self._ceiling, self._integer)
+        inside = admissible(points, self._floor, self._ceiling, self._integer)
+        for places in self._orders:
+            inside[..., places] = np.asarray(points)[..., places].argsort(kind="stable").argsort()
+        return inside
 
     def _allow(self, points: ArrayLike) -> tuple[Array, Array]:
         """All the points, and those that the budget pays for."""

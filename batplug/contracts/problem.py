@@ -54,6 +54,9 @@ class Problem:
             best possible front, if that is known. It is the same in every instance.
         reference_point: With those, the values from which hypervolumes are measured. By default it
             lies a tenth of each objective's range beyond the worst on the front.
+        bits: For each variable, or for all, whether it is a bit, with bounds of 0 and 1.
+        order: For each variable, or for all, a number above 0 if it is a place in an order. The n
+            places of one order share their number, and hold each of 0 to n − 1 once.
     """
 
     name: str
@@ -77,6 +80,8 @@ class Problem:
     directions: Sequence[str] = ()
     true_front: Callable[[], Array] | None = None
     reference_point: Sequence[float] | None = None
+    bits: ArrayLike = False
+    order: ArrayLike = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "bounds", np.array(self.bounds, dtype=float))
@@ -90,6 +95,7 @@ class Problem:
                 raise self._error(f"{field} must be true or false, not {given!r:.80}")
         check_number(f"{self.name}: constraint_tol", self.constraint_tol, at_least=0)
         self._check_scales()
+        self._check_blocks()
         self._check_directions()
         if self.limits is not None:
             object.__setattr__(self, "limits", self._read_limits())
@@ -121,8 +127,23 @@ class Problem:
 
     @property
     def integer(self) -> NDArray[np.bool_]:
-        """`integrality`, with a flag for each variable."""
-        return self._flags("integrality")
+        """For each variable, whether it takes whole numbers only, as bits and places do too."""
+        flags = self._flags("integrality") | self._flags("bits")
+        for places in self.orders:
+            flags[places] = True
+        return flags
+
+    @property
+    def orders(self) -> list[NDArray[np.intp]]:
+        """For each order, the indices of its places."""
+        numbers = np.asarray(self.order)
+        if numbers.dtype.kind not in "biu" or numbers.shape not in ((), (self.dim,)):
+            raise self._error(
+                f"order must be a whole number, for all or for each of the {self.dim} variables, "
+                f"not {self.order!r:.80}"
+            )
+        numbers = np.broadcast_to(numbers, self.dim)
+        return [np.flatnonzero(numbers == each) for each in np.unique(numbers[numbers > 0])]
 
     @property
     def logarithmic(self) -> NDArray[np.bool_]:
@@ -161,6 +182,20 @@ class Problem:
                     f"variable {i} is on a log scale, so its bounds must be above 0, "
                     f"not ({low}, {high})"
                 )
+
+    def _check_blocks(self) -> None:
+        bits, scaled = self._flags("bits"), self._flags("periodic") | self._flags("unordered")
+        for i in np.flatnonzero(bits & (scaled | (self.bounds != [0, 1]).any(axis=1))):
+            raise self._error(f"variable {i} is a bit, so its bounds must be (0, 1), with no scale")
+        for places in self.orders:
+            last = len(places) - 1
+            if (self.bounds[places] != [0, last]).any() or (bits | scaled)[places].any():
+                raise self._error(
+                    f"variable {places[0]} begins an order of {len(places)} places, so each of "
+                    f"those must have the bounds (0, {last}), with no scale"
+                )
+        if self.unbounded and (bits.any() or self.orders):
+            raise self._error("a problem with bits or orders cannot be unbounded")
 
     def _check_directions(self) -> None:
         given = self.directions
@@ -205,6 +240,9 @@ class Problem:
             raise self._error(
                 f"x0 is {x0[i]} at variable {i}, outside its bounds ({low[i]}, {high[i]})"
             )
+        for places in self.orders:
+            if (np.sort(x0[places]) != np.arange(len(places))).any():
+                raise self._error(f"x0 must hold each of 0 to {len(places) - 1} once in its order")
         return x0
 
     def _error(self, message: str) -> InputError:

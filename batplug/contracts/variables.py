@@ -49,3 +49,22 @@ class Choice:
     """A variable that takes one of some options, which may be any objects and have no order."""
 
     options: Sequence[Any]
+
+
+@dataclass(frozen=True)
+class Bits:
+    """A variable that says which of `count` things are chosen, in an array of booleans."""
+
+    count: int
+
+
+@dataclass(frozen=True)
+class Permutation:
+    """A variable that puts things in an order.
+
+    Attributes:
+        items: Their number n, which makes its value an array of 0 to n − 1. Or the things
+            themselves, which must all differ, and its value is then a list of them.
+    """
+
+    items: int | Sequence[Any]

@@ -103,7 +103,8 @@ class Loop:
         self._space = self.driver.space
         self._paid.reset(self._space)
         bred = problem.objectives and algorithm.breeding
-        self._remembers = bool(algorithm.remembers or bred or earlier) and not problem.noisy
+        remembers = algorithm.remembers or bred or earlier or self._space.discrete
+        self._remembers = bool(remembers) and not problem.noisy
         self._lag = (settings.width or 1) - 1
         self._asked = self.waiting = 0
         self._answers: dict[Batch, dict[int, _Answer]] = {}

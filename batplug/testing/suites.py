@@ -35,7 +35,10 @@ def _points(problem: Problem) -> Array:
     low, high = read_bounds(problem.bounds).T
     points = np.random.default_rng(0).uniform(low, high, (7, problem.dim))
     whole = np.clip(np.rint(points), np.ceil(low), np.floor(high))
-    return np.where(problem.integrality, whole, points)
+    inside = np.where(problem.integer, whole, points)
+    for places in problem.orders:
+        inside[:, places] = points[:, places].argsort()
+    return inside
 
 
 def _sample(problem: Problem) -> Array:

@@ -12,6 +12,7 @@ from batplug.contracts.errors import InputError, choose, unknown, warn
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE, Evaluation, violation_of
 from batplug.contracts.types import Array
 from batplug.search.domain.axes import Options
+from batplug.search.domain.blocks import Order
 from batplug.search.domain.values import as_numbers, conditions_in, read_args
 from batplug.search.domain.variables import Variables
 from batplug.search.records.equalities import NEGLIGIBLE
@@ -147,10 +148,15 @@ def read_constraints(
         found.append(each := _read(f"constraint {k}", given, np.sort(sides), tolerance))
         linear = hasattr(given, "lb") and not hasattr(given, "fun")
         each.view = variables.numbers if linear else variables.present
-        for i, (name, axis) in enumerate(zip(variables.names or (), variables.axes, strict=False)):
-            weights = abs(given.A).sum(axis=0) if hasattr(given, "A") else np.ones(len(bounds))
-            if linear and isinstance(axis, Options) and not axis.numeric and np.ravel(weights)[i]:
+        weights = abs(given.A).sum(axis=0) if hasattr(given, "A") else np.ones(len(bounds))
+        names = variables.names or range(len(variables.axes))
+        for name, axis, span in zip(names, variables.axes, variables.spans, strict=True):
+            if not (linear and np.ravel(weights)[span].any()):
+                continue
+            if isinstance(axis, Options) and not axis.numeric:
                 raise InputError(f"{each.name} is linear in {name!r}, whose options are no numbers")
+            if isinstance(axis, Order) and axis.options:
+                raise InputError(f"{each.name} is linear in {name!r}, which is a list of items")
     return found
 
 

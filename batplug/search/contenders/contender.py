@@ -15,7 +15,7 @@ import numpy as np
 from batplug.catalogue.lookup import Variant, find, find_contender, get_variant
 from batplug.catalogue.options import options_of, spell
 from batplug.catalogue.spec import Spec, parse_spec
-from batplug.contracts.baseline import FEATURES, Baseline
+from batplug.contracts.baseline import Baseline
 from batplug.contracts.errors import InputError
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.meter import BudgetSpentError, Meter
@@ -44,7 +44,7 @@ class Contender:
         settings: All that decides its behaviour, so that equal settings give equal text.
         recipe: The variant, or the baseline's spec.
         revision: A number that rises whenever its seeded results change.
-        supports: What it deals with itself, as in `Baseline`. Our own variants deal with all.
+        supports: What it deals with itself, as in `Baseline`. Our own variants need no fallback.
         baseline: The baseline itself, if it was given as an object and not by its name.
         objectives: The fewest and the most that it can search for.
     """
@@ -53,7 +53,7 @@ class Contender:
     settings: str
     recipe: Variant | Spec
     revision: int = 1
-    supports: Collection[str] = FEATURES
+    supports: Collection[str] = ("constraints", "integers", "x0")
     baseline: Baseline | None = None
     objectives: tuple[int, int] = (1, MOST_OBJECTIVES)
 

@@ -34,7 +34,7 @@ class Peer(ABC):
     """Whether +inf must be replaced by a value above all those seen so far."""
 
     supports: ClassVar[Collection[str]] = ()
-    """Which of "constraints", "integers" and "x0" `attempt` deals with itself. See `Baseline`."""
+    """What `attempt` deals with itself, such as "constraints". See `Baseline`."""
 
     revision: ClassVar[int] = 1
     """A number that rises whenever its seeded results change."""

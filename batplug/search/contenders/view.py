@@ -15,11 +15,16 @@ from batplug.search.domain.space import Space
 _HUGE = 1e30
 
 
-def space_of(problem: Problem) -> Space:
-    """The variables that a search of this problem works with."""
+def space_of(problem: Problem, *, bits: bool = True, orders: bool = True) -> Space:
+    """The variables that a search works with. Without `bits` or `orders`, those are integers."""
     given = problem.bounds, problem.integer, problem.logarithmic, problem.x0, problem.unbounded
     return Space(
-        *given, periodic=problem.periodic, unordered=problem.unordered, limits=problem.limits
+        *given,
+        periodic=problem.periodic,
+        unordered=problem.unordered,
+        bits=problem.bits if bits else False,
+        order=problem.order if orders else 0,
+        limits=problem.limits,
     )
 
 
@@ -28,14 +33,16 @@ class View(Meter):
 
     What the optimiser does not support is hidden from it. Constraints become the outer meter's
     penalty, and an integer becomes a real variable in which each whole number has an equal share.
-    A constraint's value is always finite, and with `finite` so is the objective's.
+    An order becomes random keys. A constraint's value is always finite, and with `finite` so is
+    the objective's.
     """
 
     def __init__(self, outer: Meter, supports: Collection[str], finite: bool = False) -> None:
         self._outer, self._finite, self._worst = outer, finite, -np.inf
         whole = outer.problem
-        self._space = space = space_of(whole)
-        integer = (space.grain == 1) & ("integers" in supports)
+        as_it_is = "orders" in supports and list(map(len, whole.orders)) == [whole.dim]
+        self._space = space = space_of(whole, bits=False, orders=not as_it_is)
+        integer = (space.grain == 1) & ("integers" in supports or as_it_is)
         low, high = space.low + integer / 2, space.high - integer / 2
         constrained = whole.constrained and "constraints" in supports
         problem = Problem(
@@ -50,6 +57,8 @@ class View(Meter):
             unbounded=whole.unbounded,
             limits=None if whole.limits is None else np.transpose(space.limits or (low, high)),
             directions=["min"] * len(whole.directions),
+            bits=np.broadcast_to(whole.bits, whole.dim)[space.free].astype(bool) & integer,
+            order=int(as_it_is),
         )
         super().__init__(problem, outer.budget - outer.nfev)
         self.noisy = outer.noisy

@@ -6,13 +6,13 @@ import copy
 import itertools
 import math
 import operator
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from batplug.contracts.errors import InputError, check_count, check_number, choose
+from batplug.contracts.errors import InputError, check_count, check_number
 from batplug.contracts.types import Array
 from batplug.contracts.variables import Choice, Integer, Real
 from batplug.search.domain.bounds import LARGEST_INTEGER, check_integer
@@ -21,7 +21,6 @@ from batplug.search.domain.values import as_numbers, read_flag
 
 MOST_OPTIONS = 10**6
 
-_KEYS = ("low", "high", "integer", "log", "step", "periodic", "choices")
 _ON_GRID = 1e-6  # of a step
 _MOST_ROUNDING = 0.01  # of a step, that is ever put down to a float's precision
 _NO_OPTION = -1
@@ -36,6 +35,8 @@ class Numeric:
         whole: Whether the coordinate takes whole numbers only.
         table: The definition as plain data, which `read_axis` reads again.
     """
+
+    width = 1
 
     def __init__(self, given: Real | Integer) -> None:
         self._integer = isinstance(given, Integer)
@@ -130,7 +131,7 @@ class Options:
         exact: Whether they are all numbers that a float holds exactly.
     """
 
-    whole, log, periodic, step = True, False, False, None
+    whole, log, periodic, step, width = True, False, False, None, 1
 
     def __init__(self, given: Choice) -> None:
         options = given.options
@@ -146,7 +147,7 @@ class Options:
         self.bounds = (0, len(self.options) - 1)
         labels = list(map(label_of, self.options))
         self.table = {"choices": labels}
-        self._index = OptionIndex(self.options)
+        self.index = OptionIndex(self.options)
         self._objects = self._column = np.fromiter(self.options, object, len(self.options))
         self._changeable = any(isinstance(each, _CONTAINERS) for each in self.options)
         self.numeric = all(isinstance(each, int | float | np.number) for each in self.options)
@@ -183,7 +184,7 @@ class Options:
         """The inverse of `values`. Unless `strict`, a value that is no option is out of bounds."""
         found = {}
         for address, value in {id(value): value for value in values}.items():
-            if (index := self._index.find(value)) is None and strict:
+            if (index := self.index.find(value)) is None and strict:
                 raise InputError(
                     f"{value!r:.80} is none of its options, {self.options[:40]!r:.200}"
                 )
@@ -201,28 +202,6 @@ class Options:
             if not written_alike(self.options[int(found[i])], earlier.options[i]):
                 found[i] = _NO_OPTION
         return found
-
-
-def read_axis(given: Any) -> Numeric | Options:
-    """From a `Real`, an `Integer`, a `Choice`, a (low, high) pair, or a table as in a plan file."""
-    if isinstance(given, Mapping):
-        fields = {choose("key", key, _KEYS): value for key, value in given.items()}
-        if "choices" in fields:
-            if len(fields) > 1:
-                raise InputError("choices stands alone, with no other key")
-            return Options(Choice(fields["choices"]))
-        if not fields.keys() >= {"low", "high"}:
-            raise InputError("it needs low and high, or choices")
-        kind = Integer if read_flag("integer", fields.pop("integer", False)) else Real
-        return Numeric(kind(**fields))
-    if isinstance(given, Choice):
-        return Options(given)
-    if isinstance(given, Real | Integer):
-        return Numeric(given)
-    pair = isinstance(given, list | tuple | np.ndarray) and len(given) == 2
-    if pair and not any(isinstance(each, str) for each in given):
-        return Numeric(Real(*given))
-    raise InputError(f"it must be a Real, an Integer, a Choice or (low, high), not {given!r:.80}")
 
 
 def _fits_a_float(option: Any) -> bool:

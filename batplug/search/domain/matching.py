@@ -63,6 +63,10 @@ class OptionIndex:
             )
         return found[0]
 
+    def twins(self) -> list[int]:
+        """The indices of some options that equal each other, if any do."""
+        return next((each for each in self._by_content.values() if len(each) > 1), [])
+
     @functools.cached_property
     def _by_address(self) -> dict[int, int]:
         return {id(option): i for i, option in reversed(list(enumerate(self._options)))}

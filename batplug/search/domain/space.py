@@ -16,6 +16,8 @@ from batplug.search.domain.bounds import bounds_for, check_integer, read_rows
 from batplug.search.domain.values import as_numbers
 
 _REACH = 3.0  # of the box about x0: in units of max(|x0|, 1), or in decades on a log scale
+BIT = 3.0  # a bit that is set lies at this number in the algorithm's box, and any other at minus it
+_TIES = 1e-9  # of a key, that settles ties
 _FARTHEST = 1e150  # that an algorithm may travel, so that a square is still finite
 
 
@@ -26,6 +28,9 @@ class Space:
     logarithm. An integer variable is searched as a real one, half a unit wider at each end so that
     every whole number has an equal share, and then rounded. A periodic variable is wrapped.
 
+    A bit is searched as a number within ±6, and is set where that is above 0. An order is searched
+    as random keys (Bean 1994): each item has a number, and the items are sorted by those.
+
     Args:
         bounds: A side may be None or infinite, and all of it may be None, if there is an `x0`.
         integrality: For each variable, or for all, whether it takes whole numbers only.
@@ -34,6 +39,9 @@ class Space:
         unbounded: Whether `bounds` is only the box to begin in.
         periodic: For each variable, whether it wraps round.
         unordered: For each variable, whether its whole numbers stand for options.
+        bits: For each variable, whether it is a bit.
+        order: For each variable, a number above 0 if it is a place in an order. The places of one
+            order share their number, and hold each of 0 to n − 1 once.
         limits: With `unbounded`, a (low, high) row per variable that no point may pass.
         names: What errors call the variables.
 
@@ -42,7 +50,11 @@ class Space:
         limits: How far an algorithm may travel, if that is beyond the box.
         floor: With `ceiling`, what points are confined to: the box, unless `for_search` says so.
         choices: Which of the algorithm's variables are unordered, if any is.
+        signs: The indices of the algorithm's variables that stand for bits.
+        keys: Likewise for each order, with an index for each item. The item in place k has key k.
+        discrete: Whether it has bits or orders.
         start: The rows of `x0`, as the algorithm's points.
+        free: For each of the user's variables, whether the algorithm sees it.
         reals: The indices of the user's variables that are neither fixed nor whole.
     """
 
@@ -56,6 +68,8 @@ class Space:
         *,
         periodic: Any = None,
         unordered: Any = None,
+        bits: Any = None,
+        order: Any = 0,
         limits: Array | None = None,
         names: list[str] | None = None,
     ) -> None:
@@ -64,7 +78,8 @@ class Space:
         self._names: Any = range(self.dim) if names is None else list(map(repr, names))
         self.periodic = self._read_flags("periodic", periodic) & np.less(*self.bounds.T)
         self.unordered = self._read_flags("unordered", unordered)
-        self._orders: dict[int, Array] = {}  # for each choice, the option at each whole number
+        self.bits, self.order = self._read_flags("bits", bits), np.broadcast_to(order, self.dim)
+        self._shuffles: dict[int, Array] = {}  # for each choice, the option at each whole number
         self._places: dict[int, Any] = {}  # and the whole number of each option
         self.integer = self._read_flags("integrality", integrality)
         self.log = self._read_flags("log", log)
@@ -76,17 +91,23 @@ class Space:
         self._most = np.where(self.integer, np.floor(high), high)
         for i in np.flatnonzero(self._least > self._most):
             raise InputError(f"integer variable {i} has no whole number in [{low[i]}, {high[i]}]")
-        self._free = free = self._least < self._most
+        self.free = free = self._least < self._most
         self.reals = np.flatnonzero(free & ~self.integer)
         self._logs = np.flatnonzero(self.log[free])
         self._whole = self.integer if self.integer.any() else None
         self._wraps = self.periodic[free] if self.periodic.any() else None
         self.plain = bool(free.all() and not (self.integer | self.log | self.periodic).any())
-        self.grain = (self.integer & ~self.log)[free].astype(float)
+        self._blocks = blocks = self.bits | (self.order > 0)
+        self.grain = (self.integer & ~self.log & ~blocks)[free].astype(float)
+        numbers = np.unique(self.order[free & (self.order > 0)])
+        self._orders = [np.flatnonzero(self.order == number) for number in numbers]
+        self.keys = [np.flatnonzero(self.order[free] == number) for number in numbers]
+        self.signs, self.discrete = np.flatnonzero(self.bits[free]), bool(blocks[free].any())
+        self._ties = self._new_ties(0)
         self.choices = self.unordered[free] if self.unordered[free].any() else None
         self._lay_out(self._scaled(starts))
         if unbounded:
-            opened = free & ~(self.log | self.periodic | self.unordered)
+            opened = free & ~(self.log | self.periodic | self.unordered | blocks)
             least, most = (-np.inf, np.inf) if limits is None else limits.T
             self._least = np.where(
                 opened, np.where(self.integer, np.ceil(least), least), self._least
@@ -115,16 +136,17 @@ class Space:
         for a periodic variable.
         """
         space = copy.copy(self)
+        space._ties = self._new_ties(seed)
         if self.unordered.any():
             rng = np.random.default_rng([seed, 1])
             choices = np.flatnonzero(self.unordered).tolist()
-            space._orders = {i: rng.permutation(np.arange(self._most[i] + 1)) for i in choices}
-            space._places = {i: order.argsort() for i, order in space._orders.items()}
+            space._shuffles = {i: rng.permutation(np.arange(self._most[i] + 1)) for i in choices}
+            space._places = {i: order.argsort() for i, order in space._shuffles.items()}
             space.start = space.encode(self._starts)
         if self.limits is not None:
             farthest = np.full(len(self.low), _FARTHEST)
             farthest[self._logs] = math.log(_FARTHEST)
-            leaves = self.periodic[self._free] | travels
+            leaves = self.periodic[self.free] | travels
             space.floor = np.where(
                 leaves, fmax(self.limits[0], fmin(-farthest, self.low)), self.low
             )
@@ -143,17 +165,32 @@ class Space:
                 proposed[..., self._logs] = np.exp(proposed[..., self._logs])
         points = np.empty((*proposed.shape[:-1], self.dim))
         points[...] = self._least
-        points[..., self._free] = proposed
+        points[..., self.free] = proposed
         if self._wraps is not None:
             points = self._wrapped(points)
+        if len(self.signs):
+            points[..., self.bits] = proposed[..., self.signs] > 0
+        for places, keys, ties in zip(self._orders, self.keys, self._ties, strict=True):
+            points[..., places] = (proposed[..., keys] + ties).argsort()
         points = admissible(points, self._least, self._most, self._whole)
-        for i, order in self._orders.items():
+        for i, order in self._shuffles.items():
             points[..., i] = order[points[..., i].astype(int)]
         return points
 
     def encode(self, points: Array) -> Array:
         """The algorithm's points, in a new array, for the user's."""
         return np.clip(self._scaled(self._wrapped(points)), self.floor, self.ceiling)
+
+    def settled(self, proposed: Array) -> Array:
+        """The algorithm's points with each bit at ±3 and each key whole. May be the same array."""
+        if not self.discrete:
+            return proposed
+        proposed = proposed.copy()
+        if len(self.signs):
+            proposed[..., self.signs] = np.where(proposed[..., self.signs] > 0, BIT, -BIT)
+        for keys, ties in zip(self.keys, self._ties, strict=True):
+            proposed[..., keys] = (proposed[..., keys] + ties).argsort().argsort()
+        return proposed
 
     def nearest(self, proposed: Array, centre: Array) -> Array:
         """The algorithm's points, with each periodic variable in the period around `centre`."""
@@ -184,12 +221,14 @@ class Space:
         return fmax(inside, self.floor, inside)
 
     def holds(self, points: Array) -> Any:
-        """For each of the user's points, whether it is within the bounds, with whole integers."""
-        return (admissible(points, self._least, self._most, self._whole) == points).all(axis=-1)
+        """For each of the user's points, whether it is within the bounds, and a valid value."""
+        return ~self._wrong(points).any(axis=-1)
 
     def fault(self, point: Array) -> str:
         """What is wrong with a point that it does not hold."""
-        i = (admissible(point, self._least, self._most, self._whole) != point).argmax()
+        i = self._wrong(point).argmax()
+        if self.order[i]:
+            return f"variable {self._names[i]} is no order of its items"
         if self.unordered[i]:
             return f"variable {self._names[i]} is none of its options"
         inside = self._least[i] <= point[i] <= self._most[i]
@@ -203,7 +242,7 @@ class Space:
         if self.limits is None:
             return ""
         below, above = np.zeros((2, self.dim), dtype=bool)
-        below[self._free], above[self._free] = (
+        below[self.free], above[self.free] = (
             self.floor > self.limits[0],
             self.ceiling < self.limits[1],
         )
@@ -227,15 +266,24 @@ class Space:
     def sides_at(self, point: Array) -> Array:
         """The box's sides in the user's units. On a log scale, that is at the point's own rate."""
         sides = np.zeros(self.dim)
-        sides[self._free] = self.high - self.low
+        sides[self.free] = self.high - self.low
         return np.where(self.log, sides * point, sides)
 
-    def grid(self) -> tuple[Array, Array]:
-        """The user's lowest point, and how many values each variable has, which may be infinite."""
-        every = self.periodic | self.unordered
-        first = np.where(every, self._least, self.decode(self.floor))
-        last = np.where(every, self._most, self.decode(self.ceiling))
-        return first, np.where(self._free & ~self.integer, np.inf, last - first + 1)
+    def levels(self) -> Array:
+        """How many values each variable has, perhaps infinitely many, given those before it."""
+        first, last = self._corners()
+        levels = np.where(self.free & ~self.integer, np.inf, last - first + 1)
+        for places in self._orders:
+            levels[places] -= np.arange(len(places))
+        return levels
+
+    def at_levels(self, steps: Array) -> Array:
+        """The user's point that lies these steps above the lowest, each fewer than its `levels`."""
+        point = self._corners()[0] + steps
+        for places in self._orders:
+            left = list(range(len(places)))
+            point[places] = [left.pop(int(step)) for step in steps[places]]
+        return point
 
     def read_points(self, name: str, points: Any) -> Array:
         """A user's point or points as a new, finite (n, D) array."""
@@ -249,6 +297,21 @@ class Space:
             raise InputError(f"{name} is {rows[row, i]} at variable {i}")
         return rows
 
+    def _corners(self) -> tuple[Array, Array]:
+        every = self.periodic | self.unordered | self._blocks
+        first = np.where(every, self._least, self.decode(self.floor))
+        return first, np.where(every, self._most, self.decode(self.ceiling))
+
+    def _wrong(self, points: Array) -> Any:
+        wrong = admissible(points, self._least, self._most, self._whole) != points
+        for places in self._orders:
+            wrong[..., places] |= np.sort(points[..., places]) != np.arange(len(places))
+        return wrong
+
+    def _new_ties(self, seed: int) -> list[Array]:
+        """Equal keys are sorted by these, so that the order of the items' list is not favoured."""
+        return [_TIES * np.random.default_rng([seed, 2]).random(len(keys)) for keys in self.keys]
+
     def _wrapped(self, points: Array) -> Array:
         if not self.periodic.any():
             return points
@@ -258,11 +321,18 @@ class Space:
         return np.where(self.periodic & ((points < low) | (points >= high)), around, points)
 
     def _scaled(self, points: Array) -> Array:
-        if self._orders:
+        if self._shuffles or self._orders:
             points = points.copy()
+            for places in self._orders:
+                points[..., places] = points[..., places].argsort()
             for i, places in self._places.items():
                 points[..., i] = places[points[..., i].astype(int)]
-        scaled = points[..., self._free]
+        return self._stretched(points)
+
+    def _stretched(self, points: Array) -> Array:
+        scaled = points[..., self.free]
+        if len(self.signs):
+            scaled[..., self.signs] = BIT * (2 * scaled[..., self.signs] - 1)
         if len(self._logs):
             with np.errstate(divide="ignore"):
                 scaled[..., self._logs] = np.log(np.maximum(scaled[..., self._logs], 0.0))
@@ -270,7 +340,7 @@ class Space:
 
     def _ends(self) -> tuple[Array, Array]:
         margin = self.integer / 2
-        return self._scaled(self._least - margin), self._scaled(self._most + margin)
+        return self._stretched(self._least - margin), self._stretched(self._most + margin)
 
     def _lay_out(self, starts: Array) -> None:
         """Set the box."""

@@ -19,6 +19,7 @@ from batplug.contracts.types import Array, Members, Values
 from batplug.search.domain.space import Space
 from batplug.search.driving.first import FirstPoints
 from batplug.search.driving.noise import Finish, estimate
+from batplug.search.driving.transfer import Transfer
 from batplug.search.records.archive import Archive
 from batplug.search.records.earlier import Earlier
 from batplug.search.records.result import EXHAUSTED, check_reach, summarise
@@ -89,7 +90,11 @@ class Driver:
             noisy=problem.noisy,
             width=settings.width or settings.at_once or 1,
             unordered=space.choices,
+            bits=space.signs,
+            orders=space.keys,
         )
+        translated = space.discrete and not algorithm.combinatorial
+        self._transfer = Transfer(space, algorithm, archive.paid, rng) if translated else None
         self._first_points = FirstPoints(space, variant.start, rng)
         self._one_point = space.low.shape
         # So that a swarm does not meet a seam. An algorithm that travels finds its own way round.
@@ -130,6 +135,8 @@ class Driver:
             if self._follows_best:
                 proposed = self.space.nearest(proposed, self.search.best)
             proposed = self.space.confine(proposed, self.algorithm.boundary, rng)
+            if self._transfer:
+                proposed = self._transfer(proposed, self.search.best)
         else:
             members, proposed = None, self._first_points.take(self.pop_size - len(self._first))
         return self._leave_room(members, proposed) if finish else (members, proposed)

@@ -23,4 +23,4 @@ class FirstPoints:
         shape, self._given = (max(count - len(given), 0), len(space.low)), given[:0]
         shares = self._steps.unit(shape) if self._steps and all(shape) else self._rng.random(shape)
         drawn = space.low + (space.high - space.low) * shares
-        return space.confine(np.vstack([given, drawn]), "clip", self._rng)
+        return space.settled(space.confine(np.vstack([given, drawn]), "clip", self._rng))

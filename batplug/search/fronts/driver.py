@@ -13,6 +13,7 @@ from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array, Members, Values
 from batplug.search.driving.driver import Driver, Evaluations, Told
 from batplug.search.driving.first import FirstPoints
+from batplug.search.driving.transfer import Transfer
 from batplug.search.fronts.breeding import Breeder
 from batplug.search.fronts.finish import FrontFinish, estimate_front
 from batplug.search.fronts.pool import Pool, Rows
@@ -64,6 +65,7 @@ class FrontDriver:
         self._first = FirstPoints(space, variant.start, self.rng)
         self._starts_left = len(space.start) > 0
         self._breeder = Breeder(space, self.rng) if algorithm.breeding else None
+        self._transfer = Transfer(space, algorithm, archive.paid, self.rng)
         self._at_once = settings.width or settings.at_once or 1
         members = max(self._variant.pop_size(dim), self._at_once)
         self._turns = Turns(dim, members, breeding=algorithm.breeding)
@@ -189,6 +191,7 @@ class FrontDriver:
         else:
             assert self._breeder
             own, points = self._breeder.breed(pool, self._told)
+            points = self._transfer.by_share(points) if self.space.discrete else points
         self._turns.left -= len(points)
         self._proposals += 1
         self._out[self._proposals] = own

@@ -40,7 +40,7 @@ class PaidPoints:
         """Forget every point, and look for new ones in this space from now on."""
         self._space = space
         self.known: dict[int, Evaluation | float | tuple[float, ...] | None] = {}
-        self._first, self._levels = space.grid()
+        self._levels = space.levels()
         self._size = math.prod(self._levels.tolist())
         self._order: list[int] = []
 
@@ -101,12 +101,13 @@ class PaidPoints:
             if listed:
                 self._order = self._order or rng.permutation(int(self._size)).tolist()
                 steps = self._order.pop() // (self._size / self._levels.cumprod()) % self._levels
-                proposed = space.encode(self._first + steps)
+                proposed = space.encode(space.at_levels(steps))
             else:
                 reach = (space.high - space.low) * (1.1**tried - 1)
                 low = np.maximum(space.low - reach, space.floor)
                 high = np.minimum(space.high + reach, space.ceiling)
                 proposed = space.confine(low + (high - low) * rng.random(len(low)), "clip", rng)
+                proposed = space.settled(proposed)
             (name,) = self.names(space.decode(proposed[None]))
             if name not in self.known or (covered and self.known[name] is None):
                 break

@@ -72,9 +72,9 @@ def _null_space(normals: Array) -> Array:
 
 def add_uncertainty(result: Any, archive: Archive, jacobian: Jacobian | None) -> None:
     """Give a result the fields of `least_squares`, and say in its message what limits them."""
-    space, names = archive.problem.space, archive.problem.variables.names
+    space, variables = archive.problem.space, archive.problem.variables
     residuals, reals = archive.best.residuals, space.reals
-    labels = np.array(names or range(space.dim), dtype=object)
+    labels = np.array(variables.labels or range(space.dim), dtype=object)
     covariance = np.full((space.dim, space.dim), np.nan)
     covariance[np.ix_(reals, reals)], note = _covariance(archive, jacobian, labels[reals])
     undetermined = np.isinf(covariance.diagonal())
@@ -84,7 +84,10 @@ def add_uncertainty(result: Any, archive: Archive, jacobian: Jacobian | None) ->
     errors, notes = np.sqrt(covariance.diagonal()), [note] if note else []
     result.residuals = None if residuals is None else residuals.copy()
     result.covariance = covariance
-    result.x_stderr = dict(zip(names, errors.tolist(), strict=True)) if names else errors
+    result.x_stderr = errors
+    if variables.names:
+        pairs = zip(variables.names, variables.spans, strict=True)
+        result.x_stderr = {name: errors[span].tolist() for name, span in pairs}
     result.undetermined = labels[undetermined].tolist()
     result.at_bound = labels[reals][_at_bound(archive, jacobian)].tolist()
     if result.undetermined:

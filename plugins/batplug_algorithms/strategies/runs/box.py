@@ -37,6 +37,7 @@ class Box:
         corner, span: The region from which new points are drawn. It is the driver's box, until the
             best point leaves that.
         grain: The distance between neighbouring values of an integer variable, and 0 for a real.
+            Bits and the keys of orders count as integers.
         unordered: Which variables are choices of more than two options, so that none is nearer.
         constrained: Whether each constraint's own value is reported.
         has_equalities: Whether some are equalities, so that the feasible points fill no volume.
@@ -57,6 +58,9 @@ class Box:
         self.corner = self._first_corner = np.nextafter(search.low / self.sides, -np.inf)
         self.span = np.ones(self.dim)
         self.grain = search.grain / self.sides
+        self.grain[search.bits] = 0.5
+        for keys in search.orders:
+            self.grain[keys] = 1 / self.sides[keys]
         self.real = np.flatnonzero(self.grain == 0)
         self.integer = np.flatnonzero(self.grain)
         self.unordered = np.zeros(self.dim, dtype=bool)
@@ -81,10 +85,14 @@ class Box:
         """Points in the driver's units and within its limits, with whole numbers for integers."""
         points = points * self.sides
         np.fmax(np.fmin(points, self._most, out=points), self._least, out=points)
+        bits = self.search.bits
+        signs = np.copysign(self.sides[bits] / 4, points[..., bits]) if len(bits) else None
         if len(self.integer):
             least, most = self._least[self.integer] + 0.5, self._most[self.integer] - 0.5
             whole = np.rint(points[..., self.integer])
             points[..., self.integer] = np.fmax(np.fmin(whole, most), least) + 0.0
+        if signs is not None:
+            points[..., bits] = signs
         return points
 
     def uniform(self, *count: int) -> Array:
