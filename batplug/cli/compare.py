@@ -15,6 +15,10 @@ DEFAULT_RACE = (
     *("auto", "bat", "cuckoo", "ba", "lba", "cs", "csw"),
     *("pymoo:DE", "pymoo:PSO", "niapy:ABC", "pymoo:GA", "cma:IPOP"),
 )
+DEFAULT_FRONT_RACE = (
+    *("auto", "bat", "cuckoo", "lba", "csw"),
+    *("pymoo:NSGA2", "pymoo:NSGA3", "pymoo:SMSEMOA", "random"),
+)
 
 
 @click.command("compare", context_settings={"show_default": True})
@@ -27,11 +31,14 @@ def command(specs: tuple[str, ...], seed: int, out: Path, **flags: Any) -> int:
     """Race contenders on a suite or on your own function, and rank them.
 
     A SPEC is an algorithm or a baseline, such as lba, cs+weibull or 'pymoo:DE(F=0.5)'. With none,
-    bats, cuckoos and auto race DE, PSO, ABC, GA and CMA-ES. The same command resumes.
+    bats, cuckoos and auto race DE, PSO, ABC, GA and CMA-ES, or on fronts NSGA-II, NSGA-III and
+    SMS-EMOA. The same command resumes.
     """
     from batplug.study import Plan
+    from batplug.study.planning.tasks import make_tasks, suite_of
 
     block, running = read_block(flags)
-    return conduct(
-        Plan(replace(block, algorithms=specs or DEFAULT_RACE), seed=seed), out, **running
-    )
+    if not specs:
+        task, _ = next(make_tasks(block, suite_of(block)))
+        specs = DEFAULT_FRONT_RACE if task.directions else DEFAULT_RACE
+    return conduct(Plan(replace(block, algorithms=specs), seed=seed), out, **running)

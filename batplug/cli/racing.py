@@ -14,7 +14,7 @@ from batplug.contracts.errors import InputError
 if TYPE_CHECKING:
     from batplug.study import Block, Objective
 
-_OBJECTIVE_FLAGS = ("bounds", "constraint", "integer", "log", "maximize", "optimum")
+_OBJECTIVE_FLAGS = ("bounds", "constraint", "integer", "log", "maximize", "optimum", "directions")
 _PLAIN_FLAGS = (
     *("suite", "budget", "runs", "shift", "rotate"),
     *("reference", "precision", "digits", "roughness", "paired"),
@@ -45,6 +45,9 @@ _OPTIONS = (
     ),
     click.option("--log", metavar="PLACES", help="Likewise, those to search on a log scale."),
     click.option("--maximize", "--maximise", is_flag=True, help="Seek its greatest value."),
+    click.option(
+        "--directions", metavar="WAYS", help="If it returns several objectives, as in min,max."
+    ),
     click.option("--optimum", type=float, metavar="VALUE", help="Its best value, if you know it."),
     click.option(
         "--dim",
@@ -125,6 +128,7 @@ def _objective(address: str | None, dims: list[int] | None, flags: Any) -> Objec
         integrality=_places(flags["integer"], count, "--integer"),
         log=_places(flags["log"], count, "--log"),
         maximize=flags["maximize"],
+        directions=flags["directions"] and split_commas([flags["directions"]]),
     )
 
 

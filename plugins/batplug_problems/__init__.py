@@ -11,6 +11,7 @@ from batplug_problems.cec_recent import CEC2017, CEC2020, CEC2022
 from batplug_problems.cutest import CUTEst
 from batplug_problems.designs import Designs
 from batplug_problems.fits import Fits
+from batplug_problems.fronts import DTLZ, WFG, ZDT
 from batplug_problems.identification import (
     Identification,
     financial_system,
@@ -27,4 +28,5 @@ def batplug_suites() -> list[batplug.Suite]:
     papers = [YILMAZ2014, BANGYAL2020, SHAN2016, WEI2019, Identification()]
     forms = [Constrained(), MixedInteger(), Noisy()]
     cec = [CEC2005(), CEC2006(), CEC2017, CEC2020, CEC2022]
-    return [BBOB(), *forms, *cec, *papers, Designs(), CUTEst(), Applications(), Fits(), YABBOB()]
+    others = [Designs(), CUTEst(), Applications(), Fits(), YABBOB()]
+    return [BBOB(), *forms, *cec, *papers, *others, ZDT(), DTLZ(), WFG()]

@@ -175,7 +175,7 @@ def by_step(outcome: Outcome) -> Table:
 
 def by_group(outcome: Outcome) -> Table:
     """The ratio on each kind of problem."""
-    kinds = np.array([each.group if each.has_optimum else each.suite for each in outcome.tasks])
+    kinds = np.array([each.group if each.suite == "bbob" else each.suite for each in outcome.tasks])
     rows = [
         (
             *(kind, int((kinds == kind).sum())),

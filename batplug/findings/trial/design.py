@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import statistics
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from batplug.catalogue.lookup import Variant, get_suite
@@ -70,6 +70,7 @@ def design(
     dim: int | None = None,
     seed: int = 1,
     start: bool = False,
+    fronts: bool = False,
 ) -> TrialDesign:
     """Check a trial and lay it out. The arguments are those of `trial`.
 
@@ -82,19 +83,11 @@ def design(
     flags = [text for k, v in given.items() if v is not None for text in (f"--{k}", str(v))]
 
     runs = check_count("runs", (15 if full else 2) if runs is None else runs)
-    dim = check_count("dim", (10 if full else 5) if dim is None else dim, at_least=2)
-    if dim > MAX_SUITE_DIM:
+    dim = None if dim is None else check_count("dim", dim, at_least=2)
+    if dim and dim > MAX_SUITE_DIM:
         raise InputError(f"dim may be {MAX_SUITE_DIM:,} at most, not {dim:,}")
-    budget = (10_000 if full else 2_000) if budget is None else budget
-    suite = get_suite("applications")
-    functions = suite.groups["tuning"] if full else _QUICK_APPLICATIONS
-    problems = [  # each with its typical number of variables
-        (Block(suite="bbob", dims=dim, shift=True, target=_SOLVED, budget=budget, runs=runs), dim),
-        (
-            Block(suite=suite.name, functions=functions, budget=budget, runs=runs),
-            statistics.median_low(suite.dimension(each) or dim for each in functions),
-        ),
-    ]
+    shared = Block(budget=(10_000 if full else 2_000) if budget is None else budget, runs=runs)
+    problems = _fronts(shared, dim) if fronts else _problems(shared, dim, full)
     if start:
         duels = tuple(start_duel(*each, tried, rival, problems) for each in variants.items())
     else:
@@ -103,13 +96,34 @@ def design(
             duels = tuple(
                 step_duel(*each, tried, rival, problems, full) for each in variants.items()
             )
+    switches = [*["--full"] * full, *["--start"] * start, *["--fronts"] * fronts]
     checks = tuple(check(tried.randomiser))
-    laid_out = TrialDesign(
-        tried, duels, checks, seed, (*["--full"] * full, *["--start"] * start, *flags), start
-    )
+    laid_out = TrialDesign(tried, duels, checks, seed, (*switches, *flags), start)
     for text in laid_out.breaches:
         warnings.warn(text, stacklevel=3)
     return laid_out
+
+
+def _problems(shared: Block, dim: int | None, full: bool) -> list[tuple[Block, int]]:
+    """The blocks of one objective, each with its typical number of variables."""
+    suite, dim = get_suite("applications"), dim or (10 if full else 5)
+    functions = suite.groups["tuning"] if full else _QUICK_APPLICATIONS
+    return [
+        (replace(shared, suite="bbob", dims=dim, shift=True, target=_SOLVED), dim),
+        (
+            replace(shared, suite=suite.name, functions=functions),
+            statistics.median_low(suite.dimension(each) or dim for each in functions),
+        ),
+    ]
+
+
+def _fronts(shared: Block, dim: int | None) -> list[tuple[Block, int]]:
+    """The same for several. They are shifted, since ZDT's bounds would flatter long steps."""
+    usual = {name: get_suite(name).usual_dimensions.values() for name in ("zdt", "dtlz", "wfg")}
+    return [
+        (replace(shared, suite=name, dims=dim, shift=True), dim or statistics.median_low(dims))
+        for name, dims in usual.items()
+    ]
 
 
 def _variants(algorithms: list[Any]) -> dict[str, Variant]:

@@ -43,6 +43,25 @@ def write_report(outcome: Outcome) -> Path:
     return write_page(folder / "report.html", outcome.results.outline.title, sections)
 
 
+def _problems(outcome: Outcome) -> tuple[str, str]:
+    """What the problems are, and what a run's error on them is."""
+    first, *others = outcome.blocks(outcome.design.duels[0])
+    several = bool(first.tasks[0].directions)
+    dims = [each.dim for each in (outcome.tasks if several else others[0].tasks)]
+    sizes = f"in {min(dims)}{f' to {max(dims)}' * (max(dims) > min(dims))} variables"
+    if several:
+        return (
+            f"the {len(dims)} of ZDT, DTLZ and WFG, shifted, {sizes} and with 2 or 3 objectives",
+            "A run's error is the IGD+ of its front from the true one.",
+        )
+    return (
+        f"the {len(first.tasks)} BBOB functions in {first.tasks[0].dim} variables, each with its "
+        f"optimum shifted, and {len(dims)} applications {sizes}",
+        "Errors below 1e-8 tie. An application has no known optimum, so its errors are measured "
+        "from the best value that any run in the trial found.",
+    )
+
+
 def _method(outcome: Outcome) -> Iterator[Part]:
     design = outcome.design
     passed = [each.check for each in design.checks if not each.problem]
@@ -50,15 +69,12 @@ def _method(outcome: Outcome) -> Iterator[Part]:
         f"{design.law.label} passes {len(passed)} of the {len(design.checks)} checks of "
         f"batplug check: {', '.join(passed)}."
     )
-    functions, applications = outcome.blocks(design.duels[0])
-    dims = [each.dim for each in applications.tasks]
+    problems, errors = _problems(outcome)
     least, most = (pick(task.budget for task in outcome.tasks) for pick in (min, max))
     runs = min(block.race.runs for block in outcome.results.blocks)
     doubled = [duel.algorithm for duel in design.duels if duel.blocks[0].runs > runs]
     yield (
-        f"The problems are the {len(functions.tasks)} BBOB functions in {functions.tasks[0].dim} "
-        f"variables, each with its optimum shifted, and {len(dims)} applications in {min(dims)} to "
-        f"{max(dims)} variables. Each law makes {plural(runs, 'run')} of {least:,}"
+        f"The problems are {problems}. Each law makes {plural(runs, 'run')} of {least:,}"
         f"{f' to {most:,}' * (most > least)} evaluations on each problem"
         + ("." if design.as_start else " at each step size.")
         + (f" In {names(doubled)}, which has one size, it makes twice as many." if doubled else "")
@@ -69,10 +85,7 @@ def _method(outcome: Outcome) -> Iterator[Part]:
         else "In each algorithm, both laws are scaled to the same median step, at every size of a "
         "sweep."
     )
-    yield (
-        "Errors below 1e-8 tie. An application has no known optimum, so its errors are measured "
-        "from the best value that any run in the trial found."
-    )
+    yield errors
     for label in dict.fromkeys(label for duel in design.duels for label in sorted(duel.rescaled)):
         where = [duel.algorithm for duel in design.duels if label in duel.rescaled]
         yield (

@@ -24,6 +24,7 @@ def trial(
     dim: int | None = None,
     seed: int = 1,
     start: bool = False,
+    fronts: bool = False,
     **running: Any,
 ) -> list[Finding]:
     """Race a law against a rival in many algorithms, and return a finding for each.
@@ -42,6 +43,8 @@ def trial(
         seed: Mixed into every run's seed.
         start: Try the laws as the first population and not as the steps. The rival is then
             `uniform` by default.
+        fronts: Try them on ZDT, DTLZ and WFG, where a run's error is its IGD+. Those have their
+            usual numbers of variables unless `dim` is given.
         running: Passed to `batplug.study.run`, such as `workers` or `scheduler`.
     """
     size: dict[str, Any] = {
@@ -50,6 +53,7 @@ def trial(
         "budget": budget,
         "dim": dim,
         "start": start,
+        "fronts": fronts,
     }
     laid_out = design(law, against=against, algorithms=algorithms, seed=seed, **size)
     outcome = Outcome(laid_out, run(laid_out.plan, out, **running))

@@ -35,6 +35,11 @@ class Problems:
                 raise InputError("a plan to tune has no contenders: its algorithm is under [tune]")
         blocks = [dataclasses.replace(each, contenders=[defaults], reference="") for each in blocks]
         races = self.prepare(blocks).outline.races
+        for task in (t for race in races for t in race.tasks if t.directions and not t.true_front):
+            raise InputError(
+                f"{task.function} needs a true_front to be tuned on, since runs that are made at "
+                "different times must be scored alike"
+            )
         functions = list(dict.fromkeys((t.suite, t.function) for r in races for t in r.tasks))
         # Neighbours in a suite are often alike, so each three give one, and both parts all kinds.
         held = functions[int(rng.integers(_ONE_IN)) :: _ONE_IN] if len(functions) >= _ONE_IN else []

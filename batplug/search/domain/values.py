@@ -12,7 +12,10 @@ from batplug.contracts.errors import InputError
 from batplug.contracts.evaluation import Evaluation
 from batplug.contracts.types import Array
 
-_SEVERAL = "; for several objectives, use batplug.find_front or batplug.FrontOptimizer"
+_SEVERAL = (
+    "; for several objectives, use batplug.find_front or batplug.FrontOptimizer, or in a study give"
+    " directions"
+)
 
 
 def read_value(value: Any) -> float:

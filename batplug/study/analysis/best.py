@@ -65,7 +65,7 @@ def best_point(task: Task, label: str, run: Run, *, by_error: bool = False) -> T
 
 def best_designs(block: BlockResults) -> Iterator[Table]:
     """For each constrained problem, every contender's best point and its constraints' values."""
-    for task in (each for each in block.tasks if each.constrained):
+    for task in (each for each in block.tasks if each.constrained and not each.directions):
         found = block.best_runs(task)
         columns = [
             [*best_point(task, label, run).rows, ("Value", Shown(run.best, number(run.best, 12)))]
@@ -95,6 +95,8 @@ def best_points(block: BlockResults) -> Table:
 
 def in_brief(block: BlockResults) -> list[str]:
     """Lines for the terminal: each problem's best value and point, if there are few problems."""
+    if block.tasks[0].directions:
+        return ["The error of a front is its IGD+. Each contender's best front is in best.csv."]
     if len(block.tasks) > _MOST_PRINTED:
         return ["The best points are in best.csv."]
     lines = []

@@ -56,6 +56,18 @@ class Finals:
         return self.task.has_optimum and not self.beats_optimum
 
     @property
+    def has_targets(self) -> bool:
+        """Whether errors down to 1e-8 can be reached, which a front of a hundred points cannot."""
+        return self.by_error and not self.task.directions
+
+    @property
+    def measure(self) -> str:
+        """What the costs are, in the user's sign."""
+        if self.task.directions:
+            return "IGD+" if self.by_error else "hypervolume"
+        return "error" if self.by_error else "value, maximised" if self.task.maximize else "value"
+
+    @property
     def sign(self) -> int:
         """What turns a cost into the figure that the user knows, and back."""
         return -1 if self.task.maximize and not self.by_error else 1

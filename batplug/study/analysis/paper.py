@@ -10,7 +10,7 @@ from batplug.study.analysis.finals import Finals
 from batplug.study.analysis.standings import Standings
 from batplug.study.analysis.statistics import ALPHA, summarise
 from batplug.study.analysis.table import Table
-from batplug.study.analysis.tables import SIGNS, problem_test, sign_legend, tally
+from batplug.study.analysis.tables import SIGNS, measured, problem_test, sign_legend, tally
 from batplug.study.analysis.wording import number, plural
 from batplug.study.storage.files import Mark
 
@@ -39,10 +39,10 @@ def means(standings: Standings, digits: int = DIGITS) -> Table:
         strong |= {
             (row, 1 + i) for i, key in enumerate(keys) if key <= min(keys) and key[1] < np.inf
         }
-    note = (
-        "Mean ± standard deviation of the final error, or of the value where the optimum is "
-        "unknown. An error within the precision counts as 0. The best mean, as printed, is bold."
-    )
+    note = f"Mean ± standard deviation of the final {measured(standings.finals)}."
+    if any(each.has_targets for each in standings.finals):
+        note += " An error within the precision counts as 0."
+    note += " The best mean, as printed, is bold."
     if any(each.violations.any() for each in standings.finals):
         note += " Brackets count the runs left out as failed or infeasible, and fewer is better."
     if len(order) > 1 and any(test.decidable for test in standings.by_problem):

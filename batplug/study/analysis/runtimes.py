@@ -39,7 +39,7 @@ def expected_running_times(runs: Sequence[Run], budget: int) -> tuple[Array, Arr
 def running_times(block: BlockResults) -> Table | None:
     """The expected running time of each cell to a few targets, if any optimum is known."""
     standings = block.standings
-    tasks = [each.task for each in standings.finals if each.by_error]
+    tasks = [each.task for each in standings.finals if each.has_targets]
     if not tasks:
         return None
     stop = tasks[0].target or 0.0  # runs end there, and reach a lower target only by luck

@@ -170,7 +170,7 @@ class Standings:
         shares = [
             (each.errors[..., None] <= TARGETS).mean(axis=(1, 2))
             for each in self.finals
-            if each.by_error
+            if each.has_targets
         ]
         return np.mean(shares, axis=0) if shares else None
 

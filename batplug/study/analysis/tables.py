@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,11 @@ def ranking(standings: Standings) -> Table:
         columns |= {f"D={dim}": standings.ranks_in(dim) for dim in dims}
     formats = dict.fromkeys(columns, ".2f") | _TEST_FORMATS | {"Targets": ".1%"}
     notes = [f"Mean rank is over {plural(standings.units, standings.unit)}; 1 is best."]
+    if tasks[0].directions:
+        notes.append(f"Fronts are ranked by their {standings.finals[0].measure}.")
     if len(tasks) == 1:
         columns["Median"] = standings.finals[0].shown_medians()
-        notes.append(f"Median is of the final {_measure(standings.finals[0])}.")
+        notes.append(f"Median is of the final {standings.finals[0].measure}.")
     if standings.feasible is not None:
         columns["Feasible"] = [
             Shown(runs.mean(), f"{runs.sum()} of {runs.size}") for runs in standings.feasible
@@ -98,7 +101,7 @@ def medians(standings: Standings) -> Table:
     keys = ["Problem", *_measure_column(standings.finals)]
     shown, data, strong = [], [], set()
     for row, (finals, test) in enumerate(zip(standings.finals, standings.by_problem, strict=True)):
-        about = [finals.task.label, _measure(finals)][: len(keys)]
+        about = [finals.task.label, finals.measure][: len(keys)]
         figures = finals.shown_medians()
         marks = [_test(test, i, focus)[0] for i in range(len(labels))]
         cells = zip(figures, marks, strict=True)
@@ -108,8 +111,8 @@ def medians(standings: Standings) -> Table:
         data.append([*about, *figures, *marks[:focus], *marks[focus + 1 :]])
         best = (finals.median_ranks == finals.median_ranks.min()) & (finals.median_violations == 0)
         strong |= {(row, len(keys) + i) for i in np.flatnonzero(best).tolist()}
-    note = "The best of each row is bold."
-    if floors := {number(each.floor) for each in standings.finals if each.by_error}:
+    note = f"The median of the final {measured(standings.finals)}. The best of each row is bold."
+    if floors := {number(each.floor) for each in standings.finals if each.has_targets}:
         note += f" Errors below {floors.pop() if len(floors) == 1 else 'the precision'} tie."
     if len(labels) > 1 and any(test.decidable for test in standings.by_problem):
         note += f" {sign_legend(standings)} {problem_test(standings)}"
@@ -131,7 +134,7 @@ def summaries(block: BlockResults, standings: Standings) -> Table:
     arrays[:2, ~done] = np.inf  # a run to come has no say in which value is best
     by_task = [Finals(task, *arrays[:, :, t]) for t, task in enumerate(block.tasks)]
     counted = ["Runs", "Failed", *["Feasible"] * any(task.constrained for task in block.tasks)]
-    measured = _measure_column(by_task)
+    headed = _measure_column(by_task)
     rows = []
     for t, finals in enumerate(by_task):
         test = tests.get(finals.task)
@@ -139,7 +142,7 @@ def summaries(block: BlockResults, standings: Standings) -> Table:
             ended = finals.violations[c, done[c, t]]
             counts = len(ended), int(np.isposinf(ended).sum()), int((ended == 0).sum())
             versus = _test(test if label in place else None, place.get(label, 0), standings.focus)
-            about = [finals.task.label, label, *[_measure(finals)] * len(measured)]
+            about = [finals.task.label, label, *[finals.measure] * len(headed)]
             rows.append((*about, *counts[: len(counted)], *figures, *versus))
     statistics = [name.capitalize() for name in Summary._fields]
     return Table(
@@ -147,7 +150,7 @@ def summaries(block: BlockResults, standings: Standings) -> Table:
         [
             "Problem",
             "Contender",
-            *measured,
+            *headed,
             *counted,
             *statistics,
             _against(standings),
@@ -155,7 +158,7 @@ def summaries(block: BlockResults, standings: Standings) -> Table:
             "Effect",
         ],
         rows,
-        "The figures are final errors, or values where the optimum is unknown. They leave out the "
+        f"The figures are of the final {measured(by_task)}. They leave out the "
         "runs that failed or ended infeasible. The test counts those as the worst: it is "
         f"Wilcoxon's {standings.run_test} test with Holm's correction.",
         _TEST_FORMATS,
@@ -224,8 +227,10 @@ def sign_legend(standings: Standings) -> str:
     return f"Against {who}, + is better, − is worse and = is not shown to differ."
 
 
-def _measure(finals: Finals) -> str:
-    return "error" if finals.by_error else "value, maximised" if finals.task.maximize else "value"
+def measured(finals: Sequence[Finals]) -> str:
+    """What a table's figures are, for its note."""
+    kinds = {each.measure.partition(",")[0] for each in finals}
+    return kinds.pop() if len(kinds) == 1 else "error, or the value where the optimum is unknown"
 
 
 def _measure_column(finals: list[Finals]) -> list[str]:

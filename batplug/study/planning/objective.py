@@ -20,6 +20,7 @@ from batplug.search.contenders.view import space_of
 from batplug.search.domain.bounds import read_bounds
 from batplug.search.domain.values import read_args, read_flag
 from batplug.search.domain.variables import Variables
+from batplug.search.statement.objectives import FRONT_SIZE, read_objectives
 from batplug.search.statement.problem import read_tolerance
 from batplug.study.planning.checks import listed, one_line
 from batplug.study.planning.simulated import Simulated, misses
@@ -37,7 +38,7 @@ class Objective:
         bounds: A (low, high) pair per variable, or one pair for all of them; or the variables, with
             or without names, as `minimize` takes them.
         optimum: The best feasible value, if known. Errors and targets need it.
-        batch: Whether the function takes (n, D) points and returns (n,) values.
+        batch: Whether the function takes (n, D) points and returns a value, or a row, for each.
         name: Its name in tables. The default is the function's.
         version: Stored runs are reused while this stays the same. By default they are reused while
             the function and its constraints give the stored values at a few points.
@@ -55,6 +56,12 @@ class Objective:
             the runs are made afresh.
         returns_limits: Whether the function returns an `Evaluation` with constraints' values. By
             default, a study finds that out from its first few evaluations.
+        directions: If the function returns several objectives, `"min"` or `"max"` for each.
+        true_front: With those, rows of values on the best possible front, or a function of no
+            arguments that gives them, or its address. By default IGD+ is measured from the best of
+            all the block's runs.
+        reference_point: The values from which hypervolumes are measured. By default it lies a
+            tenth of each objective's range beyond the worst on that front.
     """
 
     function: Callable[..., Any] | str
@@ -75,6 +82,9 @@ class Objective:
     x0: Any = None
     files: Sequence[str | Path] | str | Path = ()
     returns_limits: bool | None = None
+    directions: Sequence[str] | None = None
+    true_front: Any = None
+    reference_point: Sequence[float] | None = None
 
 
 class OwnSuite(Suite):
@@ -118,6 +128,9 @@ class OwnSuite(Suite):
         self.sources = {e: found[e][1] for e in found} if objective.version is None else {}
         self.limited = read_flag("returns_limits", objective.returns_limits)
         self.tolerance = read_tolerance("constraint_tol", objective.constraint_tol)
+        self.objectives = None
+        if objective.directions is not None:
+            self.objectives = read_objectives(objective.directions, FRONT_SIZE)
         if isinstance(function, str):
             own_name = function.rpartition(":")[2]
         else:
@@ -142,7 +155,9 @@ class OwnSuite(Suite):
             raise InputError(f"{each.name} has keep_feasible, which not every contender can honour")
         fun = self._find(objective.function)
         args = read_args(fun, objective.args)
-        own = Simulated(fun, args, objective.batch, self.variables, limits, tolerance, self.limited)
+        signs = self.objectives.signs if self.objectives else ()
+        called = fun, args, objective.batch, self.variables
+        own = Simulated(*called, limits, tolerance, self.limited, len(signs))
         here = functools.partial(functools.partial, in_folder, self.folder)
         return Problem(
             function,
@@ -153,6 +168,9 @@ class OwnSuite(Suite):
             equalities=here(misses, equalities) if equalities else None,
             constraint_tol=tolerance,
             maximize=objective.maximize,
+            directions=["min" if sign > 0 else "max" for sign in signs],
+            true_front=None if objective.true_front is None else self._true_front,
+            reference_point=objective.reference_point,
             **self.scales,
         )
 
@@ -167,6 +185,7 @@ class OwnSuite(Suite):
         return CallableProblem(
             space=space_of(problem),
             variables=self.variables,
+            objectives=self.objectives,
             constraint_tol=self.tolerance,
             fun=here(fun),
             args=read_args(fun, self.objective.args),
@@ -185,6 +204,11 @@ class OwnSuite(Suite):
         for each in equalities:
             each.view = self.variables.present
         return read_constraints(given, bounds, tolerance, self.variables), equalities
+
+    def _true_front(self) -> Any:
+        given = self.objective.true_front
+        given = find_function(given, self.folder)[0] if isinstance(given, str) else given
+        return in_folder(self.folder, given) if callable(given) else given
 
     def _key(self, key: str) -> Any:
         return getattr(self.objective, key)
@@ -207,7 +231,7 @@ class OwnSuite(Suite):
             [self.functions, names, len(self.equalities), objective.version, self.args, self.files],
             [self.bounds.tolist(), self.variables.tables, [any(each) and each for each in flags]],
             [self.optimum, objective.maximize is True, x0 is not None and np.ravel(x0).tolist()],
-            [self.limited, self.tolerance],
+            [self.limited, self.tolerance, *(self.objectives.signs if self.objectives else ())],
         )
 
 

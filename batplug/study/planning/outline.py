@@ -71,6 +71,9 @@ class Task:
         digits: With `roughness` and `paired`, as in `Block`.
         function_id: The function's number in its suite, or 0 in a store that did not keep it.
         definition: For the user's objective, a digest of all that defines it besides its code.
+        directions: With `reference_point`, as in `Problem`. The error of a front is its IGD+.
+        true_front: A digest of that front, under which a store holds it, if it is known.
+        by_value: Whether tables give values though the optimum is known, as in `Suite`.
     """
 
     suite: str
@@ -94,6 +97,10 @@ class Task:
     paired: bool = False
     function_id: int = 0
     definition: str = ""
+    directions: tuple[str, ...] = ()
+    reference_point: tuple[float, ...] = ()
+    true_front: str = ""
+    by_value: bool = False
 
     @property
     def label(self) -> str:
@@ -216,6 +223,8 @@ class Outline:
             for each in race["entrants"]:
                 each.pop("own_code", None)  # a second digest, in format 3
             race["contenders"] = tuple(ContenderInfo(**each) for each in race.pop("entrants"))
+            for each in race["tasks"]:
+                each |= {key: tuple(value) for key, value in each.items() if type(value) is list}
             race["tasks"] = tuple(Task(**each) for each in race["tasks"])
             race["cautions"] = tuple(race.get("cautions", ()))
         return cls(data["title"], tuple(Race(**race) for race in data["races"]), data["text"])

@@ -19,7 +19,7 @@ from batplug.study.planning.outline import Race
 from batplug.study.planning.plan import Block, Plan
 from batplug.study.planning.plantext import read_toml
 
-FORMAT = 3  # each has only added keys, so the earlier ones are read as they stand
+FORMAT = 4  # each has only added keys, so the earlier ones are read as they stand
 MAX_BYTES = 4 * 2**20
 
 _BLOCK_KEYS = [each.name for each in dataclasses.fields(Block)]
@@ -27,7 +27,7 @@ _PLAN_KEYS = ["format", "title", "seed", "block", *_BLOCK_KEYS]
 _OBJECTIVE_KEYS = [each.name for each in dataclasses.fields(Objective) if each.name != "folder"]
 _TUNE_KEYS = ["algorithm", "options", "runs"]
 _SYNONYMS = {"dim": "dims", "dimensions": "dims", "specs": "contenders", "blocks": "block"}
-_SYNONYMS |= {"maximise": "maximize", "constraint": "constraints"}
+_SYNONYMS |= {"maximise": "maximize", "constraint": "constraints", "direction": "directions"}
 
 
 def read_plan(path: str | Path) -> Plan:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import hashlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from batplug.contracts.errors import InputError, check_count
 from batplug.contracts.problem import Suite
+from batplug.contracts.types import Array
 from batplug.evaluation.call.problem import CallableProblem
 from batplug.evaluation.call.sending import dumps
 from batplug.search.contenders.contender import Contender
@@ -17,6 +19,7 @@ from batplug.study.planning.contenders import check_population, contenders_of, r
 from batplug.study.planning.outline import Cell, ContenderInfo, Outline, Race, Task
 from batplug.study.planning.plan import Block, Plan
 from batplug.study.planning.planfile import write_plan
+from batplug.study.planning.problems import true_front_of
 from batplug.study.planning.tasks import choose_problems, make_tasks, suite_of
 
 MAX_BLOCKS = 1000
@@ -47,6 +50,7 @@ class Prepared:
     outline: Outline
     contenders: dict[ContenderInfo, bytes]
     suites: dict[tuple[str, str], bytes]
+    true_fronts: dict[str, Array]
 
     def job(self, cell: Cell, run: int) -> Job:
         """All that a worker needs for one run."""
@@ -98,9 +102,10 @@ def prepare(plan: Plan | Block) -> Prepared:
 
     races, suites = [], {}
     contenders: dict[ContenderInfo, bytes] = {}
+    fronts: dict[str, Array] = {}
     for name, block, (described, suite, count) in zip(names, blocks, fields, strict=True):
         with _naming(name, len(blocks)):
-            race = _race(block, described, suite, name, count, seed)
+            race = _race(block, described, suite, name, count, seed, fronts)
             races.append(race)
             for info, contender in zip(race.contenders, described.values(), strict=True):
                 contenders[info] = _pack(info.label, contender)
@@ -108,7 +113,7 @@ def prepare(plan: Plan | Block) -> Prepared:
     specs = [[each.label for each in described.values()] for described, _, _ in fields]
     text = write_plan(title, list(zip(blocks, races, specs, strict=True)))
     outline = Outline(title, tuple(races), text)
-    return Prepared(replace(plan, blocks=blocks), outline, contenders, suites)
+    return Prepared(replace(plan, blocks=blocks), outline, contenders, suites, fronts)
 
 
 def _race(
@@ -118,14 +123,25 @@ def _race(
     name: str,
     runs: int,
     seed: int,
+    fronts: dict[str, Array],
 ) -> Race:
-    """The checked block, with what only shows once its contenders meet its problems."""
+    """The checked block, with what only shows once its contenders meet its problems.
+
+    Their true fronts are added to `fronts`.
+    """
     tasks, kinds = [], {}
     for task, problem in make_tasks(block, suite):
+        if (front := true_front_of(problem)) is not None:
+            task = replace(task, true_front=hashlib.sha256(front.tobytes()).hexdigest()[:24])
+            fronts[task.true_front] = front
         tasks.append(task)
-        kinds[problem.constrained, bool(problem.integer.any())] = problem
+        kinds[problem.constrained, bool(problem.integer.any()), problem.objectives] = problem
+    if len({bool(task.directions) for task in tasks}) > 1:
+        raise InputError("problems of one objective and of several need a block each")
     infos, cautions = [], []
     for info, contender in described.items():
+        for problem in kinds.values():
+            contender.check(problem)
         used = {each for problem in kinds.values() for each in contender.fallbacks(problem)}
         infos.append(replace(info, penalised="penalty" in used, rounded="rounding" in used))
         cautions += check_population(info.label, contender, tasks)

@@ -22,6 +22,7 @@ from batplug.study.planning.problems import make_problem
 DEFAULT_DIM = 10
 MAX_SUITE_DIM = 1000
 MAX_OWN_DIM = 100_000
+MAX_OBJECTIVES = 30
 
 _ALL_DIGITS = 17  # that a float has
 
@@ -56,14 +57,15 @@ def choose_problems(block: Block, suite: Suite) -> dict[str, list[int]]:
     if isinstance(suite, OwnSuite) and suite.dim:
         for dim in set(dims or ()) - {suite.dim}:
             raise InputError(f"dims has {dim}, and the objective has bounds for {suite.dim}")
-    chosen, usual = {}, list(dict.fromkeys(dims or [DEFAULT_DIM]))
+    chosen = {}
     limited = isinstance(suite, OwnSuite)  # a suite whose problems have their own sizes is not
     for function, named in _functions(block, suite).items():
         # A plugin's suite may have used this name for a number before it had a meaning here.
         own = suite.dimension(function) if callable(suite.dimension) else None
         limited |= own is None
         if own is None or dims is None or own in dims:
-            chosen[function] = usual if own is None else [own]
+            usual = dims or [suite.usual_dimensions.get(function, DEFAULT_DIM)]
+            chosen[function] = list(dict.fromkeys(usual)) if own is None else [own]
         elif named:
             raise InputError(f"{function} has {own} variables, and dims does not list {own}")
     if not chosen:
@@ -80,7 +82,7 @@ def choose_problems(block: Block, suite: Suite) -> dict[str, list[int]]:
 def _functions(block: Block, suite: Suite) -> dict[str, bool]:
     """The block's functions without repeats, and whether each was asked for by its own name."""
     if block.functions is None:
-        found = dict.fromkeys(suite.functions, False)
+        found = dict.fromkeys(suite.usual_functions or suite.functions, False)
     else:
         found = {}
         for each in listed(block.functions):
@@ -112,7 +114,7 @@ def function_ids(functions: Sequence[str]) -> dict[str, int]:
 
 def make_tasks(block: Block, suite: Suite) -> Iterator[tuple[Task, Problem]]:
     """The block's tasks, each with its first problem, so that a mistake shows before any run."""
-    moves = {"shift": block.shift, "rotate": block.rotate}
+    moves: dict[str, Any] = {"shift": block.shift, "rotate": block.rotate}
     for name, flag in (moves | {"paired": block.paired}).items():
         if not isinstance(flag, bool):
             raise InputError(f"{name} must be true or false, not {flag!r:.80}")
@@ -140,8 +142,12 @@ def make_tasks(block: Block, suite: Suite) -> Iterator[tuple[Task, Problem]]:
         checked = min(dim, suite.checked_in or dim)
         problem = make_problem(suite, function, checked, instance=first, seed=0, **moves)
         optimum = None if problem.optimum is None else float(problem.optimum)
+        if problem.directions:
+            _check_front(block, problem)
+            optimum = 0.0  # of IGD+
         # With no optimum a target is a value to reach, and an error is that value negated.
         turned = problem.maximize and optimum is None
+        point = problem.reference_point
         task = Task(
             suite.name,
             function,
@@ -163,5 +169,18 @@ def make_tasks(block: Block, suite: Suite) -> Iterator[tuple[Task, Problem]]:
             paired=block.paired,
             function_id=ids[function],
             definition=definition,
+            directions=tuple(problem.directions),
+            reference_point=() if point is None else tuple(map(float, point)),
+            by_value=suite.by_value,
         )
         yield task, problem
+
+
+def _check_front(block: Block, problem: Problem) -> None:
+    if block.target is not None:
+        raise InputError(f"a target applies to one objective, and {problem.name} has several")
+    if problem.objectives > MAX_OBJECTIVES:
+        raise InputError(
+            f"a study may have {MAX_OBJECTIVES} objectives, and {problem.name} has "
+            f"{problem.objectives}"
+        )

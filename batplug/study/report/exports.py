@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -14,6 +13,7 @@ from batplug.evaluation.checkpoints.files import naming
 from batplug.study.analysis.paper import DIGITS
 from batplug.study.analysis.results import BlockResults, Results
 from batplug.study.analysis.table import Table
+from batplug.study.report.fronts import write_fronts
 from batplug.study.report.iohanalyzer import write_iohanalyzer
 from batplug.study.report.markup import latex, latex_document, markdown
 from batplug.study.report.page import Folded, Gallery, Part, Picture
@@ -49,6 +49,8 @@ def export(
     for place, block in blocks.items():
         folder = root / f"{place}-{file_name(block.name)}" if len(results.blocks) > 1 else root
         export_parts(block_parts(block, digits), folder, wanted)
+        if "csv" in wanted and block.tasks[0].directions:
+            write_fronts(block, folder)
         if "ioh" in wanted:
             write_iohanalyzer(block, folder / "iohanalyzer")
     if len(blocks) > 1 and (overall := overall_parts(list(blocks.values()))):
@@ -95,9 +97,9 @@ def _limited(results: Results, labels: list[str]) -> dict[int, BlockResults]:
     known = dict.fromkeys(label for block in results.blocks for label in block.labels)
     chosen = {choose("contender", label, known) for label in labels}
     blocks = {}
-    for place, race in enumerate(results.outline.races, 1):
-        if kept := tuple(each for each in race.contenders if each.label in chosen):
-            blocks[place] = BlockResults(results.folder, replace(race, contenders=kept))
+    for place, block in enumerate(results.blocks, 1):
+        if chosen & set(block.labels):
+            blocks[place] = block.only(chosen)
     return blocks
 
 

@@ -18,6 +18,7 @@ from batplug.study.report import figures, progress
 from batplug.study.report.figures import NARROW, SMALL, WIDE
 from batplug.study.report.page import Gallery, Picture
 from batplug.study.report.style import MUTED, leading, line, short
+from batplug.study.storage.curves import front_counts
 
 _BANDS = "The median of the best result so far, in a band that holds the middle half of the runs."
 _GAP = "Distance from the best value"
@@ -47,11 +48,11 @@ def critical_difference(standings: Standings) -> Picture | None:
 
 def targets(block: BlockResults) -> Gallery | None:
     """The share of targets reached, over every problem whose optimum is known."""
-    tasks = [each.task for each in block.standings.finals if each.by_error]
+    tasks = [each.task for each in block.standings.finals if each.has_targets]
     if not tasks:
         return None
-    shares = functools.cache(lambda: progress.target_shares(block, _series(block.standings), tasks))
-    return _gallery(
+    shares = functools.cache(lambda: progress.target_shares(block, series(block.standings), tasks))
+    return gallery(
         block.standings,
         "Targets reached",
         [across("Targets reached", lambda size: figures.targets("", *shares(), size))],
@@ -64,7 +65,7 @@ def targets_by_group(block: BlockResults) -> Gallery | None:
     """The same for each of the suite's groups of functions, in each dimension if they repeat."""
     standings = block.standings
     groups: dict[str, list[Task]] = {}
-    for task in (each.task for each in standings.finals if each.by_error):
+    for task in (each.task for each in standings.finals if each.has_targets):
         dim = f"D={task.dim}" if standings.unit == "function" else ""
         if title := ", ".join(filter(None, [task.group, dim])):
             groups.setdefault(title, []).append(task)
@@ -72,10 +73,10 @@ def targets_by_group(block: BlockResults) -> Gallery | None:
         return None
 
     def draw(title: str) -> Figure:
-        shares = progress.target_shares(block, _series(standings), groups[title])
+        shares = progress.target_shares(block, series(standings), groups[title])
         return figures.targets(f"{title} ({len(groups[title])})", *shares)
 
-    return _gallery(
+    return gallery(
         standings,
         "Targets by group",
         [Picture(title, functools.partial(draw, title)) for title in groups],
@@ -89,7 +90,7 @@ def convergence(block: BlockResults) -> Gallery:
         Picture(each.task.label, functools.partial(_convergence, block, each, each.task.label))
         for each in block.standings.finals
     ]
-    return _gallery(block.standings, "Convergence", pictures, _bands(block.tasks))
+    return gallery(block.standings, "Convergence", pictures, _bands(block.tasks))
 
 
 def wide_convergence(block: BlockResults) -> list[Gallery]:
@@ -99,18 +100,18 @@ def wide_convergence(block: BlockResults) -> list[Gallery]:
     if finals.violations.all():
         return []
     whole = across(finals.task.label, functools.partial(_convergence, block, finals, ""))
-    found = [_gallery(standings, "Convergence", [whole], _bands(block.tasks))]
+    found = [gallery(standings, "Convergence", [whole], _bands(block.tasks))]
     if _needs_log(finals) and not finals.by_error:
         close = across(_GAP, functools.partial(_convergence, block, finals, "", gaps=True))
         note = f"The same, measured from the best value that any run found. {_least_note(finals)}"
-        found.append(_gallery(standings, _GAP, [close], note))
+        found.append(gallery(standings, _GAP, [close], note))
     return found
 
 
 def final_values(finals: Finals) -> tuple[Array, Array, str, bool]:
     """The runs and the medians as an axis shows them, its label, and whether it is logarithmic."""
     if _needs_log(finals):
-        xlabel = "Error" if finals.by_error else _GAP
+        xlabel = _error(finals) if finals.by_error else _GAP
         return _gaps(finals, finals.tied), _gaps(finals, finals.medians), xlabel, True
     xlabel = f"Value ({'greater' if finals.task.maximize else 'less'} is better)"
     return finals.sign * finals.costs, np.array(finals.shown_medians()), xlabel, False
@@ -160,7 +161,7 @@ def heat_map(block: BlockResults) -> Picture | None:
     )
 
 
-def _series(standings: Standings) -> list[str]:
+def series(standings: Standings) -> list[str]:
     """The featured come first, so that each has a colour of its own and lies on top."""
     return list(dict.fromkeys([*featured(standings), *standings.labels]))
 
@@ -170,12 +171,13 @@ def _named(standings: Standings, label: str) -> str:
     return f"{label} (reference)" if is_reference else label
 
 
-def _gallery(standings: Standings, title: str, pictures: list[Picture], note: str) -> Gallery:
-    series = [_named(standings, label) for label in _series(standings)]
+def gallery(standings: Standings, title: str, pictures: list[Picture], note: str) -> Gallery:
+    """Pictures whose lines are the `series`, with a switch for each."""
+    names = [_named(standings, label) for label in series(standings)]
     on = range(len(featured(standings)))
-    if len(on) < len(series):
+    if len(on) < len(names):
         note += " Contenders that are not ticked are grey."
-    return Gallery(title, pictures, note, series, on)
+    return Gallery(title, pictures, note, names, on)
 
 
 def across(title: str, draw: Callable[[tuple[float, float]], Figure]) -> Picture:
@@ -198,17 +200,26 @@ def _convergence(
     gaps: bool = False,
 ) -> Figure:
     task, log = finals.task, finals.by_error or gaps
-    log_counts = log and size != SMALL
+    log_counts = log and size != SMALL and not task.directions
     counts = np.unique(np.rint(np.geomspace(1, task.budget, 40))) if log_counts else None
-    nfev, errors = progress.quartiles(block, _series(block.standings), task, -np.inf, counts)
+    counts = front_counts(task.budget) if task.directions else counts
+    nfev, errors = progress.quartiles(block, series(block.standings), task, -np.inf, counts)
     costs = errors + finals.offset
     return figures.convergence(
         *(title, nfev, _gaps(finals, costs) if log else finals.sign * costs),
         errors=log,
-        ylabel=_GAP if gaps else "Value (maximised)" if finals.sign < 0 else "",
+        ylabel=_GAP
+        if gaps
+        else _error(finals)
+        if log
+        else f"Value{' (maximised)' * task.maximize}",
         size=size,
         log_counts=log_counts,
     )
+
+
+def _error(finals: Finals) -> str:
+    return "IGD+" if finals.task.directions else "Error"
 
 
 def _needs_log(finals: Finals) -> bool:

@@ -14,7 +14,7 @@ from batplug.study.analysis.table import Table
 from batplug.study.analysis.verdict import caveats, verdict
 from batplug.study.analysis.wording import names, plural
 from batplug.study.planning.outline import Race
-from batplug.study.report import ablation, insights, pictures
+from batplug.study.report import ablation, fronts, insights, pictures
 from batplug.study.report.page import (
     Answer,
     Caution,
@@ -26,6 +26,10 @@ from batplug.study.report.page import (
 )
 
 _MOST_VARIABLES = 12  # a longer point is folded away
+_FRONTS = (
+    " A run's front is the feasible points that no other of its points dominates, thinned to 100 "
+    "by one rule for all. Its error is that front's IGD+."
+)
 
 
 def write_report(results: Results, name: str = "report.html", digits: int = paper.DIGITS) -> Path:
@@ -54,7 +58,10 @@ def block_parts(block: BlockResults, digits: int = paper.DIGITS) -> list[Part]:
     if standings.failures.any():
         parts += [tables.failures(block), _traceback(block)]
     if standings.tasks:
-        parts += _one_problem(block) if len(block.tasks) == 1 else _many_problems(block)
+        if block.tasks[0].directions:
+            parts += _fronts(block, digits)
+        else:
+            parts += _one_problem(block) if len(block.tasks) == 1 else _many_problems(block)
         parts += ablation.grid_summaries(block)
         parts += [*insights.sweeps(block), insights.diversity(block)]
         parts += [Folded(paper.means(standings, digits)), *map(Folded, best.best_designs(block))]
@@ -98,6 +105,22 @@ def _many_problems(block: BlockResults) -> list[Part | None]:
     ]
 
 
+def _fronts(block: BlockResults, digits: int) -> list[Part | None]:
+    """The page for several objectives: the fronts themselves, and a ranking by each indicator."""
+    standings, alone = block.standings, len(block.tasks) == 1
+    return [
+        tables.ranking(standings),
+        pictures.critical_difference(standings),
+        *fronts.median_fronts(block),
+        fronts.yardsticks(block),
+        *(pictures.wide_convergence(block) if alone else [pictures.convergence(block)]),
+        pictures.spread(standings) if alone else insights.box_plots(standings),
+        pictures.heat_map(block),
+        None if alone else tables.medians(standings),
+        *fronts.by_hypervolume(block, digits),
+    ]
+
+
 def _traceback(block: BlockResults) -> Code | None:
     """The first that a failed run left."""
     failed = (run for _, _, runs in block for run in runs if run.status == "failed")
@@ -114,7 +137,7 @@ def conditions(race: Race) -> str:
     moves = [word for word, on in (("shifted", first.shift), ("rotated", first.rotate)) if on]
     budgets = sorted({(task.dim, task.budget) for task in race.tasks})
     effort = names([f"{budget:,} evaluations at D = {dim}" for dim, budget in budgets])
-    if len(budgets) > 3:
+    if len(budgets) > 3 or len(budgets) > len({budget for _, budget in budgets}) == 1:
         least, most = (each(budget for _, budget in budgets) for each in (min, max))
         effort = f"{least:,}" + (f" to {most:,}" if most > least else "")
         effort += f" evaluations, at D = {budgets[0][0]} to {budgets[-1][0]}"
@@ -128,6 +151,7 @@ def conditions(race: Race) -> str:
         f"{'' if first.target is None else f' A run ends early at {end}{first.target:g}.'}"
         f"{f' Contenders see values {names(blurs)}, and are scored on true ones.' if blurs else ''}"
         f"{' All contenders have the same seeds.' * first.paired}"
+        f"{_FRONTS * bool(first.directions)}"
     )
 
 

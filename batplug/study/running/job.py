@@ -11,7 +11,7 @@ import platform
 import random
 import time
 import traceback
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from batplug.study.planning.prepare import Job
 from batplug.study.planning.problems import make_problem
 from batplug.study.planning.sources import describe
 from batplug.study.running.blurred import BlurredMeter
+from batplug.study.running.fronts import RunFront
 from batplug.study.storage.curves import compact
 from batplug.study.storage.run import Run
 
@@ -67,17 +68,20 @@ def execute(job: Job) -> Run:
             return Reply(job.number, job.seed, "ok", answer=job.question(problem))
     except BaseException as error:
         return failure(job, _describe(error))
+    front = RunFront(meter) if job.task.directions else None
     cause, start = "", time.perf_counter()
     try:
         contender.run(meter, job.seed)
-        if job.task.definition:  # a suite says for itself whether it is noisy
+        if job.task.definition and front:
+            front.confirm()
+        elif job.task.definition:  # a suite says for itself whether it is noisy
             meter.confirm(min(max(meter.budget // _ONE_IN, _LEAST_DRAWS), _MOST_DRAWS))
     except BaseException as error:
         cause = _describe(error)
     seconds = time.perf_counter() - start
     if meter.x is None and not cause:
         cause = f"no finite value in {meter.nfev} evaluations"
-    return Run(
+    run = Run(
         job.number,
         job.seed,
         "failed" if cause else "ok",
@@ -94,6 +98,7 @@ def execute(job: Job) -> Run:
         equalities=meter.constraint_values[1],
         diversity=np.reshape(meter.diversity, (-1, 2)),
     )
+    return replace(run, **front.fields()) if front else run
 
 
 @functools.cache
@@ -108,6 +113,7 @@ def versions() -> str:
         "ioh",
         "optproblems",
         "pymoo",
+        "moocore",
         "nevergrad",
         "niapy",
         "cma",

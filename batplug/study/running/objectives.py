@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from batplug.contracts.evaluation import EQUALITY_TOLERANCE, Evaluation
+from batplug.contracts.types import Array
 from batplug.evaluation.checkpoints.digest import digest
 from batplug.evaluation.checkpoints.verification import Stored
 from batplug.study.planning.checks import listed
@@ -96,7 +97,7 @@ class Objectives:
         """Whether a version's runs may be used. If so, its failed runs may count as mended."""
         was, edited = Sample.from_json(version.sample), version.digest != task.code
         cured = bool(was.stored and now.stored) and was.valued != now.valued
-        answers = _answers(self._store.best_runs(version.code, task.dim), task)
+        answers = _answers(self._store.best_runs(version.code, task), task)
         if not answers or listed(prepared.plan.blocks)[number].objective.version is not None:
             holds = True
         elif was.varies or now.varies:  # a few draws cannot show that an edit is harmless
@@ -146,10 +147,13 @@ def _informed(block: Block, samples: list[Sample]) -> Block:
 
 
 def _answers(runs: list[Run], task: Task) -> list[Stored]:
-    def record(run: Run) -> Evaluation:
-        return Evaluation(run.best, violation=run.violation if task.constrained else None)
+    def stored(point: Array, value: Any, run: Run) -> Stored:
+        violation = run.violation if task.constrained else None
+        return Stored(point, [Evaluation(value, violation=violation)])
 
-    return [Stored(run.x, [record(run)]) for run in runs]
+    if task.directions:
+        return [stored(r.front_x[end], r.front[end].tolist(), r) for r in runs for end in (0, -1)]
+    return [stored(run.x, run.best, run) for run in runs]
 
 
 def _before_format_4(store: Store, now: Outline, number: int, task: Task) -> Iterator[str]:

@@ -127,6 +127,7 @@ class StudyRunner:
         backlog = _Backlog(prepared.outline, store, self._timeout, self._retry, objectives.mended)
         if reported:
             warn_of(prepared.outline, store)
+        store.add_true_fronts(prepared.true_fronts)
         store.begin(prepared.outline, reported=reported)
         store.remember(objectives.settled.values())
         with _progress_bar(backlog.size(), progress) as advance:

@@ -16,6 +16,11 @@ def even_counts(budget: int) -> Array:
     return np.unique(np.rint(np.linspace(0, budget, 41)).clip(1))
 
 
+def front_counts(budget: int) -> Array:
+    """Those at which a run's front is stored, if it has several objectives."""
+    return np.unique(np.rint(np.linspace(0, budget, 11)[1:]).clip(1))
+
+
 def compact(nfev: ArrayLike, errors: ArrayLike, budget: int) -> Array:
     """The (evaluations, error) rows that first reach a target, or stand last before a checkpoint.
 

@@ -31,6 +31,12 @@ class Run:
         inequalities: With `equalities`, each constraint's value at `x`.
         diversity: Rows of (evaluations, the members' mean distance from their centre), with the
             box's diagonal as the unit. It is empty if the contender shows no population.
+        front: With several objectives, rows of their values: at most a hundred feasible points that
+            no other point of the run dominates, or else the least infeasible one. `best` and
+            `error` are then its IGD+, and `x` is its first point.
+        front_x: Those points.
+        trail: Rows of (evaluations, values) for the front as it stood at each tenth of the budget.
+        hypervolume: That of the front, if it is feasible.
     """
 
     number: int
@@ -49,6 +55,10 @@ class Run:
     inequalities: Array = field(default_factory=lambda: np.empty(0))
     equalities: Array = field(default_factory=lambda: np.empty(0))
     diversity: Array = field(default_factory=lambda: np.empty((0, 2)))
+    front: Array = field(default_factory=lambda: np.empty((0, 0)))
+    front_x: Array = field(default_factory=lambda: np.empty((0, 0)))
+    trail: Array = field(default_factory=lambda: np.empty((0, 0)))
+    hypervolume: float = math.nan
 
     @property
     def feasible(self) -> bool:

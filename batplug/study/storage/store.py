@@ -7,7 +7,8 @@ import heapq
 import json
 import sqlite3
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ import numpy as np
 from batplug.contracts.errors import InputError
 from batplug.contracts.types import Array
 from batplug.evaluation.checkpoints.files import cause_of, lacks_locks, require_whole
-from batplug.study.planning.outline import Cell, Outline
+from batplug.study.planning.outline import Cell, Outline, Task
 from batplug.study.storage.run import Run
 
 FILE_NAME = "results.sqlite"
@@ -34,6 +35,15 @@ _OBJECTIVES = """CREATE TABLE objectives (
     sample TEXT NOT NULL,
     PRIMARY KEY (code, dim)
 );"""
+_FRONTS = """CREATE TABLE fronts (
+    cell TEXT NOT NULL REFERENCES cells,
+    run INTEGER NOT NULL,
+    front BLOB NOT NULL,    -- a row of the objectives' values for each point
+    front_x BLOB NOT NULL,  -- a row of the variables for each point
+    trail BLOB NOT NULL,    -- rows of (evaluations, values)
+    PRIMARY KEY (cell, run)
+);
+CREATE TABLE true_fronts (digest TEXT PRIMARY KEY, front BLOB NOT NULL);"""
 _SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {_APPLICATION_ID};
@@ -62,12 +72,13 @@ CREATE TABLE runs (
     PRIMARY KEY (cell, run)
 );
 {_OBJECTIVES}
+{_FRONTS}
 COMMIT;
 """
 _UPGRADES = {  # from each format to the next
     1: "ALTER TABLE runs ADD COLUMN violation REAL NOT NULL DEFAULT 0;",
     2: "".join(f"ALTER TABLE runs ADD COLUMN {name} BLOB NOT NULL DEFAULT x'';" for name in _LATER),
-    3: _OBJECTIVES,
+    3: _OBJECTIVES + _FRONTS,
 }
 
 
@@ -125,6 +136,20 @@ class Store:
                 )
             self._db.executemany("INSERT OR IGNORE INTO cells VALUES (?, ?)", cells)
 
+    def add_true_fronts(self, fronts: Mapping[str, Array]) -> None:
+        """Commit the true fronts of a plan's tasks, so that a report needs no suite."""
+        with self._db:
+            for name, front in fronts.items():
+                self._db.execute(
+                    "INSERT OR IGNORE INTO true_fronts VALUES (?, ?)", [name, _blob(front)]
+                )
+
+    def true_front(self, task: Task) -> Array:
+        """That of a task that has one."""
+        query = "SELECT front FROM true_fronts WHERE digest = ?"
+        (blob,) = self._db.execute(query, [task.true_front]).fetchone()
+        return np.frombuffer(blob, _FLOATS).reshape(-1, len(task.directions))
+
     def add(self, runs: Iterable[tuple[Cell, Run]]) -> None:
         """Commit runs. Only a failed run is ever replaced, by another attempt at itself."""
         with self._db:
@@ -147,9 +172,16 @@ class Store:
                         *(_blob(getattr(run, name)) for name in _LATER),
                     ],
                 )
+                if run.status == "ok" and run.front.size:
+                    arrays = map(_blob, (run.front, run.front_x, run.trail))
+                    query = "INSERT OR IGNORE INTO fronts VALUES (?, ?, ?, ?, ?)"
+                    self._db.execute(query, [*place, *arrays])
 
-    def runs(self, key: str, most: int) -> Iterator[Run]:
-        """The finished runs of a cell, in order, up to the one numbered `most`."""
+    def runs(self, key: str, most: int, task: Task | None = None) -> Iterator[Run]:
+        """The finished runs of a cell, in order, up to the one numbered `most`.
+
+        Given the cell's `task`, they come with any fronts, though not with the scores of those.
+        """
         rows = self._db.execute(
             f"""SELECT run, seed, status, nfev, best, error, seconds, cause, timeout, versions,
             x, curve, {self._violation}, {self._later}
@@ -163,7 +195,19 @@ class Store:
             ]
             for pairs in (-5, -1):  # the curve and the diversity
                 fields[pairs] = fields[pairs].reshape(-1, 2)
-            yield Run(*fields)
+            run = Run(*fields)
+            if task and task.directions and run.status == "ok":
+                run = self._with_front(run, key, task)
+            yield run
+
+    def _with_front(self, run: Run, key: str, task: Task) -> Run:
+        query = "SELECT front, front_x, trail FROM fronts WHERE cell = ? AND run = ?"
+        blobs, count = self._db.execute(query, [key, run.number]).fetchone(), len(task.directions)
+        front, points, trail = (
+            np.frombuffer(blob, _FLOATS).reshape(-1, width)
+            for blob, width in zip(blobs, (count, task.dim, 1 + count), strict=True)
+        )
+        return replace(run, front=front, front_x=points, trail=trail)
 
     def objectives(self) -> list[StoredObjective]:
         """Every version of an objective that has run here, the latest first."""
@@ -179,13 +223,13 @@ class Store:
                 query = "INSERT OR REPLACE INTO objectives VALUES (?, ?, ?, ?, ?)"
                 self._db.executemany(query, sorted(news))
 
-    def best_runs(self, code: str, dim: int) -> list[Run]:
-        """Some of the sound runs on the tasks of this code and size, from the best one on."""
+    def best_runs(self, code: str, task: Task) -> list[Run]:
+        """Some of the sound runs on the tasks of this code and the task's size, best first."""
         best: list[Run] = []
         query = "SELECT key, identity FROM cells WHERE instr(identity, ?)"
         for key, text in self._db.execute(query, [code]).fetchall():
-            if (identity := json.loads(text))["code"][1] == code and identity["dim"] == dim:
-                sound = (run for run in self.runs(key, sys.maxsize) if run.status == "ok")
+            if (identity := json.loads(text))["code"][1] == code and identity["dim"] == task.dim:
+                sound = (run for run in self.runs(key, sys.maxsize, task) if run.status == "ok")
                 best = heapq.nsmallest(_MOST_ANSWERS, [*best, *sound], lambda run: run.order)
         return best
 
