@@ -116,6 +116,11 @@ def _classes() -> dict[str, Any]:
 
 def _configure(class_name: str, options: Mapping[str, Any]) -> Any:
     """The peer of any class. Its options are the numbers and flags that its constructors take."""
+    if class_name == "RandomSearch":
+        raise batplug.InputError(
+            "niapy:RandomSearch stalls, since its time grows with the square of the budget; use "
+            "the baseline random"
+        )
     defaults = {
         name: parameter.default
         for owner in reversed(_classes()[class_name].__mro__[:-1])

@@ -25,6 +25,7 @@ class BOBYQA(batplug.Peer):
     library = "nlopt"
     needs_finite_values = True
     supports = ("x0",)
+    revision = 2
     step: float = 0.1
     xtol: float = 1e-10
     restart: float | None = 0.05
@@ -43,6 +44,9 @@ class BOBYQA(batplug.Peer):
         start = rng.random(meter.dim)
         if (x0 := self.starting_point(meter)) is not None:
             start = (x0 - meter.low) / side
+            room = np.abs(x0 - meter.problem.reach.T) / side
+            if ((room > 0) & (room <= self.step)).any():  # BOBYQA moves such a start inwards
+                meter(x0)
         elif meter.x is not None and self.restart is not None:
             start = (meter.x - meter.low) / side + rng.normal(0, self.restart, meter.dim)
         search = nlopt.opt(nlopt.LN_BOBYQA, meter.dim)

@@ -98,7 +98,19 @@ def _groups() -> dict[str, list[str]]:
         groups[kind].append(name)
         reserved = zlib.crc32(name.encode()) % 2 or _NIST.match(name)
         groups["reserved" if reserved else "open"].append(name)
+    touched = set(map(family, groups["open"]))
+    groups["tuning"] = [name for name in _index() if family(name) in touched]
+    groups["reporting"] = [name for name in _index() if family(name) not in touched]
     return groups
+
+
+def family(name: str) -> str:
+    """What a problem shares with its other sizes and forms, such as CUBE with CUBENE.
+
+    It is the name's first four letters before a digit, which errs towards joining families.
+    """
+    stem = re.sub(r"^N?\d+|(?<=\w\w)(NE|LS)$", "", name)
+    return re.split(r"[^A-Za-z]", stem)[0][:4]
 
 
 @functools.lru_cache(maxsize=32)

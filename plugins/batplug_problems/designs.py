@@ -120,6 +120,7 @@ class Designs(FixedSuite):
     name = "designs"
     description = "Six classical engineering designs, in 2 to 7 variables"
     functions = tuple(_DESIGNS)
+    by_value = True
 
     def build(self, function: str) -> Problem:
         return dataclasses.replace(_DESIGNS[function](), name=function)

@@ -206,3 +206,20 @@ def test_pymoos_cmaes_begins_around_x0():
     )
     batplug.get_contender("pymoo:CMAES(sigma=0.001)").run(batplug.Meter(problem, 8), 1)
     assert np.array(seen) == pytest.approx(4.5, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    "spec", [name for name in LISTED if name.startswith(("nlopt:", "scipy:", "pymoo:"))]
+)
+def test_a_start_near_the_bounds_is_evaluated(spec):
+    seen = []
+    problem = batplug.Problem(
+        "corner", lambda x: seen.extend(x) or sphere(x), [(0, 1000)] * 3, x0=[1, 1, 1]
+    )
+    batplug.get_contender(spec).run(batplug.Meter(problem, 120), 1)
+    assert np.abs(np.array(seen) - 1).max(axis=1).min() < 1e-9
+
+
+def test_niapys_random_search_points_to_ours():
+    with pytest.raises(batplug.InputError, match="use the baseline random"):
+        batplug.get_contender("niapy:RandomSearch")

@@ -14,6 +14,7 @@ CLASSES = [
     for each in batplug.entries("baseline")
     if each.name.startswith("niapy:") and not each.plugin.listed
 ]
+CLASSES.remove("niapy:RandomSearch")  # it is refused
 
 
 def race(spec, budget, seed=1):

@@ -163,3 +163,12 @@ def test_a_narrow_range_is_not_rounded_to_its_ends():
     tried = {each.options["alpha"] for each in candidates.draw(20)}
     assert len(tried) == 20
     assert all(0.999 <= each <= 0.9999 for each in tried)
+
+
+def test_a_small_tuning_spends_its_runs(tmp_path):
+    options = {"cr": batplug.Real(0.5, 1), "pop_size": batplug.Integer(8, 16)}
+    tuned = tune(
+        Block(functions="f1", dims=2, budget=200), tmp_path, "de(pop_size=199)", options, 120
+    )
+    assert 115 < len(stored(tmp_path)) <= 120
+    assert sum(each.began for each in tuned.rounds) >= 10

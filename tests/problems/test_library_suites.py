@@ -1,12 +1,14 @@
 """CEC 2005 against optproblems, and BBOB against ioh."""
 
 import random
+import re
 
 import ioh
 import numpy as np
 import pytest
 from optproblems import cec2005
 
+import batplug
 from batplug.study.planning.problems import make_problem
 from batplug_problems.cec2005 import CEC2005
 
@@ -78,3 +80,15 @@ def test_bbob_is_iohs_function_at_that_instance(number):
     assert ours.fun(points).tolist() == [theirs(point) for point in points]
     assert ours.fun(points[:1]) == pytest.approx([ours.optimum], abs=1e-9)
     assert ours.bounds.tolist() == [[-5, 5]] * 5
+
+
+def test_no_family_of_cutest_is_both_tuned_and_reported_on():
+    groups = {name: set(each) for name, each in batplug.get_suite("cutest").groups.items()}
+    tuning, reporting = groups["tuning"], groups["reporting"]
+    assert tuning | reporting == groups["open"] | groups["reserved"]
+    assert reporting <= groups["reserved"] - tuning
+    assert len(reporting) > 100
+    for pattern in (r"(NE|LS)$", r"\d+[A-Z]*$", r"(?<=[A-Z]{4})[A-Z]$"):
+        stems = [{re.sub(pattern, "", name) for name in each} for each in (tuning, reporting)]
+        assert not stems[0] & stems[1] - {""}
+    assert ("CUBE" in groups["open"]) != ("CUBENE" in groups["open"])

@@ -36,10 +36,10 @@ class Round:
 
 
 class Racing:
-    """Spends up to `budget` runs on rounds of racing."""
+    """Spends up to `budget` runs on rounds of racing. `left` counts those that remain."""
 
     def __init__(self, candidates: Candidates, score: Score, budget: int) -> None:
-        self._candidates, self._score, self._left = candidates, score, budget
+        self._candidates, self._score, self.left = candidates, score, budget
         self._scores: dict[tuple[Candidate, int], Key] = {}
         self._elites = 2 + int(math.log2(len(candidates.names)))
         self.steps = 0
@@ -48,10 +48,12 @@ class Racing:
         """Race until the runs or the settings are used up."""
         done: list[Round] = []
         elites, spread = [self._candidates.defaults], 1.0
+        # With few runs there are fewer rounds, so that each has more settings than survive it.
+        planned = min(self._elites + 1, self.left // ((FIRST_TEST + 3) * (self._elites + 2)))
         for number in itertools.count():
-            share = self._left // max(self._elites + 1 - number, 1)
-            size = max(share // (FIRST_TEST + 3 + 2 * min(number, 4)), 2)
-            count = min(size - len(elites), self._left // FIRST_TEST - len(elites))
+            share = self.left // max(planned - number, 1)
+            size = max(share // (FIRST_TEST + 3 + 2 * min(number, 4)), len(elites) + 2)
+            count = min(size - len(elites), self.left // FIRST_TEST - len(elites))
             fresh = self._candidates.draw(count, elites if number else (), spread)
             if not fresh:
                 break
@@ -62,7 +64,7 @@ class Racing:
 
     def _race(self, alive: list[Candidate], share: int) -> Round:
         """It begins with new steps, and then goes over the old, where the elites run for free."""
-        began, before, old = len(alive), self._left, self.steps
+        began, before, old = len(alive), self.left, self.steps
         order = itertools.chain(
             range(old, old + FIRST_TEST), range(old), itertools.count(old + FIRST_TEST)
         )
@@ -73,8 +75,8 @@ class Racing:
             places = [np.unique(each, axis=0, return_inverse=True)[1] for each in keys]
             alive = [alive[i] for i in _survivors(np.column_stack(places))]
             settled = len(alive) == 1 or (len(alive) <= self._elites and len(steps) > old)
-            if settled or before - self._left + len(alive) > share:
-                return Round(began, len(steps), before - self._left, alive)
+            if settled or before - self.left + len(alive) > share:
+                return Round(began, len(steps), before - self.left, alive)
             steps.append(next(order))
 
     def _fill(self, alive: list[Candidate], steps: list[int]) -> None:
@@ -84,7 +86,7 @@ class Racing:
             wanted, self._score(wanted) if wanted else [], strict=True
         ):
             self._scores |= {(e, step): each for e, each in zip(group, scores, strict=True)}
-            self._left -= len(group)
+            self.left -= len(group)
         self.steps = max(self.steps, max(steps) + 1)
 
 

@@ -60,6 +60,8 @@ def tune(
         winner = rounds[-1].survivors[0] if rounds else candidates.defaults
         rivals = _rivals(candidates, winner)
         field = {each.contender.settings: each.contender for each in (winner, *rivals.values())}
+        if len(field) > 1:  # what the race has not spent goes to the test
+            instances = (runs - for_racing + racing.left) // (problems.held_count * len(field))
         blocks = problems.final(list(field.values()), racing.steps, instances)
         print(end="\n" * progress, file=sys.stderr)
         results = runner.run(problems.prepare(blocks), progress=progress)

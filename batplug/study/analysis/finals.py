@@ -62,10 +62,20 @@ class Finals:
 
     @property
     def measure(self) -> str:
-        """What the costs are, in the user's sign."""
+        """What the `figures` are."""
         if self.task.directions:
             return "IGD+" if self.by_error else "hypervolume"
-        return "error" if self.by_error else "value, maximised" if self.task.maximize else "value"
+        if self.by_error and not self.task.by_value:
+            return "error"
+        return "value, maximised" if self.task.maximize else "value"
+
+    @functools.cached_property
+    def figures(self) -> tuple[int, Array]:
+        """What tables show: a sign, and the costs that it multiplies."""
+        if not self.task.by_value:
+            return self.sign, self.costs
+        sign = -1 if self.task.maximize else 1
+        return sign, np.where(self.violations == 0, sign * self.values, np.inf)
 
     @property
     def sign(self) -> int:
@@ -163,7 +173,8 @@ class Finals:
 
     def shown_medians(self) -> list[Shown]:
         """The medians as they are, in the user's sign and with the digits that tell them apart."""
-        figures = tell_apart(self.sign * _median(self.costs))
+        sign, costs = self.figures
+        figures = tell_apart(sign * _median(costs))
         return [
             Shown(math.nan, "failed" if violation == math.inf else "infeasible")
             if violation

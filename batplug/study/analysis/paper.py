@@ -11,18 +11,20 @@ from batplug.study.analysis.standings import Standings
 from batplug.study.analysis.statistics import ALPHA, summarise
 from batplug.study.analysis.table import Table
 from batplug.study.analysis.tables import SIGNS, measured, problem_test, sign_legend, tally
-from batplug.study.analysis.wording import number, plural
+from batplug.study.analysis.wording import brief, number, plural
 from batplug.study.storage.files import Mark
 
 DIGITS = 3
 """The significant digits of a mean, unless the user chooses."""
 
+_OF_A_DESIGN = 6  # the fewest, since costs differ late
 _SPREAD_DIGITS = 3  # the most that a deviation is given
 
 
 def means(standings: Standings, digits: int = DIGITS) -> Table:
     """A row for each problem, and a column for each contender, the reference or the best first."""
     focus = standings.focus
+    digits = max(digits, _OF_A_DESIGN * standings.tasks[0].by_value)
     order = [focus, *(i for i in range(len(standings.labels)) if i != focus)]
     labels = [standings.labels[i] for i in order]
     shown: list[list[Any]] = []
@@ -33,14 +35,17 @@ def means(standings: Standings, digits: int = DIGITS) -> Table:
         marks = [SIGNS[test.sign[i, focus]] * (test.decidable and i != focus) for i in order]
         cells = list(zip(mean, spread, missing.astype(int).tolist(), marks, strict=True))
         shown.append([name, *(_cell(*each, digits) for each in cells)])
-        data.append([name, *(e for *figures, mark in cells for e in (*figures, Mark(mark)))])
-        printed = finals.sign * np.array([float(f"{each:.{digits}g}") for each in mean])
+        p = [test.p[i, focus] if mark else None for i, mark in zip(order, marks, strict=True)]
+        data.append(
+            [name, *(e for *figures, mark in cells for e in (*figures, Mark(mark))), *p[1:]]
+        )
+        printed = finals.figures[0] * np.array([float(f"{each:.{digits}g}") for each in mean])
         keys = list(zip(missing, printed, strict=True))
         strong |= {
             (row, 1 + i) for i, key in enumerate(keys) if key <= min(keys) and key[1] < np.inf
         }
     note = f"Mean ± standard deviation of the final {measured(standings.finals)}."
-    if any(each.has_targets for each in standings.finals):
+    if any(each.measure == "error" for each in standings.finals):
         note += " An error within the precision counts as 0."
     note += " The best mean, as printed, is bold."
     if any(each.violations.any() for each in standings.finals):
@@ -51,12 +56,33 @@ def means(standings: Standings, digits: int = DIGITS) -> Table:
         note += f" {sign_legend(standings)} {problem_test(standings)}"
     shown.append(["Mean rank", *(Mark(f"{standings.ranks[i]:.2f}") for i in order)])
     fields = [f"{label} {each}" for label in labels for each in ("mean", "std", "left out", "mark")]
+    fields += [f"{label} p" for label in labels[1:]]
     return Table(
-        *("Means", ["Problem", *labels], shown, note),
+        *("Means", ["Problem", *brief(labels)], shown, note),
         strong=frozenset(strong),
         keys=1,
         data=Table("Means", ["Problem", *fields], data),
         footers=len(shown) - len(data),
+    )
+
+
+def p_values(standings: Standings) -> Table | None:
+    """The p-value behind each mark in the tables of means and of medians, if they have any."""
+    labels, focus = standings.labels, standings.focus
+    rivals = [i for i in range(len(labels)) if i != focus]
+    rows = [
+        (task.label, *(test.p[i, focus] for i in rivals))
+        for task, test in zip(standings.tasks, standings.by_problem, strict=True)
+        if rivals and test.decidable
+    ]
+    names = [brief(labels)[i] for i in rivals]
+    note = f"Each contender against {labels[focus]}. {problem_test(standings)}"
+    data = Table("P-values", ["Problem", *(labels[i] for i in rivals)], rows)
+    formats = dict.fromkeys(names, ".2g")
+    return (
+        Table("P-values", ["Problem", *names], rows, note, formats, keys=1, data=data)
+        if rows
+        else None
     )
 
 
@@ -77,11 +103,11 @@ def friedman(standings: Standings) -> Table:
 
 def _moments(finals: Finals) -> Any:
     """For each contender, the runs that have no cost, and the mean and deviation of the rest."""
-    costs = finals.costs
-    if finals.by_error and finals.task.target is None:
+    sign, costs = finals.figures
+    if finals.measure == "error" and finals.task.target is None:
         costs = np.where(costs <= finals.floor, 0.0, costs)
     summaries = [summarise(runs[runs < np.inf]) for runs in costs]
-    moments = np.array([(finals.sign * each.mean, each.std) for each in summaries])
+    moments = np.array([(sign * each.mean, each.std) for each in summaries])
     return np.vstack([np.isposinf(costs).sum(axis=1), moments.T])
 
 

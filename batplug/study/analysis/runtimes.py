@@ -1,4 +1,4 @@
-"""How many evaluations it takes to reach a target."""
+"""How many evaluations it takes to reach a target, and how many seconds a run takes."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from batplug.contracts.types import Array
 from batplug.study.analysis.results import BlockResults
+from batplug.study.analysis.statistics import summarise
 from batplug.study.analysis.table import Table
 from batplug.study.analysis.wording import number
 from batplug.study.storage.curves import TARGETS, hitting_times
@@ -70,6 +71,23 @@ def running_times(block: BlockResults) -> Table | None:
         keys=2,
         data=Table(title, ["Problem", "Contender", "Target", "ERT", "Successes", "Runs"], data),
     )
+
+
+def seconds(block: BlockResults) -> Table:
+    """The time that each cell's runs took, unless they failed."""
+    rows = []
+    for label, task, runs in block:
+        if ended := [run for run in runs if run.status == "ok"]:
+            times = [run.seconds for run in ended]
+            each = 1e6 * sum(times) / sum(run.nfev for run in ended)
+            found = summarise(np.array(times))
+            rows.append((task.label, label, len(ended), found.median, found.mean, found.std, each))
+    figures = ["Median seconds", "Mean seconds", "Std seconds", "Microseconds per evaluation"]
+    note = (
+        "The time of a run by the clock, with that of the objective. It depends on the machine and "
+        "on what else was running."
+    )
+    return Table("Running times", ["Problem", "Contender", "Runs", *figures], rows, note, keys=2)
 
 
 def _cell(time: float, reached: int, runs: int) -> Mark:

@@ -8,11 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from batplug.study.analysis.wording import Shown, number
+from batplug.study.analysis.wording import LONG, Shown, number
 from batplug.study.storage.files import Mark
-
-LONG = 30
-"""Text of more characters than this may wrap."""
 
 _GAP = 2  # characters between columns
 

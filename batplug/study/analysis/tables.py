@@ -13,7 +13,7 @@ from batplug.study.analysis.results import BlockResults
 from batplug.study.analysis.standings import Standings
 from batplug.study.analysis.statistics import ALPHA, Pairwise, Summary, summarise
 from batplug.study.analysis.table import Table
-from batplug.study.analysis.wording import Shown, number, plural, tell_apart
+from batplug.study.analysis.wording import Shown, brief, number, plural, tell_apart
 from batplug.study.storage.files import Mark
 
 SIGNS = {1: "+", 0: "=", -1: "−"}
@@ -103,12 +103,14 @@ def medians(standings: Standings) -> Table:
     for row, (finals, test) in enumerate(zip(standings.finals, standings.by_problem, strict=True)):
         about = [finals.task.label, finals.measure][: len(keys)]
         figures = finals.shown_medians()
-        marks = [_test(test, i, focus)[0] for i in range(len(labels))]
+        marks, p, _ = zip(*(_test(test, i, focus) for i in range(len(labels))), strict=True)
         cells = zip(figures, marks, strict=True)
         shown.append(
             [*about, *(Mark(f"{each.text} {mark or ''}".rstrip()) for each, mark in cells)]
         )
-        data.append([*about, *figures, *marks[:focus], *marks[focus + 1 :]])
+        data.append(
+            [*about, *figures, *marks[:focus], *marks[focus + 1 :], *p[:focus], *p[focus + 1 :]]
+        )
         best = (finals.median_ranks == finals.median_ranks.min()) & (finals.median_violations == 0)
         strong |= {(row, len(keys) + i) for i in np.flatnonzero(best).tolist()}
     note = f"The median of the final {measured(standings.finals)}. The best of each row is bold."
@@ -117,8 +119,9 @@ def medians(standings: Standings) -> Table:
     if len(labels) > 1 and any(test.decidable for test in standings.by_problem):
         note += f" {sign_legend(standings)} {problem_test(standings)}"
     marked = [f"{label} against {labels[focus]}" for label in labels if label != labels[focus]]
+    marked += [f"{label} p" for label in labels if label != labels[focus]]
     return Table(
-        *("Medians", [*keys, *labels], shown, note),
+        *("Medians", [*keys, *brief(labels)], shown, note),
         strong=frozenset(strong),
         keys=len(keys),
         data=Table("Medians", [*keys, *labels, *marked], data),
@@ -145,24 +148,24 @@ def summaries(block: BlockResults, standings: Standings) -> Table:
             about = [finals.task.label, label, *[finals.measure] * len(headed)]
             rows.append((*about, *counts[: len(counted)], *figures, *versus))
     statistics = [name.capitalize() for name in Summary._fields]
+    before, after = (
+        ["Problem", "Contender", *headed, *counted],
+        [_against(standings), "p", "Effect"],
+    )
+    kinds = {each.measure.partition(",")[0] for each in by_task}
+    named = (
+        [f"{name} {measured(by_task)}" for name in statistics] if len(kinds) == 1 else statistics
+    )
     return Table(
         "Results by problem",
-        [
-            "Problem",
-            "Contender",
-            *headed,
-            *counted,
-            *statistics,
-            _against(standings),
-            "p",
-            "Effect",
-        ],
+        [*before, *named, *after],
         rows,
-        f"The figures are of the final {measured(by_task)}. They leave out the "
-        "runs that failed or ended infeasible. The test counts those as the worst: it is "
+        f"The figures are of the final {measured(by_task)}. They leave out the runs that failed or "
+        "ended infeasible. The test counts those as the worst: it is "
         f"Wilcoxon's {standings.run_test} test with Holm's correction.",
         _TEST_FORMATS,
         keys=2,
+        data=Table("Results by problem", [*before, *statistics, *after], rows),
     )
 
 
@@ -182,8 +185,9 @@ def failures(block: BlockResults) -> Table:
 
 def _figures(finals: Finals) -> list[list[float]]:
     """Each contender's `Summary` in the user's sign, with the digits that tell them apart."""
-    found = np.array([summarise(runs[runs < np.inf]) for runs in finals.costs])
-    levels = (finals.sign * found[:, :4]).tolist()
+    sign, costs = finals.figures
+    found = np.array([summarise(runs[runs < np.inf]) for runs in costs])
+    levels = (sign * found[:, :4]).tolist()
     by_column = zip(*map(tell_apart, zip(*levels, strict=True)), strict=True)
     return [
         [*(max(pair, key=lambda each: len(each.text)) for pair in zip(*both, strict=True)), std]
@@ -235,4 +239,4 @@ def measured(finals: Sequence[Finals]) -> str:
 
 def _measure_column(finals: list[Finals]) -> list[str]:
     """The heading of a column that says what each row's figures are, unless all are errors."""
-    return [] if all(each.by_error for each in finals) else ["Measure"]
+    return [] if all(each.measure in ("error", "IGD+") for each in finals) else ["Measure"]

@@ -55,7 +55,7 @@ def _margin(standings: Standings) -> str:
     )
     if len(standings.finals) == 1:
         (finals,) = standings.finals
-        kind, shown = "errors" if finals.by_error else "values", finals.shown_medians()
+        kind, shown = "values" if "value" in finals.measure else "errors", finals.shown_medians()
         if finals.median_violations[[one, other]].any():
             return f"{text}Their medians are: {shown[one].text}, and {shown[other].text}."
         return f"{text}Their median {kind} are {shown[one].text} and {shown[other].text}."

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 from collections.abc import Iterable, Sequence
 
+from batplug.catalogue.spec import Spec, parse_spec
+from batplug.contracts.errors import InputError
 from batplug.study.storage.files import Mark
+
+LONG = 30
+"""Text of more characters than this may wrap."""
 
 _MOST_NAMED = 6
 _FEWEST_DIGITS, _MOST_DIGITS = 3, 17
@@ -73,6 +79,35 @@ def ratio_text(value: float) -> Mark:
 def plural(count: int, noun: str) -> str:
     """A count with its noun, such as "1 run" or "2,000 runs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def brief(labels: Sequence[str]) -> list[str]:
+    """The labels, but if any is long, with … for the options that all of one algorithm share."""
+    if max(map(len, labels), default=0) <= LONG:
+        return list(labels)
+    specs = {}
+    for label in labels:
+        with contextlib.suppress(InputError):  # a label need not be a spec
+            specs[label] = parse_spec(label)
+    found = {}
+    for label, spec in specs.items():
+        alike = [each for each in specs.values() if each.name == spec.name]
+        found[label] = _differing(spec, alike)
+        if law := spec.randomiser:
+            laws = [e.randomiser for e in alike if e.randomiser and e.randomiser.name == law.name]
+            found[label] += f"+{_differing(law, laws if len(laws) == len(alike) else [law])}"
+    return [found.get(label, label) for label in labels]
+
+
+def _differing(spec: Spec, alike: Sequence[Spec]) -> str:
+    """A spec's name and those of its options that tell it from the others."""
+    shared = set.intersection(*(set(_options(each)) for each in alike)) if alike[1:] else set()
+    shown = [each for each in _options(spec) if each not in shared] + ["…"] * bool(shared)
+    return spec.name + f"({', '.join(shown)})" * bool(shown)
+
+
+def _options(spec: Spec) -> list[str]:
+    return [str(Spec("", {name: value}))[1:-1] for name, value in spec.options.items()]
 
 
 def names(items: Sequence[str], most: int = _MOST_NAMED) -> str:

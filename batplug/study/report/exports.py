@@ -18,7 +18,7 @@ from batplug.study.report.iohanalyzer import write_iohanalyzer
 from batplug.study.report.markup import latex, latex_document, markdown
 from batplug.study.report.page import Folded, Gallery, Part, Picture
 from batplug.study.report.sections import block_parts, overall_parts
-from batplug.study.report.style import GREYED, line, short, styled
+from batplug.study.report.style import GREYED, line, short_labels, styled
 from batplug.study.storage.files import file_name, replacing, write_csv
 
 FORMATS = ("csv", "latex", "markdown", "pdf", "ioh")
@@ -39,7 +39,7 @@ def export(
         formats: Any of `"csv"`, `"latex"`, `"markdown"`, `"pdf"` and `"ioh"`, or `"all"`.
         contenders: The labels of those to keep. Ranks and tests are then worked out among them.
         out: Where to make the folder, if not in the study's own.
-        digits: The significant digits of each mean in the table of means.
+        digits: The significant digits of each mean in the table of means. Designs get 6 or more.
     """
     wanted, digits = _formats(formats), check_count("digits", digits)
     root = (results.folder if out is None else Path(out)) / "export"
@@ -127,7 +127,8 @@ def _add_legend(figure: Figure, gallery: Gallery) -> None:
         kind, _, index = str(artist.get_gid()).partition("-")
         if index.isdigit() and int(index) in off:
             artist.set(**greyed if kind == "line" else {"visible": False})
-    entries = [(line(i), short(label)) for i, label in enumerate(gallery.series) if i not in off]
+    names = short_labels(gallery.series)
+    entries = [(line(i), label) for i, label in enumerate(names) if i not in off]
     if off:
         entries.append((greyed, f"{len(off)} more"))
     handles = [Line2D([], [], **style) for style, _ in entries]

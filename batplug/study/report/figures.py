@@ -20,6 +20,7 @@ from batplug.study.report.style import (
     line,
     plain_log_ticks,
     short,
+    short_labels,
     styled,
 )
 
@@ -56,7 +57,8 @@ def critical_difference(
     axes.plot([1, min(1 + difference, count)], [rows[-1] + 1.6] * 2, "|-", color=INK, clip_on=False)
     axes.text(1, rows[-1] + 2.1, f"critical difference {difference:.2f}", va="top", size=8)
     axes.set(xlim=(left, count), ylim=(rows[-1] + 2, 0), xlabel="Mean rank (1 is best)")
-    texts = [f"{short(labels[i])}  {rank:.2f}" for i, rank in zip(order, ranks, strict=True)]
+    names = short_labels(labels)
+    texts = [f"{names[i]}  {rank:.2f}" for i, rank in zip(order, ranks, strict=True)]
     axes.set_yticks(rows, texts, color=INK)
     for i, text in zip(order, axes.get_yticklabels(), strict=True):
         text.set_fontweight("bold" if labels[i] in featured else "normal")
@@ -168,7 +170,7 @@ def boxes(title: str, labels: Sequence[str], finals: Array, xlabel: str, *, log:
     axes.hlines(rows, low, high, color=COLOURS[5], linewidth=8)
     axes.plot(median, rows, "|", color=INK, markersize=10, mew=1.6)
     axes.set_title(short(title))
-    _label_rows(axes, list(map(short, labels)), finals, xlabel, log, 1.8)
+    _label_rows(axes, short_labels(labels), finals, xlabel, log, 1.8)
     return figure
 
 
@@ -217,8 +219,8 @@ def heat_map(rows: Sequence[str], columns: Sequence[str], values: Array) -> Figu
         ink = "white" if values[i, j] > middle else "black"
         axes.text(j + 0.5, i + 0.5, f"{values[i, j]:.1f}", ha="center", va="center", color=ink)
     slanted: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
-    axes.set_xticks(np.arange(len(columns)) + 0.5, map(short, columns), color=INK, **slanted)
-    axes.set_yticks(np.arange(len(rows)) + 0.5, map(short, rows), color=INK)
+    axes.set_xticks(np.arange(len(columns)) + 0.5, short_labels(columns), color=INK, **slanted)
+    axes.set_yticks(np.arange(len(rows)) + 0.5, short_labels(rows), color=INK)
     axes.invert_yaxis()
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)

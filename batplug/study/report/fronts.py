@@ -23,7 +23,7 @@ from batplug.study.planning.outline import Task
 from batplug.study.report import pictures
 from batplug.study.report.figures import SMALL
 from batplug.study.report.page import Folded, Gallery, Part, Picture
-from batplug.study.report.style import GREYED, canvas, line, short, styled
+from batplug.study.report.style import GREYED, canvas, line, short, short_labels, styled
 from batplug.study.storage.files import Mark, write_csv
 
 _MOST_DRAWN = 340  # points of a reference front
@@ -43,7 +43,7 @@ def median_front(block: BlockResults, label: str, task: Task) -> Array:
 def median_fronts(block: BlockResults) -> Iterator[Gallery]:
     """A panel for each problem of two objectives, and beyond two for each contender too."""
     series = pictures.series(block.standings)
-    flat, apart = [], []
+    names, flat, apart = short_labels(series), [], []
     for task in block.standings.tasks:
         if (yardstick := block.yardstick(task)) is None:
             continue
@@ -55,7 +55,7 @@ def median_fronts(block: BlockResults) -> Iterator[Gallery]:
             continue
         panel = _solid if len(task.directions) == 3 else _parallel
         for index, front in enumerate(fronts):
-            title = f"{task.label}\n{short(series[index])}"
+            title = f"{task.label}\n{names[index]}"
             drawn = functools.partial(panel, title, yardstick, front, index)
             apart.append(Picture(f"{task.label}: {series[index]}", drawn))
     if flat:
@@ -73,10 +73,10 @@ def by_hypervolume(block: BlockResults, digits: int) -> list[Part]:
     def titled(table: Table) -> Table:
         return replace(table, title=f"{table.title} by hypervolume")
 
-    folded = [paper.means(standings, digits)]
+    folded = [paper.means(standings, digits), paper.p_values(standings)]
     if len(standings.labels) > 1:
         folded += [tables.pairs(standings), chances.table(standings)]
-    return [titled(tables.ranking(standings)), *(Folded(titled(each)) for each in folded)]
+    return [titled(tables.ranking(standings)), *(Folded(titled(each)) for each in folded if each)]
 
 
 def yardsticks(block: BlockResults) -> Table:

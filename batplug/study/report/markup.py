@@ -6,7 +6,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 
-from batplug.study.analysis.table import LONG, Table
+from batplug.study.analysis.table import Table
+from batplug.study.analysis.wording import LONG
 
 _LATEX = str.maketrans(
     {char: f"\\{char}" for char in "&%$#_{}"}

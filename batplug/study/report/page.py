@@ -14,7 +14,8 @@ import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from batplug.study.analysis.table import LONG, Table
+from batplug.study.analysis.table import Table
+from batplug.study.analysis.wording import LONG
 from batplug.study.report.style import leading, line, styled
 from batplug.study.storage.files import replacing
 

@@ -12,12 +12,12 @@ from batplug.contracts.types import Array
 from batplug.study.analysis.finals import Finals
 from batplug.study.analysis.results import BlockResults
 from batplug.study.analysis.standings import Standings
-from batplug.study.analysis.wording import number, plural
+from batplug.study.analysis.wording import brief, number, plural
 from batplug.study.planning.outline import Task
 from batplug.study.report import figures, progress
 from batplug.study.report.figures import NARROW, SMALL, WIDE
 from batplug.study.report.page import Gallery, Picture
-from batplug.study.report.style import MUTED, leading, line, short
+from batplug.study.report.style import MUTED, leading, line, short_labels
 from batplug.study.storage.curves import front_counts
 
 _BANDS = "The median of the best result so far, in a band that holds the middle half of the runs."
@@ -126,14 +126,14 @@ def spread(standings: Standings) -> Picture | None:
     note = "A dot is a run, and a bar is the median."
     note += f" Further left is better. {_least_note(finals)}" if log else ""
     labels = []
-    for place, label in enumerate(standings.labels):
+    for place, name in enumerate(_named(standings, standings.labels, short_labels)):
         failed = int(np.isposinf(finals.violations[place]).sum())
         counts = {
             "failed": failed,
             "infeasible": np.count_nonzero(finals.violations[place]) - failed,
         }
         absent = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
-        labels.append(short(_named(standings, label)) + (f"\n({absent})" if absent else ""))
+        labels.append(name + (f"\n({absent})" if absent else ""))
     colour = {label: line(i)["color"] for i, label in enumerate(featured(standings))}
     colours = [colour.get(label, MUTED) for label in standings.labels]
     draw = functools.partial(figures.spread, labels, runs, medians, xlabel, colours, log=log)
@@ -166,14 +166,17 @@ def series(standings: Standings) -> list[str]:
     return list(dict.fromkeys([*featured(standings), *standings.labels]))
 
 
-def _named(standings: Standings, label: str) -> str:
-    is_reference = standings.reference is not None and label == standings.labels[standings.focus]
-    return f"{label} (reference)" if is_reference else label
+def _named(
+    standings: Standings, labels: Sequence[str], shorten: Callable[[Sequence[str]], list[str]]
+) -> list[str]:
+    reference = None if standings.reference is None else standings.labels[standings.focus]
+    names = zip(labels, shorten(labels), strict=True)
+    return [name + " (reference)" * (label == reference) for label, name in names]
 
 
 def gallery(standings: Standings, title: str, pictures: list[Picture], note: str) -> Gallery:
     """Pictures whose lines are the `series`, with a switch for each."""
-    names = [_named(standings, label) for label in series(standings)]
+    names = _named(standings, series(standings), brief)
     on = range(len(featured(standings)))
     if len(on) < len(names):
         note += " Contenders that are not ticked are grey."

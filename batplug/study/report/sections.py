@@ -9,7 +9,7 @@ from pathlib import Path
 
 from batplug.study.analysis import best, chances, paper, tables
 from batplug.study.analysis.results import BlockResults, Results
-from batplug.study.analysis.runtimes import running_times
+from batplug.study.analysis.runtimes import running_times, seconds
 from batplug.study.analysis.table import Table
 from batplug.study.analysis.verdict import caveats, verdict
 from batplug.study.analysis.wording import names, plural
@@ -68,7 +68,9 @@ def block_parts(block: BlockResults, digits: int = paper.DIGITS) -> list[Part]:
     parts.append(Folded(tables.summaries(block, standings)))
     if standings.tasks and len(standings.labels) > 1:
         parts += map(Folded, [tables.pairs(standings), chances.table(standings)])
-        parts.append(Folded(paper.friedman(standings)))
+        parts += [Folded(e) for e in (paper.p_values(standings), paper.friedman(standings)) if e]
+    if standings.tasks:
+        parts.append(Folded(seconds(block)))
     return [part for part in parts if part is not None]
 
 

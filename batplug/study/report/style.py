@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import matplotlib
@@ -13,6 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
+
+from batplug.study.analysis.wording import brief
 
 INK, MUTED, FAINT = "#1c2330", "#5b6472", "#e3e6eb"
 GREYED = "#c3c8d1"
@@ -23,6 +25,7 @@ DASHES = ((), (5, 1.5), (1, 1.2), (5, 1.5, 1, 1.5), (2.5, 2.5))
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 
 _LONGEST_LABEL = 44
+_CONTEXT = 12  # characters that are kept of a start or an end that all labels share
 _SETTINGS: dict[Any, Any] = {
     "font.size": 9,
     "text.parse_math": False,  # a label's dollars are dollars
@@ -78,10 +81,26 @@ def leading(count: int) -> range:
     return range(count if count <= len(COLOURS) else 5)
 
 
-def short(label: str) -> str:
+def short(label: str, most: int = _LONGEST_LABEL) -> str:
     """A label that fits in a figure. The middle goes, since labels differ at either end."""
-    half = _LONGEST_LABEL // 2
-    return label if len(label) <= _LONGEST_LABEL else f"{label[: half - 1]}…{label[-half:]}"
+    half = most // 2
+    return label if len(label) <= most else f"{label[: half - 1]}…{label[-half:]}"
+
+
+def short_labels(labels: Sequence[str]) -> list[str]:
+    """Labels for one figure, without what they share, and never cut where they differ."""
+    whole = brief(labels)
+    if max(map(len, whole), default=0) <= _LONGEST_LABEL or not whole[1:]:
+        return list(map(short, whole))
+    head, tail = (_shared(each) - _CONTEXT for each in (whole, [e[::-1] for e in whole]))
+    head, tail = (count * (count > _CONTEXT) for count in (head, tail))
+    trimmed = ["…" * bool(head) + e[head : len(e) - tail] + "…" * bool(tail) for e in whole]
+    return [short(each, 2 * _LONGEST_LABEL) for each in trimmed]
+
+
+def _shared(texts: Sequence[str]) -> int:
+    """The number of characters with which they all begin."""
+    return [*(len(set(each)) > 1 for each in zip(*texts, strict=False)), True].index(True)
 
 
 def plain_log_ticks(axis: Axis) -> None:

@@ -6,6 +6,7 @@ import shutil
 import sqlite3
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import batplug
@@ -24,7 +25,7 @@ def layout(folder):
     with contextlib.closing(sqlite3.connect(folder / "results.sqlite")) as connection:
         questions = (
             "PRAGMA user_version",
-            *(f"PRAGMA table_info({t})" for t in ("runs", "objectives")),
+            *(f"PRAGMA table_info({t})" for t in ("runs", "objectives", "fronts", "true_fronts")),
         )
         return [connection.execute(each).fetchall() for each in questions]
 
@@ -113,3 +114,12 @@ def test_an_objective_keeps_its_runs_when_a_store_is_written_to(tmp_path, name, 
     assert [each[2:] for each in outcomes(results)] == [each[2:] for each in before]
     with contextlib.closing(sqlite3.connect(tmp_path / "results.sqlite")) as db:
         assert db.execute("SELECT count(*) FROM runs").fetchone() == (len(before),)
+
+
+def test_a_store_and_a_plan_of_format_4_with_fronts(tmp_path):
+    copy("study-4-fronts", tmp_path)
+    (block,) = load(tmp_path).blocks
+    (first,) = block.runs("random", block.tasks[0])
+    assert first.front.tolist() == (-first.front_x).tolist()
+    assert first.error == pytest.approx(np.linalg.norm(first.front - [-1, 0], axis=1).min())
+    assert dry_run(read_plan(FIXTURES / "plan-4.toml"), tmp_path).runs_left == 0
