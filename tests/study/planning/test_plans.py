@@ -175,7 +175,7 @@ def test_a_legacy_code_page_is_refused_by_line(outline_of):
         ("shift = 'yes'", "shift must be true or false"),
         ('title = "two\\nlines"', "title must be one line of text"),
         ("seed = -1", "seed must be at least 0"),
-        ("format = 4", "reads formats 1 to 3"),
+        ("format = 5", "reads formats 1 to 4"),
         ("reference = 'randon'", "did you mean random"),
         ("precision = -1", "precision must be at least 0"),
         ("runs: 5", "with = and not a colon"),

@@ -1,6 +1,7 @@
 import csv
 import errno
 import json
+import math
 import re
 import shutil
 import subprocess
@@ -161,7 +162,9 @@ def test_the_iohanalyzer_export_has_the_layout_of_iohs_own_logger(invented, tmp_
 def test_the_csv_of_medians_holds_numbers_and_marks_apart(invented):
     plan = block(["ba", "cs"], functions=["f1", "f2"])
     results = invented(plan, lambda label, run: run / 70 * (label == "ba"))
-    assert read_csv(export(results, "csv") / "medians.csv")[0] == {
+    row = read_csv(export(results, "csv") / "medians.csv")[0]
+    assert float(row.pop("ba p")) == pytest.approx(2 / math.comb(18, 9))
+    assert row == {
         "Problem": "f1, D=2",
         "cs": "0.0",
         "ba": repr(5 / 70),
