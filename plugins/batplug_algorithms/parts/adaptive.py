@@ -12,6 +12,8 @@ from batplug_algorithms.parts.cloud import Cloud, central, directions_of
 from batplug_algorithms.parts.shrinking import Generation, ShrinkingSwarm
 from batplug_algorithms.parts.successes import Balance, Strides
 
+_NUDGE = 1e-6  # too short to change an order by itself
+
 
 class Moves(NamedTuple):
     """A generation's `steps` in the cloud, and the strides of the rows that follow those."""
@@ -66,6 +68,8 @@ class AdaptiveSwarm(ShrinkingSwarm):
         """`count` points in the cloud of the `ranked` members, and their steps, for `Moves`.
 
         A step starts at the centre, or the share `away` of the way from it to a good member.
+        That would scramble an order, so there a step only nudges the best member's keys, which
+        the driver turns into the move of one item.
         """
         cloud, dim, drawn = self.cloud, self.search.dim, self._drawn(count)
         cloud.follow(self.swarm.x[ranked])
@@ -79,7 +83,10 @@ class AdaptiveSwarm(ShrinkingSwarm):
             offsets += away * (self.swarm.x[good] - cloud.centre)
         if self.opposition:
             steps, offsets = (np.concatenate([each, -each])[:count] for each in (steps, offsets))
-        return cloud.ahead() + offsets, steps
+        points = cloud.ahead() + offsets
+        for keys in self.search.orders:
+            points[:, keys] = self.swarm.x[ranked[0], keys] + _NUDGE * steps[:, keys]
+        return points, steps
 
     def learn(self, generation: Generation, latest: bool) -> None:
         moves, before, values = generation.moves, generation.before, generation.values
