@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
+import numpy as np
+
 from batplug.catalogue.spec import parse_spec
 from batplug.contracts.errors import InputError
 from batplug.contracts.types import Array
@@ -74,6 +76,7 @@ class Task:
         directions: With `reference_point`, as in `Problem`. The error of a front is its IGD+.
         true_front: A digest of that front, under which a store holds it, if it is known.
         by_value: Whether tables give values though the optimum is known, as in `Suite`.
+        family: That of its function, as `Suite.family` gives it.
     """
 
     suite: str
@@ -101,6 +104,7 @@ class Task:
     reference_point: tuple[float, ...] = ()
     true_front: str = ""
     by_value: bool = False
+    family: str = ""
 
     @property
     def label(self) -> str:
@@ -117,7 +121,10 @@ class Task:
         Variables without names are called x0, x1 and so on.
         """
         columns = Variables(json.loads(self.variables or "null")).columns(x[None])
-        return {name: column.item() for name, column in columns.items()}
+        return {
+            name: value.tolist() if isinstance(value := column.item(), np.ndarray) else value
+            for name, column in columns.items()
+        }
 
 
 @dataclass(frozen=True)
