@@ -114,10 +114,13 @@ def _progress(axes: Axes, result: Any, table: EvaluationTable) -> None:
 def _against(axes: Axes, result: Any, table: EvaluationTable, i: int, name: str) -> None:
     variables = table.variables
     axis = variables.axes[i if variables.names else variables.owners[i]] if variables.axes else None
-    positions, best = table[name], result.x[name if variables.names else i]
+    used = table.uses(name)
+    shows_best = len(result.history) and (not variables.names or name in result.x)
+    positions = table[name][used]
+    best: Any = result.x[name if variables.names else i] if shows_best else np.nan
     if isinstance(axis, Block) and variables.names:
         rows = axis.coordinates(positions.tolist())
-        answer = axis.coordinates([best])[0] if len(result.history) else np.nan
+        answer = axis.coordinates([best])[0] if shows_best else np.nan
         if isinstance(axis, Subset):
             positions, best, name = rows.sum(axis=1), np.sum(answer), f"{name}: bits set"
         else:
@@ -134,22 +137,22 @@ def _against(axes: Axes, result: Any, table: EvaluationTable, i: int, name: str)
         )
         axes.set_xticks(range(len(labels)), labels, parse_math=False, **slanted)
         axes.set_xlim(-0.5, len(labels) - 0.5)
-        jitter = np.random.default_rng(0).uniform(-0.2, 0.2, len(table))
+        jitter = np.random.default_rng(0).uniform(-0.2, 0.2, len(positions))
         positions = axis.coordinates(positions.tolist()) + jitter
-        best = axis.coordinates([best])[0] if len(result.history) else np.nan
+        best = axis.coordinates([best])[0] if shows_best else np.nan
     elif axis.log if axis else table.space.log[i]:
         axes.set_xscale("log")
-    _scatter(axes, table, positions)
-    if len(result.history):
+    _scatter(axes, table, positions, used)
+    if shows_best:
         axes.plot(best, result.fun, "*", color=_BLACK, markersize=11, clip_on=False)
     axes.set_xlabel(name, parse_math=False)
 
 
-def _scatter(axes: Axes, table: EvaluationTable, positions: Any) -> None:
+def _scatter(axes: Axes, table: EvaluationTable, positions: Any, shown: Any = ...) -> None:
     """Points without a value stand along the edge that the search moves away from."""
-    values, violations = table.own("value"), table.own("violation")
+    values, violations = table.own("value")[shown], table.own("violation")
     usable = np.isfinite(values)
-    feasible = usable if violations is None else usable & (violations == 0)
+    feasible = usable if violations is None else usable & (violations[shown] == 0)
     style: dict[str, Any] = {"markersize": 4, "alpha": 0.6, "rasterized": len(table) > 5000}
     kinds = [(usable & ~feasible, _GREY, "infeasible"), (feasible, _BLUE, "evaluated")]
     for rows, colour, label in kinds:

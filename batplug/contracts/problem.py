@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -57,6 +58,7 @@ class Problem:
         bits: For each variable, or for all, whether it is a bit, with bounds of 0 and 1.
         order: For each variable, or for all, a number above 0 if it is a place in an order. The n
             places of one order share their number, and hold each of 0 to n − 1 once.
+        conditions: Those of the variables that have `when`, as a study reads them from its bounds.
     """
 
     name: str
@@ -82,6 +84,7 @@ class Problem:
     reference_point: Sequence[float] | None = None
     bits: ArrayLike = False
     order: ArrayLike = 0
+    conditions: Any = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "bounds", np.array(self.bounds, dtype=float))

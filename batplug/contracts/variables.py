@@ -1,8 +1,12 @@
-"""The kinds of variable. They are checked when a search is given them, and so knows their names."""
+"""The kinds of variable. They are checked when a search is given them, and so knows their names.
+
+Each may have `when`, such as `{"kernel": ["rbf", "poly"]}`. It is then used only while every
+variable named there is used and has one of the values listed.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -24,6 +28,7 @@ class Real:
     log: bool = False
     step: float | None = None
     periodic: bool = False
+    when: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,7 @@ class Integer:
     log: bool = False
     step: int = 1
     periodic: bool = False
+    when: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,8 @@ class Choice:
     """A variable that takes one of some options, which may be any objects and have no order."""
 
     options: Sequence[Any]
+    _: KW_ONLY
+    when: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -56,6 +64,8 @@ class Bits:
     """A variable that says which of `count` things are chosen, in an array of booleans."""
 
     count: int
+    _: KW_ONLY
+    when: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -68,3 +78,5 @@ class Permutation:
     """
 
     items: int | Sequence[Any]
+    _: KW_ONLY
+    when: Mapping[str, Any] | None = None

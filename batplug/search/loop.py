@@ -103,7 +103,8 @@ class Loop:
         self._space = self.driver.space
         self._paid.reset(self._space)
         bred = problem.objectives and algorithm.breeding
-        remembers = algorithm.remembers or bred or earlier or self._space.discrete
+        repeats_often = self._space.discrete or self._space.conditions
+        remembers = algorithm.remembers or bred or earlier or repeats_often
         self._remembers = bool(remembers) and not problem.noisy
         self._lag = (settings.width or 1) - 1
         self._asked = self.waiting = 0

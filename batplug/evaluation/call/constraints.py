@@ -153,6 +153,8 @@ def read_constraints(
         for name, axis, span in zip(names, variables.axes, variables.spans, strict=True):
             if not (linear and np.ravel(weights)[span].any()):
                 continue
+            if "when" in axis.table:
+                raise InputError(f"{each.name} is linear in {name!r}, which is not always used")
             if isinstance(axis, Options) and not axis.numeric:
                 raise InputError(f"{each.name} is linear in {name!r}, whose options are no numbers")
             if isinstance(axis, Order) and axis.options:

@@ -50,9 +50,10 @@ def load(path: str | os.PathLike[str]) -> OptimizeResult:
     if not (stored := checkpoint.settings):
         raise InputError(f"there is no checkpoint at {checkpoint.path}")
     several = stored["direction"] == FRONT
+    variables = Variables(stored.get("variables") or None)
     problem = SearchProblem(
-        space=_space(stored),
-        variables=Variables(stored.get("variables") or None),
+        space=_space(stored, variables),
+        variables=variables,
         maximise=stored["direction"] == "maximize",
         objectives=Objectives(tuple(stored["signs"] or ()), stored["size"]) if several else None,
         constraint_tol=stored.get("constraint_tol"),
@@ -72,9 +73,11 @@ def load(path: str | os.PathLike[str]) -> OptimizeResult:
     return result
 
 
-def _space(stored: dict[str, Any]) -> Space:
+def _space(stored: dict[str, Any], variables: Variables) -> Space:
     """The run's variables. Open bounds need a starting point, and here any will do."""
     bounds = np.array(stored["bounds"])
     log = np.isin(np.arange(len(bounds)), stored.get("log", []))
-    start = np.clip(1.0, *bounds.T)
-    return Space(bounds, stored["integrality"], log, start, stored.get("unbounded", False))
+    start, unbounded = np.clip(1.0, *bounds.T), stored.get("unbounded", False)
+    if variables.axes:
+        return variables.unchecked_space(None, None, start, unbounded)
+    return Space(bounds, stored["integrality"], log, start, unbounded)

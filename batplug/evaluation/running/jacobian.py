@@ -182,7 +182,7 @@ def measure_jacobian(evaluator: Evaluator) -> None:
     if best.residuals is None:
         return
     centre, count = np.append(best.residuals, best.equalities), len(best.residuals)
-    parameters = [_Parameter(space, x, axis, centre, count) for axis in space.reals.tolist()]
+    parameters = [_Parameter(space, x, axis, centre, count) for axis in space.reals_at(x).tolist()]
     while steps := _next_round(parameters)[: left // 2]:
         points = np.tile(x, (len(steps), 2, 1))
         for pair, (parameter, step) in zip(points, steps, strict=True):

@@ -24,6 +24,7 @@ def space_of(problem: Problem, *, bits: bool = True, orders: bool = True) -> Spa
         unordered=problem.unordered,
         bits=problem.bits if bits else False,
         order=problem.order if orders else 0,
+        conditions=problem.conditions,
         limits=problem.limits,
     )
 

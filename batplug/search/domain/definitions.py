@@ -25,7 +25,7 @@ AXES: dict[type, Any] = {
 """For each kind of variable, the class that checks it and numbers its values."""
 
 _ALONE = {"choices": Choice, "bits": Bits, "permutation": Permutation}
-_KEYS = ("low", "high", "integer", "log", "step", "periodic", *_ALONE)
+_KEYS = ("low", "high", "integer", "log", "step", "periodic", "when", *_ALONE)
 
 
 def read_axis(given: Any) -> Axis:
@@ -44,13 +44,19 @@ def read_axis(given: Any) -> Axis:
     )
 
 
+def when_of(given: Any) -> Any:
+    """The `when` of a definition that `read_axis` takes, or None."""
+    return getattr(_from_table(given) if isinstance(given, Mapping) else given, "when", None)
+
+
 def _from_table(table: Mapping[str, Any]) -> Any:
     fields = {choose("key", key, _KEYS): value for key, value in table.items()}
+    when = fields.pop("when", None)
     for key in (key for key in _ALONE if key in fields):
         if len(fields) > 1:
-            raise InputError(f"{key} stands alone, with no other key")
-        return _ALONE[key](fields[key])
+            raise InputError(f"{key} stands alone, with no other key but when")
+        return _ALONE[key](fields[key], when=when)
     if not fields.keys() >= {"low", "high"}:
         raise InputError("it needs low and high, or choices, bits or permutation")
     kind = Integer if read_flag("integer", fields.pop("integer", False)) else Real
-    return kind(**fields)
+    return kind(**fields, when=when)

@@ -13,6 +13,7 @@ from batplug.contracts.bounds import admissible, without_rounding
 from batplug.contracts.errors import InputError
 from batplug.contracts.types import Array
 from batplug.search.domain.bounds import bounds_for, check_integer, read_rows
+from batplug.search.domain.conditions import Conditions
 from batplug.search.domain.values import as_numbers
 
 _REACH = 3.0  # of the box about x0: in units of max(|x0|, 1), or in decades on a log scale
@@ -42,6 +43,7 @@ class Space:
         bits: For each variable, whether it is a bit.
         order: For each variable, a number above 0 if it is a place in an order. The places of one
             order share their number, and hold each of 0 to n − 1 once.
+        conditions: Those under which variables are used. An unused one always has the same value.
         limits: With `unbounded`, a (low, high) row per variable that no point may pass.
         names: What errors call the variables.
 
@@ -70,11 +72,12 @@ class Space:
         unordered: Any = None,
         bits: Any = None,
         order: Any = 0,
+        conditions: Conditions | None = None,
         limits: Array | None = None,
         names: list[str] | None = None,
     ) -> None:
         self.bounds = bounds_for(bounds, x0)
-        self.dim, self.unbounded = len(self.bounds), unbounded
+        self.dim, self.unbounded, self.conditions = len(self.bounds), unbounded, conditions
         self._names: Any = range(self.dim) if names is None else list(map(repr, names))
         self.periodic = self._read_flags("periodic", periodic) & np.less(*self.bounds.T)
         self.unordered = self._read_flags("unordered", unordered)
@@ -159,6 +162,10 @@ class Space:
         """The user's points for the algorithm's. May be the same array."""
         if self.plain:
             return proposed
+        points = self._decoded(proposed)
+        return self.conditions.rested(points) if self.conditions else points
+
+    def _decoded(self, proposed: Array) -> Array:
         if len(self._logs):
             proposed = proposed.copy()
             with np.errstate(all="ignore"):
@@ -176,6 +183,14 @@ class Space:
         for i, order in self._shuffles.items():
             points[..., i] = order[points[..., i].astype(int)]
         return points
+
+    def used(self, point: Array) -> Any:
+        """For each variable, whether the user's point uses it."""
+        return ~self.conditions.unused(point) if self.conditions else np.ones(self.dim, dtype=bool)
+
+    def reals_at(self, point: Array | None) -> Any:
+        """Those of `reals` that the user's point uses."""
+        return self.reals if point is None else self.reals[self.used(point)[self.reals]]
 
     def encode(self, points: Array) -> Array:
         """The algorithm's points, in a new array, for the user's."""
@@ -246,8 +261,8 @@ class Space:
             self.floor > self.limits[0],
             self.ceiling < self.limits[1],
         )
-        below &= (point <= self.decode(self.floor)) & ~(self.log & (point < 2 / _FARTHEST))
-        above &= point >= self.decode(self.ceiling)
+        below &= (point <= self._decoded(self.floor)) & ~(self.log & (point < 2 / _FARTHEST))
+        above &= point >= self._decoded(self.ceiling)
         return next((f"variable {self._names[i]}" for i in np.flatnonzero(below | above)), "")
 
     def tidied(self, points: Array) -> Array:
@@ -277,6 +292,11 @@ class Space:
             levels[places] -= np.arange(len(places))
         return levels
 
+    def distinct_steps(self, most: int) -> Array | None:
+        """Under conditions, the steps of each distinct point, unless there are over `most`."""
+        assert self.conditions
+        return self.conditions.grid(self._corners()[0], self.levels(), most)
+
     def at_levels(self, steps: Array) -> Array:
         """The user's point that lies these steps above the lowest, each fewer than its `levels`."""
         point = self._corners()[0] + steps
@@ -299,8 +319,8 @@ class Space:
 
     def _corners(self) -> tuple[Array, Array]:
         every = self.periodic | self.unordered | self._blocks
-        first = np.where(every, self._least, self.decode(self.floor))
-        return first, np.where(every, self._most, self.decode(self.ceiling))
+        first = np.where(every, self._least, self._decoded(self.floor))
+        return first, np.where(every, self._most, self._decoded(self.ceiling))
 
     def _wrong(self, points: Array) -> Any:
         wrong = admissible(points, self._least, self._most, self._whole) != points

@@ -15,10 +15,19 @@ from batplug.contracts.types import Array
 from batplug.search.domain.axes import Numeric, Options
 from batplug.search.domain.blocks import Block, Order, Subset
 from batplug.search.domain.bounds import read_rows
-from batplug.search.domain.definitions import AXES, Axis, read_axis
+from batplug.search.domain.conditions import (
+    Condition,
+    Conditions,
+    as_table,
+    in_order,
+    read_needs,
+    rest_of,
+)
+from batplug.search.domain.definitions import AXES, Axis, read_axis, when_of
 from batplug.search.domain.space import Space
 
 _ONLY_FLOATS = "an array holds only floats; name the variables in a dict"
+_ABSENT = object()  # stands for the value of a conditional variable that a point leaves out
 
 
 class Variables:
@@ -29,6 +38,7 @@ class Variables:
         axes: One for each, unless they are bare bounds.
         spans: Where each lies in a point: at an index or, for bits and orders, in a slice.
         owners: For each coordinate of a point, the index of its variable.
+        conditions: Those of the variables that have `when`, if any has.
         present: Gives what the user gets for one point, which is always a new object.
     """
 
@@ -40,11 +50,13 @@ class Variables:
         listed = isinstance(bounds, list | tuple) and any(isinstance(e, kinds) for e in bounds)
         if self.names is not None and {isinstance(name, str) for name in self.names} != {True}:
             raise InputError(f"the variables need names that are text, not {self.names!r:.80}")
+        whens = []
         if self.names or listed:
             self._bounds = None
             for i, given in enumerate(bounds.values() if self.names else bounds):
                 with self._naming("the definition of", i):
                     self.axes.append(axis := read_axis(given))
+                    whens.append(when_of(given))
                     if listed and isinstance(axis, Options) and not axis.numeric:
                         raise InputError(_ONLY_FLOATS)
                     if listed and len(bounds) > 1 and isinstance(axis, Order) and axis.options:
@@ -55,6 +67,9 @@ class Variables:
             for axis, end in zip(self.axes, ends, strict=True)
         ]
         self.owners = [i for i, axis in enumerate(self.axes) for _ in range(axis.width)]
+        self._order: list[int] = list(range(len(self.axes)))  # each after those that it needs
+        self._conditional: set[str] = set()
+        self.conditions = self._read_conditions(whens)
         blocks = [axis for axis in self.axes if isinstance(axis, Block)]
         # Bits or an order that stand alone and have no name are themselves what the user gets.
         self._lone = blocks[0] if blocks and listed and len(self.axes) == 1 else None
@@ -75,11 +90,14 @@ class Variables:
                 axis.check_limits()
                 if not self.names and isinstance(axis, Options) and not axis.exact:
                     raise InputError(_ONLY_FLOATS)
-        space = self._space(integrality, log, x0, unbounded)
+        if self.axes and x0 is not None:
+            x0 = self.read("x0", x0)
+        space = self.unchecked_space(integrality, log, x0, unbounded)
         space.check_limits()
         return space
 
-    def _space(self, integrality: Any, log: Any, x0: Any, unbounded: bool) -> Space:
+    def unchecked_space(self, integrality: Any, log: Any, x0: Any, unbounded: bool) -> Space:
+        """As `space`, with `x0` as a point's coordinates."""
         if not self.axes:
             return Space(self._bounds, integrality, log, x0, unbounded)
         if np.any(integrality) or np.any(log):
@@ -89,12 +107,13 @@ class Variables:
             [axis.bounds for axis in axes],
             [axis.whole for axis in axes],
             [axis.log for axis in axes],
-            None if x0 is None else self.read("x0", x0),
+            x0,
             unbounded,
             periodic=[axis.periodic for axis in axes],
             unordered=[isinstance(axis, Options) for axis in axes],
             bits=[isinstance(axis, Subset) for axis in axes],
             order=[(i + 1) * isinstance(self.axes[i], Order) for i in self.owners],
+            conditions=self.conditions,
             names=self.labels,
         )
 
@@ -116,12 +135,29 @@ class Variables:
         ]
         return dict(zip(self.names, tables, strict=True)) if self.names else tables
 
-    def columns(self, points: Array, *, shared: bool = True) -> dict[str, Any]:
+    def columns(self, points: Array) -> dict[str, Any]:
         """The values of each variable, under its name, or else under x0, x1 and so on.
 
-        If `shared`, the rows of an option that is a list, a dict or an array share one copy of it.
-        Bits and orders without names have a column for each place.
+        The rows of an option that is a list, a dict or an array share one copy of it.
+        Bits and orders without names have a column for each place. Where a variable is unused, its
+        column holds NaN if it is a number, and otherwise None.
         """
+        columns = self._columns(points, shared=True)
+        for name, unused in self.unused(points).items():
+            if unused.any():
+                numeric = isinstance(self.axes[list(columns).index(name)], Numeric)
+                columns[name] = columns[name].astype(float if numeric else object)
+                columns[name][unused] = np.nan if numeric else None
+        return columns
+
+    def unused(self, points: Array) -> dict[str, Any]:
+        """For each conditional variable's name, which of the points leave it unused."""
+        if not self.conditions:
+            return {}
+        pairs = zip(self.labels or (), self.conditions.unused(points).T, strict=True)
+        return {name: unused for name, unused in pairs if name in self._conditional}
+
+    def _columns(self, points: Array, *, shared: bool) -> dict[str, Any]:
         columns = [] if self.axes else list(points.T.copy())
         for axis, span in zip(self.axes, self.spans, strict=True):
             if isinstance(axis, Options):
@@ -145,11 +181,17 @@ class Variables:
             )
         return numbers
 
+    def last_decimals(self, point: Array) -> Array:
+        """What the last decimal of each value is worth, as a distance in the point's coordinate."""
+        written = [np.format_float_positional(each) for each in self.numbers(point).tolist()]
+        worth = np.array([10.0 ** -len(each.partition(".")[2]) for each in written])
+        return worth / ([self.axes[i].step or 1 for i in self.owners] or 1)
+
     def batch(self, points: Array) -> Any:
-        """What an objective that takes batches gets."""
+        """What an objective that takes batches gets. An unused variable has a valid value."""
         if not self.names:
             return self._lone.matrix(points) if self._lone else self.numbers(points)
-        return self.columns(points, shared=False) | {
+        return self._columns(points, shared=False) | {
             name: axis.matrix(points[:, span])
             for name, axis, span in zip(self.names, self.axes, self.spans, strict=True)
             if isinstance(axis, Block)
@@ -163,7 +205,11 @@ class Variables:
             return self.batch(points)
         pairs = zip(self.axes, self.spans, strict=True)
         columns = [axis.values(points[:, span]).tolist() for axis, span in pairs]
-        return [dict(zip(self.names, row, strict=True)) for row in zip(*columns, strict=True)]
+        rows = [dict(zip(self.names, row, strict=True)) for row in zip(*columns, strict=True)]
+        for name, unused in self.unused(points).items():
+            for row in itertools.compress(rows, unused):
+                del row[name]
+        return rows
 
     def read(self, name: str, given: Any, *, strict: bool = True) -> Any:
         """Points for the user's: one or several, as rows, dicts, or a table with named columns.
@@ -173,30 +219,70 @@ class Variables:
         if not (self.names or self._mapped):
             return given
         columns = self._by_name(name, given) if self.names else self._by_place(name, given)
-        points = np.empty((len(columns[0]), len(self.owners)))
-        for i, (axis, column) in enumerate(zip(self.axes, columns, strict=True)):
+        points = np.zeros((len(columns[self._order[0]]), len(self.owners)))
+        for i, rows in self._in_use(points):
             with self._naming(f"{name} has a wrong value for", i):
-                if len(column) != len(points):
+                if len(column := columns[i]) != len(points):
                     raise InputError(f"it has {len(column)} values for {len(points)} points")
-                points[:, self.spans[i]] = _coordinates(axis, column, strict)
-        return points
+                if rows is not ...:
+                    column = list(itertools.compress(column, rows))
+                    if any(each is _ABSENT for each in column):
+                        raise InputError("it is left out of a point that uses it")
+                points[rows, self.spans[i]] = _coordinates(self.axes[i], column, strict)
+        return self.conditions.rested(points) if self.conditions else points
 
-    def carry_over(self, name: str, points: Array, earlier: Variables) -> Any:
-        """Points for those of an earlier definition. One whose option is gone is out of bounds."""
+    def carry_over(self, name: str, points: Array, earlier: Variables) -> tuple[Any, Any]:
+        """Points for those of an earlier definition, and whether each has the values that it needs.
+
+        One whose option is gone is out of bounds.
+        """
+        kept = np.ones(len(points), dtype=bool)
         if not earlier.names:
-            return self.read(name, earlier.rows(points), strict=False)
+            return self.read(name, earlier.rows(points), strict=False), kept
         if not self.names:
             raise InputError(f"{name} has named variables, so give the bounds as a dict too")
         places = self._ordered(name, {each: j for j, each in enumerate(earlier.names)})
-        carried = np.empty((len(points), len(self.owners)))
-        for i, (axis, j) in enumerate(zip(self.axes, places, strict=True)):
-            old, column, span = earlier.axes[j], points[:, earlier.spans[j]], self.spans[i]
+        carried, blanks = np.zeros((len(points), len(self.owners))), earlier.unused(points)
+        for i, rows in self._in_use(carried):
+            axis, span, j = self.axes[i], self.spans[i], places[i]
+            kept[rows] &= j is not _ABSENT and ~blanks.get(self.names[i], ~kept)[rows]
+            if j is _ABSENT:
+                continue
+            old, column = earlier.axes[j], points[rows, earlier.spans[j]]
             with self._naming(f"{name} has a wrong value for", i):
                 if isinstance(axis, Options) and isinstance(old, Options):
-                    carried[:, span] = axis.successors(old)[column.astype(int)]
+                    carried[rows, span] = axis.successors(old)[column.astype(int)]
                 else:
-                    carried[:, span] = _coordinates(axis, old.values(column).tolist(), strict=False)
-        return carried
+                    values = old.values(column).tolist()
+                    carried[rows, span] = _coordinates(axis, values, strict=False)
+        return self.conditions.rested(carried) if self.conditions else carried, kept
+
+    def _read_conditions(self, whens: list[Any]) -> Conditions | None:
+        if all(each is None for each in whens):
+            return None
+        names, needs = self.names or [], {}
+        axes = dict(zip(names, self.axes, strict=False))
+        for i, when in enumerate(whens):
+            with self._naming("the definition of", i):
+                needs[i] = {} if when is None else read_needs(when, axes)
+            if needs[i]:
+                table: dict[str, Any] = self.axes[i].table
+                table["when"] = as_table(needs[i], axes)
+                self._conditional.add(names[i])
+        places = {name: i for i, name in enumerate(names)}
+        self._order = [places[e] for e in in_order({names[i]: needs[i] for i in needs})]
+        columns, conditions = np.arange(len(self.owners)), []
+        for i in (i for i in self._order if needs[i]):
+            parents = {self.spans[places[name]]: allowed for name, allowed in needs[i].items()}
+            own = np.atleast_1d(columns[self.spans[i]])
+            conditions.append(Condition(own, rest_of(self.axes[i]), parents))
+        return Conditions(conditions) if conditions else None
+
+    def _in_use(self, points: Array) -> Iterator[tuple[int, Any]]:
+        """Each variable's index and the rows that use it, as the caller fills in `points`."""
+        for i in self._order:
+            conditional = self.names and self.names[i] in self._conditional
+            yield i, ~self.unused(points)[self.names[i]] if self.names and conditional else ...
 
     def _present(self, point: Array) -> Any:
         return self.rows(point[None])[0]
@@ -221,10 +307,10 @@ class Variables:
         names = self.names or []
         if hasattr(given, "columns"):  # a table, which may hold other columns too
             given = {each: list(given[each]) for each in names if each in given.columns}
-            return self._ordered(name, given)
+            return _filled(self._ordered(name, given))
         if hasattr(given, "keys"):
             values = self._ordered(name, given)
-            return list(map(list, values)) if self._are_columns(values) else [[v] for v in values]
+            return _filled(values) if self._are_columns(values) else [[v] for v in values]
         if not isinstance(given, list | tuple | np.ndarray):
             raise InputError(f"{name} must be a dict or a list of dicts, not {given!r:.80}")
         rows = [self._ordered(name, row) if hasattr(row, "keys") else row for row in given]
@@ -237,21 +323,24 @@ class Variables:
         names, keys = self.names or [], list(given.keys())
         for key in (key for key in keys if key not in names):
             raise unknown(f"variable in {name}", key, names)
-        for missing in (each for each in names if each not in keys):
+        for missing in (
+            each for each in names if each not in keys and each not in self._conditional
+        ):
             raise InputError(f"{name} has no value for variable {missing!r}")
-        return [given[each] for each in names]
+        return [given[each] if each in keys else _ABSENT for each in names]
 
     def _are_columns(self, values: list[Any]) -> bool:
         """Whether a dict's values are columns. Those of one point may be options that are lists."""
-        if not all(hasattr(each, "__len__") and not isinstance(each, str) for each in values):
+        pairs = [pair for pair in zip(self.axes, values, strict=True) if pair[1] is not _ABSENT]
+        if not all(hasattr(each, "__len__") and not isinstance(each, str) for _, each in pairs):
             return False
-        for axis, value in zip(self.axes, values, strict=True):
+        for axis, value in pairs:
             if isinstance(axis, Block) and not getattr(axis, "options", None):
                 return not all(isinstance(each, Number | np.bool_) for each in value) or not len(
                     value
                 )
         with contextlib.suppress(InputError):
-            for axis, value in zip(self.axes, values, strict=True):
+            for axis, value in pairs:
                 axis.coordinates([value])
             return False
         return True
@@ -264,6 +353,12 @@ class Variables:
             raise InputError(
                 f"{what} variable {self.names[i] if self.names else i!r}: {error}"
             ) from None
+
+
+def _filled(columns: list[Any]) -> list[list[Any]]:
+    """Columns as lists, with one for each conditional variable that has been left out."""
+    count = max(len(each) for each in columns if each is not _ABSENT)
+    return [[each] * count if each is _ABSENT else list(each) for each in columns]
 
 
 def _coordinates(axis: Axis, values: list[Any], strict: bool) -> Array:

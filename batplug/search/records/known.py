@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,14 @@ def read_known(known: Any, problem: SearchProblem) -> tuple[tuple[Array, Evaluat
             raise InputError(f"known is a result for {has}, and this is a search for {wants}")
         rows = [(point, each) for point, each in table.records() if not each.barred]
         earlier = np.reshape([point for point, _ in rows], (-1, table.space.dim))
-        given = problem.variables.carry_over("known", earlier, table.variables)
-        points = problem.space.read_points("known", given)
-        records = [problem.with_tolerance(each) for _, each in rows]
+        given, kept = problem.variables.carry_over("known", earlier, table.variables)
+        points = problem.space.read_points("known", given)[kept]
+        if not kept.all():
+            warn(
+                f"{np.count_nonzero(~kept)} of the {len(kept)} known points are left out, because "
+                "they have no value for a variable that they would now use"
+            )
+        records = [problem.with_tolerance(each) for _, each in itertools.compress(rows, kept)]
     elif isinstance(known, list | tuple) and len(known) == 2:
         given = problem.variables.read("known", known[0], strict=False)
         points = problem.space.read_points("known", given)

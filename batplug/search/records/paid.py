@@ -14,6 +14,7 @@ from batplug.contracts.types import Array
 from batplug.search.domain.space import Space
 
 _CAPACITY = 200_000
+_MOST_LISTED = 2**22  # coordinates
 _TRIES = 100  # random points, in search of a new one
 
 
@@ -42,6 +43,10 @@ class PaidPoints:
         self.known: dict[int, Evaluation | float | tuple[float, ...] | None] = {}
         self._levels = space.levels()
         self._size = math.prod(self._levels.tolist())
+        self._listed = None  # under conditions, far fewer points may be distinct
+        if space.conditions:
+            self._listed = space.distinct_steps(min(_CAPACITY, _MOST_LISTED // space.dim))
+            self._size = math.inf if self._listed is None else len(self._listed)
         self._order: list[int] = []
 
     @property
@@ -100,8 +105,7 @@ class PaidPoints:
         for tried in range(2 * int(self._size) if listed else _TRIES):
             if listed:
                 self._order = self._order or rng.permutation(int(self._size)).tolist()
-                steps = self._order.pop() // (self._size / self._levels.cumprod()) % self._levels
-                proposed = space.encode(space.at_levels(steps))
+                proposed = space.encode(space.at_levels(self._steps(self._order.pop())))
             else:
                 reach = (space.high - space.low) * (1.1**tried - 1)
                 low = np.maximum(space.low - reach, space.floor)
@@ -112,3 +116,8 @@ class PaidPoints:
             if name not in self.known or (covered and self.known[name] is None):
                 break
         return proposed
+
+    def _steps(self, number: int) -> Array:
+        if self._listed is not None:
+            return self._listed[number]  # type: ignore[no-any-return]
+        return number // (self._size / self._levels.cumprod()) % self._levels

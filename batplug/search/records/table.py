@@ -22,7 +22,8 @@ class EvaluationTable(Sequence[dict[str, Any]]):
     `pandas.DataFrame(table)` takes it whole. The columns are:
 
     - `number`, which counts from 1;
-    - one for each variable, under its name or else as `x0`, `x1` and so on;
+    - one for each variable, under its name or else as `x0`, `x1` and so on, with NaN or None
+      where its `when` leaves it unused;
     - `value`, or `value0` and so on for several objectives, with NaN where there was none;
     - under constraints, `inequality0` and so on, `equality0` and so on, and `violation`;
     - `failure`, with the cause if the point failed, and otherwise None.
@@ -59,6 +60,11 @@ class EvaluationTable(Sequence[dict[str, Any]]):
     def own(self, name: str) -> Any:
         """One of the columns that are not variables, even if a variable has taken its name."""
         return self._columns.get(self._free(name))
+
+    def uses(self, name: str) -> Any:
+        """For each row, whether it uses this variable."""
+        unused = self.variables.unused(self._points).get(name)
+        return np.ones(len(self), dtype=bool) if unused is None else ~unused
 
     def records(self) -> list[tuple[Array, Evaluation]]:
         """Each point with its record, after those that the run was given as `known`.
@@ -104,6 +110,10 @@ class EvaluationTable(Sequence[dict[str, Any]]):
 
     def _free(self, name: str) -> str:
         return self._free(f"{name}_") if name in (self.variables.names or ()) else name
+
+    @functools.cached_property
+    def _points(self) -> Array:
+        return np.reshape([point for _, point, _ in self._rows()], (len(self), self.space.dim))
 
     @functools.cached_property
     def _columns(self) -> dict[str, Any]:

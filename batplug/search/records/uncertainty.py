@@ -73,7 +73,7 @@ def _null_space(normals: Array) -> Array:
 def add_uncertainty(result: Any, archive: Archive, jacobian: Jacobian | None) -> None:
     """Give a result the fields of `least_squares`, and say in its message what limits them."""
     space, variables = archive.problem.space, archive.problem.variables
-    residuals, reals = archive.best.residuals, space.reals
+    residuals, reals = archive.best.residuals, space.reals_at(archive.x)
     labels = np.array(variables.labels or range(space.dim), dtype=object)
     covariance = np.full((space.dim, space.dim), np.nan)
     covariance[np.ix_(reals, reals)], note = _covariance(archive, jacobian, labels[reals])
@@ -87,7 +87,7 @@ def add_uncertainty(result: Any, archive: Archive, jacobian: Jacobian | None) ->
     result.x_stderr = errors
     if variables.names:
         pairs = zip(variables.names, variables.spans, strict=True)
-        result.x_stderr = {name: errors[span].tolist() for name, span in pairs}
+        result.x_stderr = {name: errors[span].tolist() for name, span in pairs if name in result.x}
     result.undetermined = labels[undetermined].tolist()
     result.at_bound = labels[reals][_at_bound(archive, jacobian)].tolist()
     if result.undetermined:
@@ -134,17 +134,18 @@ def _covariance(archive: Archive, jacobian: Jacobian | None, labels: Any) -> tup
 def _at_bound(archive: Archive, jacobian: Jacobian | None) -> Any:
     """Which real parameters could move to a bound with no change in the residuals to speak of."""
     space, residuals = archive.problem.space, archive.best.residuals
+    reals = space.reals_at(archive.x)
     if archive.x is None:
-        return np.zeros(len(space.reals), dtype=bool)
-    x, near = archive.x[space.reals], np.zeros(len(space.reals))
+        return np.zeros(len(reals), dtype=bool)
+    x, near = archive.x[reals], np.zeros(len(reals))
     if jacobian is not None and residuals is not None:
         rates = np.nan_to_num(np.linalg.norm(jacobian.slopes, axis=0))
         scatter = np.sqrt(archive.best.value / len(residuals))
         change = _NEGLIGIBLE * scatter + _ROUNDING * np.linalg.norm(rates * x)
-        farthest = _FARTHEST * space.sides_at(archive.x)[space.reals]
+        farthest = _FARTHEST * space.sides_at(archive.x)[reals]
         near = np.where(rates > 0, np.fmin(change / rates, farthest), 0.0)
-    gaps = np.abs(x - space.bounds[space.reals].T).min(axis=0)
-    return (gaps <= near + _ROUNDING * np.abs(x)) & ~space.periodic[space.reals]
+    gaps = np.abs(x - space.bounds[reals].T).min(axis=0)
+    return (gaps <= near + _ROUNDING * np.abs(x)) & ~space.periodic[reals]
 
 
 def _count(residuals: Array, jacobian: Jacobian | None) -> int:
