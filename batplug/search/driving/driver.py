@@ -93,8 +93,7 @@ class Driver:
             bits=space.signs,
             orders=space.keys,
         )
-        translated = space.discrete and not algorithm.combinatorial
-        self._transfer = Transfer(space, algorithm, archive.paid, rng) if translated else None
+        self._transfer = Transfer(space, algorithm, archive.paid, rng) if space.discrete else None
         self._first_points = FirstPoints(space, variant.start, rng)
         self._one_point = space.low.shape
         # So that a swarm does not meet a seam. An algorithm that travels finds its own way round.

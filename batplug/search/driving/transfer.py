@@ -54,11 +54,14 @@ class Transfer:
         self, space: Space, algorithm: Algorithm, paid: PaidPoints, rng: np.random.Generator
     ) -> None:
         self._space, self._rule, self._paid, self._rng = space, algorithm.bit_transfer, paid, rng
+        self._as_they_are = algorithm.combinatorial
         self._bits = space.signs if self._rule == "share" else space.signs[:0]
         self._changing = np.concatenate([self._bits, *space.keys])
 
     def __call__(self, proposed: Array, best: Array) -> Array:
         """The points for one proposal, in its shape. `best` is the best point so far."""
+        if self._as_they_are:
+            return self._space.settled(proposed)
         if self._rule == "share":
             return self.by_share(proposed)
         points, bits = self.by_share(proposed), self._space.signs

@@ -38,7 +38,7 @@ class Auto(Runner, Settings):
 
     name = "auto"
     randomiser = "cauchy"
-    observes = remembers = plans_ahead = True
+    observes = remembers = plans_ahead = combinatorial = True
 
     descent: bool = True
     scan: bool = True
@@ -70,6 +70,7 @@ class Auto(Runner, Settings):
         if table is not None:
             findings.note_constraints(table)
         moves = [kind(findings) for kind in MOVES if not kind.option or getattr(self, kind.option)]
+        moves = [move for move in moves if move.suffices()] or moves
         self._moves = [move for move in moves if move.applies()]
         findings.moves = {move.option for move in self._moves}
         self._sharing = Sharing(findings, self._moves)

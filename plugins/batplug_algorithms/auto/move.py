@@ -30,6 +30,10 @@ class Move(ABC):
     def applies(self) -> bool:
         """Whether it is of any use on this kind of problem."""
 
+    def suffices(self) -> bool:
+        """Whether the other moves are of no use beside it."""
+        return False
+
     def share(self) -> float:
         """Its claim on the budget while it is not paying, in the light of the findings."""
         return self.settings.usual_share

@@ -3,6 +3,7 @@
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.auto.moves import (
     blind,
+    climbs,
     cma,
     de,
     descents,
@@ -33,4 +34,5 @@ MOVES: list[type[Move]] = [
     hops.Hops,
     sweeps.Sweeps,
     de.DERestarts,
+    climbs.Climbs,
 ]

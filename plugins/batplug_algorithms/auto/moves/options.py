@@ -1,4 +1,4 @@
-"""For choices: another option may be the better one only once the real variables suit it."""
+"""For choices and bits: another option may be the better one only once the reals suit it."""
 
 from __future__ import annotations
 
@@ -41,7 +41,8 @@ class OptionDescents(Move):
         self._exhausted = b""  # the whole numbers of a point whose every rival has been tried
 
     def applies(self) -> bool:
-        return self.box.search.unordered is not None and self.findings.descends
+        search = self.box.search
+        return (search.unordered is not None or len(search.bits) > 0) and self.findings.descends
 
     def urgent(self) -> bool:
         search = self.box.search
