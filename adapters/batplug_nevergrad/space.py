@@ -9,7 +9,7 @@ import nevergrad as ng
 import numpy as np
 from nevergrad.parametrization import _datalayers as layers
 
-from batplug import Array
+from batplug import Array, Bits
 from batplug_nevergrad.variables import Angles, ChoiceIndices, Numbers
 
 
@@ -24,7 +24,7 @@ class CandidateSpace:
 
     Attributes:
         bounds: A (low, high) row per variable.
-        variables: Each as batplug's `Real`, `Integer` or `Choice`.
+        variables: As batplug's `Real`, `Integer`, `Choice` and `Bits`.
         integrality: Which variables the search is to treat as whole numbers.
         unbounded: Which of them the parametrisation leaves open on either side.
     """
@@ -37,7 +37,7 @@ class CandidateSpace:
             if isinstance(part, ng.p.TransitionChoice) and part._ref is None
         }
         self._parts = [_part(a, id(a) in ordered, travels) for a in _arrays(parametrization)]
-        self.variables = [each for part in self._parts for each in part.variables]
+        self.variables = _variables(self._parts)
         self._cuts = np.cumsum([len(part.bounds) for part in self._parts])[:-1]
         self.bounds = np.vstack([part.bounds for part in self._parts])
         self.integrality = np.hstack([part.integrality for part in self._parts])
@@ -50,7 +50,7 @@ class CandidateSpace:
         child = self._root.spawn_child()
         fixed = ng.p.helpers.deterministic_sampling if self._stochastic else contextlib.nullcontext
         with fixed(child):
-            pieces = np.split(point, self._cuts)
+            pieces = np.split(point.astype(float), self._cuts)
             for part, array, piece in zip(self._parts, _arrays(child), pieces, strict=True):
                 part.write(array, piece)
         return child
@@ -71,6 +71,16 @@ class CandidateSpace:
         normal = np.where((normal < low) | (normal > high), -normal, normal)
         point = np.where(self.unbounded, normal, state.uniform(low, high))
         return np.where(self.integrality, np.rint(point), point).clip(*self.bounds.T)
+
+
+def _variables(parts: list[Any]) -> list[Any]:
+    """An array of zeros and ones is bits. So is a lone switch, if there is nothing but switches."""
+    binary = [(part.bounds == [0, 1]).all() and part.integrality.all() for part in parts]
+    found: list[Any] = []
+    for part, bits in zip(parts, binary, strict=True):
+        count = len(part.bounds)
+        found += [Bits(count)] if bits and (count > 1 or all(binary)) else part.variables
+    return found
 
 
 def _arrays(parameter: Any) -> list[Any]:

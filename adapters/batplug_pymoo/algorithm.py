@@ -22,9 +22,10 @@ from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
 import batplug
+from batplug_pymoo.combinatorial import read_block
 from batplug_pymoo.individuals import column, points, population, violations
 from batplug_pymoo.keywords import OF_THE_LAW, spell_setup, split_keywords
-from batplug_pymoo.limits import count_free, read_bounds, read_limit
+from batplug_pymoo.limits import check_sample, count_free, read_bounds, read_limit
 from batplug_pymoo.several import FRONT_SIZE, SeveralObjectives
 from batplug_pymoo.single import SingleObjective
 from batplug_pymoo.tuning import current, default_variables
@@ -84,14 +85,14 @@ class BatplugAlgorithm(Algorithm):
         """Prepare for a run on `problem`. `pymoo.optimize.minimize` passes its keywords here."""
         spelt = spell_setup(keywords)
         open_ended = spelt.get("termination", self.termination) is None
-        bounds, options = read_bounds(problem), current(self.options)
+        options = current(self.options)
         variant = self._variant(options.pop("randomiser", None), options)
-        self._objectives = self._choose_objectives(problem, variant, count_free(bounds))
+        self._objectives = self._choose_objectives(problem, variant, count_free(problem))
         self.pop_size = self._objectives.pop_size
         if type(self.output) is SingleObjectiveOutput:
             self.output = self._objectives.output()
         super().setup(problem, **spelt)
-        self._prepare(variant, bounds, open_ended)  # not in `_setup`, which wrappers replace
+        self._prepare(variant, open_ended)  # not in `_setup`, which wrappers replace
         return self
 
     def _choose_objectives(
@@ -104,12 +105,18 @@ class BatplugAlgorithm(Algorithm):
         given = variant.algorithm.pop_size != self._own_pop_size
         return SeveralObjectives(size if given else FRONT_SIZE, constrained)
 
-    def _prepare(self, variant: batplug.Variant, bounds: Any, open_ended: bool) -> None:
-        problem, self._mixed = self.problem, isinstance(bounds, dict)
-        self._given = self._sample(self._objectives.distinct)
+    def _prepare(self, variant: batplug.Variant, open_ended: bool) -> None:
+        problem, self._mixed = self.problem, getattr(self.problem, "vars", None) is not None
+        first = self._sample()
+        rows = first.get("X").reshape(len(first), -1) if len(first) and not self._mixed else None
+        block = None if self._mixed else read_block(problem, self.sampling, rows)
+        bounds = block or read_bounds(problem)
+        if rows is not None:
+            check_sample(rows, bounds)
+        self._given = self._to_begin_with(first, self._objectives.distinct or block is not None)
         # A `Sampling` has used this seed's first draws, which the search must not draw again.
         replayable = isinstance(self.seed, Integral) and not callable(self.sampling)
-        self._whole = problem.vtype in (int, bool) and not self._mixed
+        self._whole = problem.vtype in (int, bool) and not (self._mixed or block)
         self._observes = variant.algorithm.observes
         self._new_optimizer = functools.partial(
             self._objectives.new_optimizer,
@@ -132,25 +139,21 @@ class BatplugAlgorithm(Algorithm):
         self._due = self.pop_size  # the individuals that it still lacks
         self._stale_for = 0  # generations since the search was told what is no longer so
 
-    def _sample(self, distinct: bool) -> list[Individual]:
+    def _sample(self) -> Population:
+        if self.sampling is None:
+            return Population.empty()
+        source = self.sampling if callable(self.sampling) else np.asanyarray(self.sampling)
+        if self._mixed and type(source) is np.ndarray:
+            source = Population.new(X=source.ravel())
+        return Initialization(source).do(
+            self.problem, self.pop_size, algorithm=self, random_state=self.random_state
+        )
+
+    def _to_begin_with(self, first: Population, distinct: bool) -> list[Individual]:
         """The user's first individuals, those that need no evaluation first.
 
         They must be `distinct` for a search that asks for no point twice.
         """
-        if self.sampling is None:
-            return []
-        source = self.sampling if callable(self.sampling) else np.asanyarray(self.sampling)
-        if self._mixed and type(source) is np.ndarray:
-            source = Population.new(X=source.ravel())
-        first = Initialization(source).do(
-            self.problem, self.pop_size, algorithm=self, random_state=self.random_state
-        )
-        if not self._mixed:  # `Optimizer` names a wrong variable, and knows what is only rounding
-            rows, (low, high) = first.get("X").reshape(len(first), -1), self.problem.bounds()
-            if rows.shape[1] != len(low) or not np.allclose(rows, rows.clip(low, high)):
-                raise batplug.InputError(
-                    f"sampling must give points of {len(low)} variables inside the problem's bounds"
-                )
         given = population(sorted((each.copy() for each in first), key=self._needs_evaluation))
         if distinct and self._mixed:
             return list(MixedVariableDuplicateElimination().do(given))
@@ -188,8 +191,11 @@ class BatplugAlgorithm(Algorithm):
             left = min(left, self._objectives.largest_batch)
         limit = len(known) + math.ceil(left) if 0 < left < math.inf else None
         asked = self.optimizer.ask_batch(limit)
-        rows, kind = asked[len(known) :], self.problem.vtype if self._whole else float
-        rows = map(dict, rows) if self._mixed else rows.astype(kind)  # a repair may change these
+        rows = asked[len(known) :]  # which are copied, as a repair may change them
+        if self._mixed:
+            rows = map(dict, rows)
+        else:
+            rows = rows.astype(self.problem.vtype if self._whole else rows.dtype)
         fresh = population([Individual(X=row) for row in rows])
         if self.repair is not None and len(fresh):
             fresh = self.repair(self.problem, fresh, algorithm=self, random_state=self.random_state)

@@ -11,7 +11,7 @@ from pymoo.core.termination import TerminateIfAny
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultTermination
 
-from batplug import Choice, InputError, Integer, Real
+from batplug import Bits, Choice, InputError, Integer, Permutation, Real
 
 
 def read_bounds(problem: Any) -> Any:
@@ -24,13 +24,32 @@ def read_bounds(problem: Any) -> Any:
     return np.column_stack(problem.bounds())
 
 
-def count_free(bounds: Any) -> int:
-    """How many of the variables from `read_bounds` have more than one value."""
-    if not isinstance(bounds, dict):
-        return int(np.count_nonzero(bounds[:, 0] != bounds[:, 1]))
+def check_sample(rows: Any, bounds: Any) -> None:
+    """Refuse first points that do not fit. `Optimizer` knows what is only rounding."""
+    if isinstance(bounds, Permutation):
+        count, wanted = (
+            bounds.items,
+            "permutations of 0 to n − 1, as PermutationRandomSampling does",
+        )
+        fits = rows.shape[1] == count and (np.sort(rows) == np.arange(rows.shape[1])).all()
+    elif isinstance(bounds, Bits):
+        wanted = f"points of {bounds.count} bits, as BinaryRandomSampling does"
+        fits = rows.shape[1] == bounds.count and np.isin(rows, (0, 1)).all()
+    else:
+        wanted = f"points of {len(bounds)} variables inside the problem's bounds"
+        fits = rows.shape[1] == len(bounds) and np.allclose(rows, rows.clip(*bounds.T))
+    if not fits:
+        raise InputError(f"sampling must give {wanted}")
+
+
+def count_free(problem: Any) -> int:
+    """How many of the problem's variables have more than one value."""
+    if getattr(problem, "vars", None) is None:
+        fixed = np.equal(*problem.bounds()) if problem.has_bounds() else False
+        return int(problem.n_var - np.count_nonzero(fixed))
     return sum(
         len(each.options) > 1 if isinstance(each, Choice) else each.low != each.high
-        for each in bounds.values()
+        for each in read_bounds(problem).values()
     )
 
 

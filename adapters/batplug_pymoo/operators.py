@@ -12,6 +12,7 @@ from pymoo.core.variable import Real, get
 
 import batplug
 from batplug import Array, check_number
+from batplug_pymoo.combinatorial import is_ordered
 
 
 class RandomiserMutation(Mutation):
@@ -111,6 +112,11 @@ def _box(operator: Any, problem: Any) -> tuple[Array, Array]:
         raise batplug.InputError(
             f"{operator.name} works on vectors of numbers, and {name} has mixed variables; "
             "there, only a mutation can be used, as MixedVariableMating(mutation={Real: ...})"
+        )
+    if is_ordered(problem, None):
+        raise batplug.InputError(
+            f"{operator.name} works on vectors of numbers, and the points of {name} are "
+            "permutations; use pymoo's own operators for those"
         )
     if not (problem.has_bounds() and np.isfinite(problem.bounds()).all()):
         raise batplug.InputError(

@@ -407,3 +407,23 @@ def test_a_schedule_follows_a_raised_budget():
     first = drive(raised, 8)
     raised.budget = 60
     assert np.array_equal(first + drive(raised, 52), drive(start("fa", budget=60), 60))
+
+
+@pytest.mark.parametrize(
+    "parameter",
+    [
+        ng.p.Array(shape=(3, 2), lower=0, upper=1).set_integer_casting(),
+        ng.p.Choice([0, 1], repetitions=6),
+        ng.p.TransitionChoice([0, 1], repetitions=6),
+        ng.p.Tuple(*(ng.p.Choice([0, 1]) for _ in range(6))),
+    ],
+)
+def test_a_binary_space_is_searched_as_bits(parameter):
+    """The walk of `lba` is far too short to change a whole number."""
+    optimizer, seen = start("lba", parameter.copy(), budget=64), set()
+    for _ in range(64):
+        candidate = optimizer.ask()
+        seen.add(bits := tuple(np.ravel(candidate.value)))
+        optimizer.tell(candidate, sum(bits))
+    assert len(seen) == 64 and set().union(*seen) == {0, 1}
+    assert not np.any(optimizer.recommend().value)
