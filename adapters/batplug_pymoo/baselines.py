@@ -71,11 +71,14 @@ class PSO(PymooPeer):
 class GA(PymooPeer):
     """A genetic algorithm with simulated binary crossover and polynomial mutation.
 
+    On bits it has two-point crossover and flips, and on an order, order crossover and inversion.
+
     Attributes:
         prob_cross: The chance that two parents are crossed.
         prob_mut: The chance that a variable mutates. By default, 1/D and at most a half.
     """
 
+    supports = (*PymooPeer.supports, "orders")
     pop_size: int = 100
     n_offsprings: int | None = None
     prob_cross: float = 0.9
@@ -91,13 +94,9 @@ class GA(PymooPeer):
     def build(self, **shared: Any) -> Any:
         from pymoo.algorithms.soo.nonconvex import ga
 
-        algorithm = ga.GA(
-            pop_size=self.pop_size,
-            n_offsprings=self.n_offsprings,
-            crossover=ga.SBX(prob=self.prob_cross),
-            mutation=ga.PM(prob_var=self.prob_mut),
-            **shared,
-        )
+        operators = {"crossover": ga.SBX(), "mutation": ga.PM()} | shared
+        operators["crossover"].prob, operators["mutation"].prob_var = self.prob_cross, self.prob_mut
+        algorithm = ga.GA(self.pop_size, n_offsprings=self.n_offsprings, **operators)
         if shared:  # among few whole numbers, pymoo's 100 tries at a new child take seconds
             algorithm.mating.n_max_iterations = 5
         return algorithm
@@ -169,7 +168,7 @@ def batplug_baselines() -> list[batplug.Baseline]:
     return [
         DE.baseline("pymoo:DE", "pymoo's differential evolution, best/1/bin by default"),
         PSO.baseline("pymoo:PSO", "pymoo's adaptive particle swarm"),
-        GA.baseline("pymoo:GA", "pymoo's real-coded genetic algorithm"),
+        GA.baseline("pymoo:GA", "pymoo's genetic algorithm, for reals, bits or an order"),
         CMAES.baseline("pymoo:CMAES", "pymoo's CMA-ES, with restarts"),
         ISRES.baseline("pymoo:ISRES", "pymoo's evolution strategy with stochastic ranking"),
         *front_baselines.BASELINES,

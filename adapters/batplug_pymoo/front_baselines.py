@@ -15,6 +15,7 @@ from batplug_pymoo.peer import PymooPeer
 @dataclass(kw_only=True)
 class _FrontPeer(PymooPeer):
     objectives = (2, 100)
+    supports = (*PymooPeer.supports, "orders")
     needs_finite_values = True
     pop_size: int = 100
 
@@ -23,7 +24,10 @@ class _FrontPeer(PymooPeer):
 
     @staticmethod
     def hurried(algorithm: Any, shared: dict[str, Any]) -> Any:
-        if "repair" in shared:  # among few whole numbers, 100 tries at a new child take seconds
+        if shared.keys() & {
+            "repair",
+            "mutation",
+        }:  # among few whole numbers, 100 tries at a new child take seconds
             algorithm.mating.n_max_iterations = 5
         return algorithm
 
@@ -80,7 +84,7 @@ class MOEAD(_Directed):
     It has a member for each of Das and Dennis's directions, whose number is nearest to `pop_size`.
     """
 
-    supports = ("integers", "x0")
+    supports = ("integers", "orders", "x0")
     n_neighbors: int = 20
     prob_neighbor_mating: float = 0.9
 

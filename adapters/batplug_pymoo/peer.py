@@ -19,7 +19,11 @@ class PymooPeer(batplug.Peer):
 
     @abstractmethod
     def build(self, **shared: Any) -> Any:
-        """The pymoo algorithm, not yet set up. `shared` holds `repair` if there are integers."""
+        """The pymoo algorithm, not yet set up. `shared` holds `repair` if there are integers.
+
+        For a genetic algorithm, which supports "orders", it holds `sampling`, `crossover` and
+        `mutation` instead if the problem is all bits or one order.
+        """
 
     def arguments_for(self, problem: batplug.Problem) -> dict[str, Any]:
         """More arguments for `build`, if any depend on the problem."""
@@ -30,6 +34,8 @@ class PymooPeer(batplug.Peer):
         from pymoo.core.termination import NoTermination
 
         shared = {"repair": _rounding(meter)} if meter.problem.integer.any() else {}
+        if "orders" in self.supports:
+            shared = _operators(meter.problem) or shared
         problem = _problem(meter, seed)
         algorithm = self.build(**shared, **self.arguments_for(meter.problem))
         return algorithm.setup(problem, termination=NoTermination(), seed=seed)
@@ -37,7 +43,7 @@ class PymooPeer(batplug.Peer):
     def start_from(self, x0: Array, algorithm: Any) -> None:
         """Make the point a member of the first population."""
         first = algorithm.ask()
-        first[0].X = x0.copy()
+        first[0].X = x0.astype(first[0].X.dtype)
         algorithm.tell(algorithm.evaluator.eval(algorithm.problem, first))
 
     def attempt(self, meter: Meter, seed: int) -> None:
@@ -71,6 +77,21 @@ def _problem(meter: Meter, seed: int) -> Any:
     margin = meter.problem.integer / 2  # so that the whole numbers at the ends have their share
     sizes = meter.dim, meter.problem.objectives, count
     return Metered(*sizes, xl=meter.low - margin, xu=meter.high + margin)
+
+
+def _operators(problem: batplug.Problem) -> dict[str, Any]:
+    """Those that pymoo's manual uses for a binary or a permutation problem."""
+    from pymoo.operators.crossover import ox, pntx
+    from pymoo.operators.mutation import bitflip, inversion
+    from pymoo.operators.sampling import rnd
+
+    kinds = []
+    if problem.orders:
+        kinds = [rnd.PermutationRandomSampling, ox.OrderCrossover, inversion.InversionMutation]
+    elif np.all(problem.bits) and problem.dim > 2:
+        kinds = [rnd.BinaryRandomSampling, pntx.TwoPointCrossover, bitflip.BitflipMutation]
+    names = "sampling", "crossover", "mutation"
+    return {name: kind() for name, kind in zip(names, kinds, strict=False)}
 
 
 def _rounding(meter: Meter) -> Any:

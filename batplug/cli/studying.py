@@ -84,6 +84,7 @@ def conclude(
 ) -> int:
     """Print each block's standings and write the report. The status is 1 if every run failed."""
     from batplug.study.analysis import best, tables
+    from batplug.study.analysis.held_back import held_back
     from batplug.study.analysis.verdict import caveats, verdict
     from batplug.study.report import write_report
     from batplug.study.report.ablation import of_grids
@@ -93,6 +94,8 @@ def conclude(
         click.secho(f"\n{block.name}".rstrip(), bold=True)
         if standings.tasks:
             print_table(tables.ranking(standings))
+        if scores := held_back(block):
+            print_table(scores)
         click.echo("\n".join(verdict(standings) + caveats(standings) + best.in_brief(block)))
         print_failures(block)
         for found in of_grids(block):

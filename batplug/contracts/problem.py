@@ -59,6 +59,7 @@ class Problem:
         order: For each variable, or for all, a number above 0 if it is a place in an order. The n
             places of one order share their number, and hold each of 0 to n − 1 once.
         conditions: Those of the variables that have `when`, as a study reads them from its bounds.
+        held_back: Like `fun`, but on data that no search sees. A study scores each answer by it.
     """
 
     name: str
@@ -85,10 +86,11 @@ class Problem:
     bits: ArrayLike = False
     order: ArrayLike = 0
     conditions: Any = None
+    held_back: Callable[[Array], Array] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "bounds", np.array(self.bounds, dtype=float))
-        for field in ("constraints", "equalities", "noiseless"):
+        for field in ("constraints", "equalities", "noiseless", "held_back"):
             given = getattr(self, field)
             if given is not None and not callable(given):
                 raise self._error(f"{field} must be one function of the points, not {given!r:.80}")
@@ -219,7 +221,7 @@ class Problem:
                 raise self._error("reference_point must have a number for each of the directions")
             for value in point:
                 check_number(f"{self.name}: reference_point", value)
-        for field in ("optimum", "x_opt", "noiseless", "maximize") if given else ():
+        for field in ("optimum", "x_opt", "noiseless", "held_back", "maximize") if given else ():
             if getattr(self, field) is not None and getattr(self, field) is not False:
                 raise self._error(f"{field} applies to one objective, and directions lists several")
 

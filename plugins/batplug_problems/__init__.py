@@ -10,6 +10,7 @@ from batplug_problems.cec2006 import CEC2006
 from batplug_problems.cec_recent import CEC2017, CEC2020, CEC2022
 from batplug_problems.cutest import CUTEst
 from batplug_problems.designs import Designs
+from batplug_problems.features import Features
 from batplug_problems.fits import Fits
 from batplug_problems.fronts import DTLZ, WFG, ZDT
 from batplug_problems.identification import (
@@ -17,7 +18,9 @@ from batplug_problems.identification import (
     financial_system,
     identification_problem,
 )
+from batplug_problems.orders import Orders
 from batplug_problems.papers import BANGYAL2020, SHAN2016, WEI2019, YILMAZ2014
+from batplug_problems.pbo import PseudoBoolean
 from batplug_problems.yabbob import YABBOB
 
 __all__ = ["financial_system", "identification_problem", "solve_caputo"]
@@ -29,4 +32,5 @@ def batplug_suites() -> list[batplug.Suite]:
     forms = [Constrained(), MixedInteger(), Noisy()]
     cec = [CEC2005(), CEC2006(), CEC2017, CEC2020, CEC2022]
     others = [Designs(), CUTEst(), Applications(), Fits(), YABBOB()]
-    return [BBOB(), *forms, *cec, *papers, *others, ZDT(), DTLZ(), WFG()]
+    discrete = [PseudoBoolean(), Features(), Orders()]
+    return [BBOB(), *forms, *cec, *papers, *others, ZDT(), DTLZ(), WFG(), *discrete]

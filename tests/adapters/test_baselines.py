@@ -101,7 +101,7 @@ def test_the_classic_de_can_be_spelt(spec):
 
 
 LONE = {"ng:OnePlusOne", "scipy:dual_annealing", "scipy:SLSQP", "scipy:COBYQA"}
-LONE |= {"scipy:L-BFGS-B", "scipy:Nelder-Mead", "nlopt:BOBYQA"}
+LONE |= {"scipy:L-BFGS-B", "scipy:Nelder-Mead", "nlopt:BOBYQA", "ea:OnePlusOne"}
 
 
 @pytest.mark.parametrize("spec", sorted(set(LISTED) - LONE - {"ng:CMA", "ng:GeneticDE"}))

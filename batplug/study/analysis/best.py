@@ -117,11 +117,12 @@ def _limits(run: Run) -> list[tuple[str, Shown]]:
 
 
 def _listed(task: Task, run: Run) -> str:
+    named = list(task.named(run.x).items())
     shown = [
         f"{name}: " * _has_names(task) + (_exact(x) if type(x) is float else str(x))
-        for name, x in list(task.named(run.x).items())[:_MOST_LISTED]
+        for name, x in named[:_MOST_LISTED]
     ]
-    return f"[{', '.join(shown + ['...'] * (run.x.size > _MOST_LISTED))}]"
+    return f"[{', '.join(shown + ['...'] * (len(named) > _MOST_LISTED))}]"
 
 
 def _has_names(task: Task) -> bool:

@@ -222,8 +222,10 @@ class Results:
         contenders = [each for race in self.outline.races for each in race.contenders]
         options = list(dict.fromkeys(e for c in contenders for e in c.options if e != "name"))
         columns = [*_COLUMNS, *["hypervolume", "igd_plus"] * bool(most)]
+        held = any(not np.isnan(e.held_back) for b in self.blocks for *_, runs in b for e in runs)
+        columns += ["held_back"] * held
         columns += _apart(options, columns)
-        return write_csv(folder / "runs.csv", columns, self._rows(options, bool(most)))
+        return write_csv(folder / "runs.csv", columns, self._rows(options, bool(most), held))
 
     def _best_rows(self, names: list[str], counts: list[int]) -> Iterator[tuple[object, ...]]:
         for block in self.blocks:
@@ -238,7 +240,7 @@ class Results:
                         named = map(task.named(x).get, names)
                         yield *about, *outcome, *named, *itertools.chain(*padded)
 
-    def _rows(self, options: list[str], fronts: bool) -> Iterator[tuple[object, ...]]:
+    def _rows(self, options: list[str], fronts: bool, held: bool) -> Iterator[tuple[object, ...]]:
         for block in self.blocks:
             for cell, (label, task, runs) in zip(block.race.cells(), block, strict=True):
                 chosen = list(map(cell.contender.options.get, options))
@@ -253,6 +255,7 @@ class Results:
                         *(task.instance(run.number), run.feasible),
                         run.violation if run.x.size else None,
                         *[run.hypervolume, igd_plus] * fronts,
+                        *[None if np.isnan(run.held_back) else run.held_back] * held,
                         *chosen,
                     )
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from batplug.study.analysis import best, chances, paper, tables
+from batplug.study.analysis.held_back import held_back
 from batplug.study.analysis.results import BlockResults, Results
 from batplug.study.analysis.runtimes import running_times, seconds
 from batplug.study.analysis.table import Table
@@ -84,6 +85,7 @@ def _one_problem(block: BlockResults) -> list[Part | None]:
         *pictures.wide_convergence(block),
         pictures.spread(block.standings),
         tables.ranking(block.standings),
+        held_back(block),
         pictures.heat_map(block),
         pictures.targets(block),
         running_times(block),
@@ -95,6 +97,7 @@ def _many_problems(block: BlockResults) -> list[Part | None]:
     standings, times = block.standings, running_times(block)
     return [
         tables.ranking(standings),
+        held_back(block),
         pictures.critical_difference(standings),
         pictures.targets(block),
         pictures.targets_by_group(block),

@@ -69,13 +69,15 @@ def execute(job: Job) -> Run:
     except BaseException as error:
         return failure(job, _describe(error))
     front = RunFront(meter) if job.task.directions else None
-    cause, start = "", time.perf_counter()
+    cause, held_back, start = "", math.nan, time.perf_counter()
     try:
         contender.run(meter, job.seed)
         if job.task.definition and front:
             front.confirm()
         elif job.task.definition:  # a suite says for itself whether it is noisy
             meter.confirm(min(max(meter.budget // _ONE_IN, _LEAST_DRAWS), _MOST_DRAWS))
+        if meter.problem.held_back and meter.x is not None:
+            held_back = meter.problem.held_back(meter.x[None]).item()
     except BaseException as error:
         cause = _describe(error)
     seconds = time.perf_counter() - start
@@ -97,6 +99,7 @@ def execute(job: Job) -> Run:
         inequalities=meter.constraint_values[0],
         equalities=meter.constraint_values[1],
         diversity=np.reshape(meter.diversity, (-1, 2)),
+        held_back=held_back,
     )
     return replace(run, **front.fields()) if front else run
 
@@ -121,6 +124,7 @@ def versions() -> str:
         "minionpy",
         "nlopt",
         "optiprofiler",
+        "scikit-learn",
     ]
     for name in dict.fromkeys(names + sorted(each.dist.name for each in plugins if each.dist)):
         try:

@@ -37,6 +37,7 @@ class Run:
         front_x: Those points.
         trail: Rows of (evaluations, values) for the front as it stood at each tenth of the budget.
         hypervolume: That of the front, if it is feasible.
+        held_back: The score of `x` on data that the search never saw, if the problem has any.
     """
 
     number: int
@@ -59,6 +60,7 @@ class Run:
     front_x: Array = field(default_factory=lambda: np.empty((0, 0)))
     trail: Array = field(default_factory=lambda: np.empty((0, 0)))
     hypervolume: float = math.nan
+    held_back: float = math.nan
 
     @property
     def feasible(self) -> bool:

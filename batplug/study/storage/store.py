@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import heapq
 import json
+import math
 import sqlite3
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -44,6 +45,12 @@ _FRONTS = """CREATE TABLE fronts (
     PRIMARY KEY (cell, run)
 );
 CREATE TABLE true_fronts (digest TEXT PRIMARY KEY, front BLOB NOT NULL);"""
+_HELD_BACK = """CREATE TABLE held_back (
+    cell TEXT NOT NULL REFERENCES cells,
+    run INTEGER NOT NULL,
+    value REAL NOT NULL,
+    PRIMARY KEY (cell, run)
+);"""
 _SCHEMA = f"""
 BEGIN;
 PRAGMA application_id = {_APPLICATION_ID};
@@ -73,12 +80,13 @@ CREATE TABLE runs (
 );
 {_OBJECTIVES}
 {_FRONTS}
+{_HELD_BACK}
 COMMIT;
 """
 _UPGRADES = {  # from each format to the next
     1: "ALTER TABLE runs ADD COLUMN violation REAL NOT NULL DEFAULT 0;",
     2: "".join(f"ALTER TABLE runs ADD COLUMN {name} BLOB NOT NULL DEFAULT x'';" for name in _LATER),
-    3: _OBJECTIVES + _FRONTS,
+    3: _OBJECTIVES + _FRONTS + _HELD_BACK,
 }
 
 
@@ -106,6 +114,7 @@ class Store:
         self._db, self._version = connection, version
         self._violation = "violation" if version > 1 else "0.0"
         self._later = ", ".join(_LATER if version > 2 else ["x''"] * len(_LATER))
+        self._holds_back = bool(connection.execute("PRAGMA table_info(held_back)").fetchall())
 
     def plans(self) -> int:
         """How many plans have run here."""
@@ -176,6 +185,9 @@ class Store:
                     arrays = map(_blob, (run.front, run.front_x, run.trail))
                     query = "INSERT OR IGNORE INTO fronts VALUES (?, ?, ?, ?, ?)"
                     self._db.execute(query, [*place, *arrays])
+                if not math.isnan(run.held_back):
+                    query = "INSERT OR IGNORE INTO held_back VALUES (?, ?, ?)"
+                    self._db.execute(query, [*place, run.held_back])
 
     def runs(self, key: str, most: int, task: Task | None = None) -> Iterator[Run]:
         """The finished runs of a cell, in order, up to the one numbered `most`.
@@ -189,6 +201,8 @@ class Store:
             WHERE cell = ? AND run <= ? ORDER BY run""",
             [key, most],
         )
+        query = "SELECT run, value FROM held_back WHERE cell = ?"
+        held_back = dict(self._db.execute(query, [key])) if self._holds_back else {}
         for row in rows:
             fields: list[Any] = [
                 np.frombuffer(e, _FLOATS) if isinstance(e, bytes) else e for e in row
@@ -196,6 +210,8 @@ class Store:
             for pairs in (-5, -1):  # the curve and the diversity
                 fields[pairs] = fields[pairs].reshape(-1, 2)
             run = Run(*fields)
+            if run.number in held_back:
+                run = replace(run, held_back=held_back[run.number])
             if task and task.directions and run.status == "ok":
                 run = self._with_front(run, key, task)
             yield run
