@@ -29,6 +29,7 @@ from batplug.cli.studying import (
 )
 @click.option("--start", is_flag=True, help="Try it as the first population, not as the steps.")
 @click.option("--fronts", is_flag=True, help="Try it on several objectives: ZDT, DTLZ and WFG.")
+@click.option("--suite", help="Try it on this suite alone, such as pbo, features or orders.")
 @click.option("--full", is_flag=True, help="Run at a size fit for a paper, which takes hours.")
 @click.option(
     "--runs", type=int, metavar="N", help="Runs per problem and step size.  [default: 2; full: 15]"
@@ -58,7 +59,7 @@ def command(law: str, algorithms: tuple[str, ...], out: Path, dry_run: bool, **o
     from batplug.findings.trial.report import write_report
     from batplug.study import run
 
-    keys = ("against", "start", "fronts", "full", "runs", "budget", "dim", "seed")
+    keys = ("against", "start", "fronts", "suite", "full", "runs", "budget", "dim", "seed")
     chosen = {key: options.pop(key) for key in keys}
     laid_out = design(law, algorithms=split_commas(algorithms), **chosen)
     passed = sum(not each.problem for each in laid_out.checks)

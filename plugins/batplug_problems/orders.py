@@ -101,6 +101,7 @@ class Orders(Suite):
     description = "Tours, flow shops, tardiness, rankings and quadratic assignments; four of each"
     groups = MappingProxyType({kind: [f"{kind}-{k}" for k in range(1, 5)] for kind in _RECIPES})
     functions = tuple(itertools.chain(*groups.values()))
+    usual_dimensions = MappingProxyType(dict.fromkeys(functions, 30))
 
     def family(self, function: str) -> str:
         return function.rpartition("-")[0]

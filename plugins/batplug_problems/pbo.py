@@ -24,6 +24,7 @@ class PseudoBoolean(Suite):
     name = "pbo"
     description = "ioh's 25 pseudo-Boolean problems, on bits; run k uses instance k"
     functions = tuple(f"f{number}" for number in range(1, 26))
+    usual_dimensions = MappingProxyType(dict.fromkeys(functions, 64))
     groups = MappingProxyType(
         {
             "onemax": (functions[0], *functions[2:10]),

@@ -71,6 +71,7 @@ def design(
     seed: int = 1,
     start: bool = False,
     fronts: bool = False,
+    suite: str | None = None,
 ) -> TrialDesign:
     """Check a trial and lay it out. The arguments are those of `trial`.
 
@@ -79,7 +80,11 @@ def design(
     tried, rival = Law.of(law), None if against is None else Law.of(against)
     variants = _variants(listed(algorithms) or list(SWEEPS))
     given = {"against": rival and rival.label, "runs": runs, "budget": budget, "dim": dim}
-    given |= {"algorithms": ",".join(variants) if algorithms else None, "seed": seed}
+    given |= {
+        "algorithms": ",".join(variants) if algorithms else None,
+        "suite": suite,
+        "seed": seed,
+    }
     flags = [text for k, v in given.items() if v is not None for text in (f"--{k}", str(v))]
 
     runs = check_count("runs", (15 if full else 2) if runs is None else runs)
@@ -87,7 +92,12 @@ def design(
     if dim and dim > MAX_SUITE_DIM:
         raise InputError(f"dim may be {MAX_SUITE_DIM:,} at most, not {dim:,}")
     shared = Block(budget=(10_000 if full else 2_000) if budget is None else budget, runs=runs)
-    problems = _fronts(shared, dim) if fronts else _problems(shared, dim, full)
+    if suite and fronts:
+        raise InputError("fronts chooses its own suites, so give suite or fronts, not both")
+    if suite:
+        problems = [_chosen(shared, suite, dim)]
+    else:
+        problems = _fronts(shared, dim) if fronts else _problems(shared, dim, full)
     if start:
         duels = tuple(start_duel(*each, tried, rival, problems) for each in variants.items())
     else:
@@ -115,6 +125,14 @@ def _problems(shared: Block, dim: int | None, full: bool) -> list[tuple[Block, i
             statistics.median_low(suite.dimension(each) or dim for each in functions),
         ),
     ]
+
+
+def _chosen(shared: Block, name: str, dim: int | None) -> tuple[Block, int]:
+    """The same for a suite of the user's choice, as it is."""
+    suite = get_suite(name)
+    usual = suite.usual_dimensions
+    sizes = (suite.dimension(each) or dim or usual.get(each, 10) for each in suite.functions)
+    return replace(shared, suite=suite.name, dims=dim), statistics.median_low(sizes)
 
 
 def _fronts(shared: Block, dim: int | None) -> list[tuple[Block, int]]:

@@ -47,8 +47,13 @@ def _problems(outcome: Outcome) -> tuple[str, str]:
     """What the problems are, and what a run's error on them is."""
     first, *others = outcome.blocks(outcome.design.duels[0])
     several = bool(first.tasks[0].directions)
-    dims = [each.dim for each in (outcome.tasks if several else others[0].tasks)]
+    dims = [each.dim for each in (outcome.tasks if several or not others else others[0].tasks)]
     sizes = f"in {min(dims)}{f' to {max(dims)}' * (max(dims) > min(dims))} variables"
+    if not others:
+        return (
+            f"the {len(dims)} of the suite {first.tasks[0].suite}, {sizes}",
+            "Where a problem has no known optimum, errors are measured from the best run on it.",
+        )
     if several:
         return (
             f"the {len(dims)} of ZDT, DTLZ and WFG, shifted, {sizes} and with 2 or 3 objectives",

@@ -25,6 +25,7 @@ def trial(
     seed: int = 1,
     start: bool = False,
     fronts: bool = False,
+    suite: str | None = None,
     **running: Any,
 ) -> list[Finding]:
     """Race a law against a rival in many algorithms, and return a finding for each.
@@ -45,6 +46,7 @@ def trial(
             `uniform` by default.
         fronts: Try them on ZDT, DTLZ and WFG, where a run's error is its IGD+. Those have their
             usual numbers of variables unless `dim` is given.
+        suite: Try them on this suite alone, such as `"pbo"`, `"features"` or `"orders"`.
         running: Passed to `batplug.study.run`, such as `workers` or `scheduler`.
     """
     size: dict[str, Any] = {
@@ -54,6 +56,7 @@ def trial(
         "dim": dim,
         "start": start,
         "fronts": fronts,
+        "suite": suite,
     }
     laid_out = design(law, against=against, algorithms=algorithms, seed=seed, **size)
     outcome = Outcome(laid_out, run(laid_out.plan, out, **running))

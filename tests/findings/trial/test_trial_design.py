@@ -94,3 +94,11 @@ class Flat(batplug.Randomiser):
 def test_a_trial_that_could_say_nothing_is_refused(law, changes, cause):
     with pytest.raises(batplug.InputError, match=cause):
         design(law, **{"algorithms": "cs", "budget": 200} | changes)
+
+
+def test_a_trial_may_have_one_suite_of_your_choice():
+    laid_out = design("cauchy", algorithms="cs", suite="orders", budget=300)
+    assert [block.suite for block in laid_out.plan.blocks] == ["orders"]
+    assert "--suite orders" in " ".join(laid_out.flags)
+    with pytest.raises(batplug.InputError, match="suite or fronts"):
+        design("cauchy", suite="orders", fronts=True)
