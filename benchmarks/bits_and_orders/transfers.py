@@ -1,0 +1,31 @@
+"""Weigh the transfer functions against the default, and print the table of docs/bits.md.
+
+python benchmarks/bits_and_orders/transfers.py FOLDER [WORKERS]
+"""
+
+import sys
+from pathlib import Path
+
+from batplug.findings.ablate import ablate
+from batplug.study import Block
+from batplug.study.analysis.chances import chances
+
+ALGORITHMS = ["ba", "csw", "pso", "lba"]
+TRANSFERS = ["round", "s1", "s2", "s3", "s4", "v1", "v2", "v3", "v4"]
+PROBLEMS = Block(suite="pbo", dims=49, runs=1, budget="40*D")
+
+
+def main(folder: str, workers: str = "1") -> None:
+    print("| |", *(f"`{each}` |" for each in TRANSFERS))
+    for name in ALGORITHMS:
+        parts = {"transfer": TRANSFERS}
+        found = ablate(name, Path(folder) / name, parts, problems=PROBLEMS, workers=int(workers))
+        won, labels, cells = chances(found.standings), found.layout.labels, []
+        for part in found.layout.parts:
+            chance = f"{won[labels[frozenset([part])], labels[frozenset()]].chance:.0%}"
+            cells.append(f"**{chance}**" if found.alone[part.name].sign else chance)
+        print(f"| `{name}` |", *(f"{each} |" for each in cells), flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
