@@ -66,6 +66,7 @@ def test_ones_own_objective_is_tuned_on_fresh_seeds_unless_it_always_fails(tmp_p
 
     found = tuned(lambda x: float(x @ x))
     assert (found.split, found.gain.better) == (False, True)
+    assert len(stored(tmp_path)) >= 99  # the final test takes what the race has left
     with pytest.raises(batplug.InputError, match="runs failed: IndexError"):
         tuned(lambda x: x[2])
 
@@ -170,5 +171,5 @@ def test_a_small_tuning_spends_its_runs(tmp_path):
     tuned = tune(
         Block(functions="f1", dims=2, budget=200), tmp_path, "de(pop_size=199)", options, 120
     )
-    assert 115 < len(stored(tmp_path)) <= 120
+    assert 116 < len(stored(tmp_path)) <= 120
     assert sum(each.began for each in tuned.rounds) >= 10

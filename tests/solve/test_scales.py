@@ -176,3 +176,14 @@ def test_nor_does_the_minimum_of_their_sum(case):
     residuals, call, unit, shift, (x, errors, _) = disguised(case)
     result = minimize(lambda p: np.square(residuals(p)).sum(), budget=200 * len(x), **call)
     assert (np.abs(result.x / unit - shift - x) < 0.05 * errors).all()
+
+
+def test_the_most_accurate_difference_is_kept():
+    # The slope of exp(k·t) in k is t·exp(k·t), so the error is known in closed form.
+    t = np.linspace(0, 5, 20)
+    call = {"budget": 300, "seed": 1, "absolute_sigma": True}
+    result = least_squares(
+        lambda k: np.exp(k * t) - np.exp(2 * t) + np.cos(9 * t), [(0, 4)], **call
+    )
+    slopes = t * np.exp(result.x[0] * t)
+    assert result.x_stderr[0] == pytest.approx(1 / np.linalg.norm(slopes), rel=1e-7, abs=0)
