@@ -112,6 +112,7 @@ class OwnSuite(Suite):
             )
             self.scales = {"integrality": space.integer, "log": space.log, "x0": x0}
             self.scales |= {"periodic": space.periodic, "unordered": space.unordered}
+            self.scales["conditions"] = space.conditions
             self.scales |= {"bits": space.bits, "order": space.order}
         self.bounds = read_bounds([bounds] if one_pair and len(bounds) == 2 else bounds)
         lengths = [len(listed(each)) for key in _PER_VARIABLE if _is_list(each := self._key(key))]

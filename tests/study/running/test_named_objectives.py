@@ -11,6 +11,7 @@ from batplug.study.report import write_report
 MODEL = """
 import math
 from batplug import Evaluation
+from batplug.study.planning.objective import OwnSuite
 
 def cost(v):
     assert type(v["layers"]) is int and 0 <= v["phase"] <= 6.5
@@ -80,3 +81,14 @@ def test_limits_are_found_by_evaluation_and_named_if_the_plan_denies_them(tmp_pa
         (block,) = run(Block("auto", objective=objective, budget=50, runs=1), tmp_path).blocks
         (made,) = block.runs("auto", block.tasks[0])
         assert "returns_limits = true" in made.cause if declared is False else abs(made.best) < 1e-6
+
+
+def test_a_conditional_variable_reaches_the_contenders(tmp_path):
+    bounds = {
+        "kind": {"choices": ["a", "b"]},
+        "size": {"low": 0, "high": 1, "when": {"kind": ["b"]}},
+    }
+    objective = Objective(lambda x: x.get("size", 2.0), bounds)
+    assert OwnSuite(objective).problem("f", 2, 1, None).conditions
+    (block,) = run(Block("auto", objective=objective, budget=60, runs=1), tmp_path).blocks
+    assert block.values.item() < 0.1
