@@ -1,4 +1,4 @@
-"""NSGA-II with our mutations beside its usual one. Prints the table of docs/pymoo.md.
+"""NSGA-II with our mutations beside its usual one. See docs/results.md.
 
 Usage: python benchmarks/pymoo_fronts.py
 

@@ -83,7 +83,7 @@ def conclude(
     results: Results, name: str = "report.html", out: Path | None = None, digits: int = 3
 ) -> int:
     """Print each block's standings and write the report. The status is 1 if every run failed."""
-    from batplug.study.analysis import best, tables
+    from batplug.study.analysis import best, chances, tables
     from batplug.study.analysis.held_back import held_back
     from batplug.study.analysis.verdict import caveats, verdict
     from batplug.study.report import write_report
@@ -94,6 +94,8 @@ def conclude(
         click.secho(f"\n{block.name}".rstrip(), bold=True)
         if standings.tasks:
             print_table(tables.ranking(standings))
+            if standings.reference is not None and len(standings.labels) > 1:
+                print_table(chances.table(standings))
         if scores := held_back(block):
             print_table(scores)
         click.echo("\n".join(verdict(standings) + caveats(standings) + best.in_brief(block)))

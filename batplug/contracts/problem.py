@@ -284,6 +284,10 @@ class Suite(ABC):
         """The function's own number of variables, or None if the user chooses it."""
         return None
 
+    def family(self, function: str) -> str:
+        """A name shared by the sizes and forms of one problem, which chances count only once."""
+        return function
+
     @abstractmethod
     def problem(self, function: str, dim: int, instance: int, rng: np.random.Generator) -> Problem:
         """Build one problem, or raise `InputError` if it does not exist in this dimension.

@@ -8,7 +8,7 @@ import tracemalloc
 from typing import Any
 
 import numpy as np
-from problems import build
+from batplug_benchmarks.fronts import in_pymoo
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 
@@ -20,7 +20,7 @@ SEEDS = {1000: 5, 4000: 3, 20000: 2}
 
 def microseconds(kind: Any, name: str, budget: int, seed: int) -> float:
     """For each evaluation, the problem's own time included."""
-    problem, start = build(name), time.process_time()
+    problem, start = in_pymoo(name), time.process_time()
     minimize(problem, kind(), ("n_eval", budget), seed=seed)
     return (time.process_time() - start) / budget * 1e6
 

@@ -6,13 +6,12 @@ The problems are the published ones of benchmarks/mixed/, and some of pymoo's wi
 recast. Nothing was tuned on them. With several objectives the GA has NSGA-II's survival.
 """
 
-import runpy
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from problems import build
+from batplug_benchmarks.choices import PROBLEMS
+from batplug_benchmarks.fronts import in_pymoo
 from pymoo.core.mixed import MixedVariableGA
 from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
@@ -59,14 +58,13 @@ class Recast(Problem):
 
 
 def problems() -> Iterator[tuple[str, Any]]:
-    published = runpy.run_path(str(Path(__file__).parents[1] / "mixed" / "problems.py"))
-    for name, (fun, variables, _) in published["PROBLEMS"].items():
+    for name, (fun, variables, _) in PROBLEMS.items():
         yield name, Published(fun, variables)
     real, whole, bit = (Real(bounds=(0, 1)), 1), (Integer(bounds=(0, 20)), 20), (Binary(), 1)
     choice = Choice(options=[3, 0, 5, 1, 6, 2, 4]), 6
     yield "knapsack", Recast(create_random_knapsack_problem(40), bit)
     for name in RECAST.split():
-        yield name, Recast(build(name), real, whole, choice, real, whole, choice, bit)
+        yield name, Recast(in_pymoo(name), real, whole, choice, real, whole, choice, bit)
 
 
 def scores(problem: Any) -> Any:

@@ -41,6 +41,9 @@ class CUTEst(FixedSuite):
     def dimension(self, function: str) -> int:
         return _index()[function][1]
 
+    def family(self, function: str) -> str:
+        return _family(function)
+
     def build(self, function: str) -> Problem:
         native = _load(function)
         limits = np.column_stack([native.xl, native.xu])
@@ -98,13 +101,13 @@ def _groups() -> dict[str, list[str]]:
         groups[kind].append(name)
         reserved = zlib.crc32(name.encode()) % 2 or _NIST.match(name)
         groups["reserved" if reserved else "open"].append(name)
-    touched = set(map(family, groups["open"]))
-    groups["tuning"] = [name for name in _index() if family(name) in touched]
-    groups["reporting"] = [name for name in _index() if family(name) not in touched]
+    touched = set(map(_family, groups["open"]))
+    groups["tuning"] = [name for name in _index() if _family(name) in touched]
+    groups["reporting"] = [name for name in _index() if _family(name) not in touched]
     return groups
 
 
-def family(name: str) -> str:
+def _family(name: str) -> str:
     """What a problem shares with its other sizes and forms, such as CUBE with CUBENE.
 
     It is the name's first four letters before a digit, which errs towards joining families.

@@ -34,7 +34,7 @@ class Chance(NamedTuple):
 
 
 def chances(standings: Standings) -> dict[tuple[str, str], Chance]:
-    """The chance for each (contender, rival), in which every function counts once."""
+    """The chance for each (contender, rival), in which every family of functions counts once."""
     if not standings.finals:
         return {}
     if len(standings.finals) == 1:
@@ -43,7 +43,7 @@ def chances(standings: Standings) -> dict[tuple[str, str], Chance]:
         units = wins + (1 - wins.swapaxes(0, 1)) - wins.mean(axis=2, keepdims=True)
     else:
         by_problem = np.column_stack([_wins(e).mean(axis=2).ravel() for e in standings.finals])
-        units = group_means(by_problem, [task.function for task in standings.tasks])
+        units = group_means(by_problem, _families(standings))
     found = _estimate(units.reshape(len(standings.labels) ** 2, -1))
     pairs = itertools.product(standings.labels, repeat=2)
     return {pair: each for pair, each in zip(pairs, found, strict=True) if pair[0] != pair[1]}
@@ -60,6 +60,8 @@ def chances_over(blocks: Sequence[Standings]) -> dict[tuple[str, str], Chance]:
 def table(standings: Standings) -> Table:
     """One block's chances: of the reference against each rival, or else of every pair."""
     over = plural(standings.units, standings.unit)
+    if len(standings.tasks) > 1 and (count := len(set(_families(standings)))) < standings.units:
+        over = f"{count} {'family' if count == 1 else 'families'} of functions"
     note = f"{_MEANING} Low and high are its 95% interval over {over}, each counted once."
     return _table(_TITLE, chances(standings), [standings], note)
 
@@ -81,6 +83,10 @@ def _table(
     columns = ["Contender", "Rival", "Chance", "Low", "High"]
     rows = [(*pair, *found[pair]) for pair in pairs]
     return Table(title, columns, rows, note, dict.fromkeys(columns, ".1%"), keys=2)
+
+
+def _families(standings: Standings) -> list[str]:
+    return [task.family or task.function for task in standings.tasks]
 
 
 def _wins(finals: Finals) -> Array:

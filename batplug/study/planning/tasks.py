@@ -172,6 +172,7 @@ def make_tasks(block: Block, suite: Suite) -> Iterator[tuple[Task, Problem]]:
             directions=tuple(problem.directions),
             reference_point=() if point is None else tuple(map(float, point)),
             by_value=suite.by_value,
+            family=suite.family(function),
         )
         yield task, problem
 

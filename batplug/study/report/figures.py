@@ -73,6 +73,23 @@ def critical_difference(
 
 
 @styled()
+def chances(contender: str, rivals: Sequence[str], found: Array, inches: float) -> Figure:
+    """A row for each rival, from rows of a chance of winning and the ends of its interval."""
+    figure, axes = canvas(inches, 1.4 * _ROW * (len(rivals) + 0.5))
+    rows, (chance, low, high) = np.arange(len(rivals)), found.T
+    axes.axvline(0.5, color=INK, linewidth=0.8)
+    axes.hlines(rows, low, high, color=COLOURS[0], linewidth=1.6)
+    axes.plot(chance, rows, "o", color=COLOURS[0], clip_on=False)
+    axes.set(xlim=(0, 1), ylim=(len(rivals) - 0.4, -0.6), xlabel=f"Won by {short(contender)}")
+    axes.set_yticks(rows, short_labels(rivals), color=INK)
+    axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+    axes.grid(axis="x")
+    return figure
+
+
+@styled()
 def targets(
     title: str, effort: Array, shares: Array, unit: str, size: tuple[float, float] = SMALL
 ) -> Figure:

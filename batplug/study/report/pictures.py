@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from batplug.contracts.types import Array
+from batplug.study.analysis import chances
 from batplug.study.analysis.finals import Finals
 from batplug.study.analysis.results import BlockResults
 from batplug.study.analysis.standings import Standings
@@ -44,6 +45,17 @@ def critical_difference(standings: Standings) -> Picture | None:
         "so it can differ from the signed-rank test, which gives the verdict. Friedman's test that "
         f"all are alike gives χ² = {test.statistic:.1f} and p = {test.p:.2g}.",
     )
+
+
+def chances_of_winning(standings: Standings) -> Picture | None:
+    """The reference's chance against each rival, if the block has one."""
+    if standings.reference is None or len(standings.labels) < 2:
+        return None
+    table = chances.table(standings)
+    rivals, found = [row[1] for row in table.rows], np.array([row[2:] for row in table.rows])
+    draw = functools.partial(figures.chances, standings.labels[standings.focus], rivals, found)
+    note = "The chance that a run of the reference beats a run of each rival, and its 95% interval."
+    return Picture(table.title, lambda: draw(5.0), note, lambda: draw(2.0))
 
 
 def targets(block: BlockResults) -> Gallery | None:

@@ -98,6 +98,7 @@ def _many_problems(block: BlockResults) -> list[Part | None]:
     return [
         tables.ranking(standings),
         held_back(block),
+        pictures.chances_of_winning(standings),
         pictures.critical_difference(standings),
         pictures.targets(block),
         pictures.targets_by_group(block),
@@ -115,6 +116,7 @@ def _fronts(block: BlockResults, digits: int) -> list[Part | None]:
     standings, alone = block.standings, len(block.tasks) == 1
     return [
         tables.ranking(standings),
+        pictures.chances_of_winning(standings),
         pictures.critical_difference(standings),
         *fronts.median_fronts(block),
         fronts.yardsticks(block),

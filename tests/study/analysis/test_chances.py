@@ -70,3 +70,10 @@ def test_the_export_has_the_references_chances_in_each_block_and_over_all(invent
         rows = csv.DictReader((root / name).read_text("utf-8-sig").splitlines())
         found = {(row["Contender"], row["Rival"]): float(row["Chance"]) for row in rows}
         assert found == {("cs", "ba"): 3.5 / 4, ("cs", "lba"): 0.5}
+
+
+def test_the_sizes_and_forms_of_one_problem_count_once(invented):
+    block = Block(["cs", "ba"], suite="cutest", functions=["CUBE", "CUBENE", "BEALE"], runs=1)
+    (found,) = invented(block, lambda *_: 1.0).blocks
+    errors = np.array([[[1.0], [1], [3]], [[2], [2], [2]]])
+    assert chances(Standings("AB", found.tasks, errors))["A", "B"].chance == 0.5

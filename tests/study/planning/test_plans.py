@@ -12,7 +12,13 @@ from batplug.study.planning.planfile import read_tuning
 from batplug.study.planning.prepare import prepare
 
 ROOT = Path(__file__).parents[3]
-EXAMPLES = sorted([*ROOT.glob("examples/**/plans/*.toml"), *ROOT.glob("benchmarks/auto/*.toml")])
+RACES = [  # but for those that need the plugin in benchmarks/, or the slow problems of CUTEst
+    path
+    for path in ROOT.glob("benchmarks/**/*.toml")
+    if re.search(r"^format", text := path.read_text("utf-8"), re.MULTILINE)
+    and not re.search('-e benchmarks|"cutest"', text)
+]
+EXAMPLES = sorted([*ROOT.glob("examples/**/plans/*.toml"), *RACES])
 
 GRID = """
 title = "Lévy\N{NO-BREAK SPACE}steps"

@@ -11,6 +11,7 @@ from pymoo.indicators.igd_plus import IGDPlus
 import batplug
 from batplug import InputError
 from batplug.cli import main
+from batplug.findings.ablate import ablate
 from batplug.findings.trial.design import design
 from batplug.findings.tune import tune
 from batplug.study import Block, Objective, Task, dry_run, load, read_plan, run
@@ -216,3 +217,11 @@ def test_tuning_needs_a_true_front(tmp_path):
 def test_a_trial_on_fronts_is_on_the_three_suites_shifted():
     blocks = design("cauchy", algorithms="cs", fronts=True, budget=100).plan.blocks
     assert [(e.suite, e.shift) for e in blocks] == [("zdt", True), ("dtlz", True), ("wfg", True)]
+
+
+def test_an_ablation_on_fronts_goes_by_igd_plus(tmp_path):
+    problems = Block(suite="zdt", functions="zdt1", dims=4, budget=150, runs=2)
+    found = ablate("de(pop_size=10)", tmp_path, {"breeding": True}, problems=problems)
+    plain, bred = load(tmp_path).blocks[0].errors[:, 0]
+    (effect,) = found.alone.values()
+    assert effect.contrast.ratio == pytest.approx(np.sqrt((bred / plain).prod()))

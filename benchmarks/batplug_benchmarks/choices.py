@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import cos, exp, pi
 
-from batplug import Choice, Real
+from batplug import Array, Choice, Problem, Real, Suite
 
 
 class Mixed(NamedTuple):
@@ -136,3 +136,38 @@ PROBLEMS = {
         beam, {"length": Real(10, 20), "area": Real(1, 2), "inertia": Choice(_INERTIAS)}, 1287.0
     ),
 }
+
+
+class Choices(Suite):
+    """Each instance has the options of every choice in another order."""
+
+    name = "choices"
+    description = "Eight published problems that mix choices with real variables"
+    functions = tuple(PROBLEMS)
+
+    def dimension(self, function: str) -> int:
+        return len(PROBLEMS[function].variables)
+
+    def family(self, function: str) -> str:
+        return "func" if function.startswith("func-") else function
+
+    def problem(self, function: str, dim: int, instance: int, rng: np.random.Generator) -> Problem:
+        fun, variables, _ = PROBLEMS[function]
+        shuffle = np.random.default_rng(instance).permutation
+        options = {
+            name: shuffle(list(each.options)).tolist()
+            for name, each in variables.items()
+            if isinstance(each, Choice)
+        }
+
+        def value(point: Array) -> float:
+            named = dict(zip(variables, point.tolist(), strict=True))
+            return fun(named | {name: each[int(named[name])] for name, each in options.items()})
+
+        bounds = [
+            (0, len(options[name]) - 1) if name in options else (each.low, each.high)
+            for name, each in variables.items()
+        ]
+        chosen = [name in options for name in variables]
+        kinds = {"integrality": chosen, "unordered": chosen}
+        return Problem(function, lambda points: np.array(list(map(value, points))), bounds, **kinds)
