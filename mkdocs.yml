@@ -42,12 +42,13 @@ nav:
       - Clusters: clusters.md
       - Statistics: statistics.md
       - System identification: identification.md
-  - Findings:
+  - Results:
       - Published claims: findings.md
       - Audits: audit.md
       - The default, auto: auto.md
       - Our bat and cuckoo: bat-and-cuckoo.md
       - Speed: speed.md
+      - Other results: results.md
   - Reference:
       - Algorithms: algorithms.md
       - Other swarms: swarms.md
