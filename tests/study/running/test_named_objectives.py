@@ -6,12 +6,12 @@ import pytest
 
 import batplug
 from batplug.study import Block, Objective, dry_run, read_plan, run
+from batplug.study.planning.objective import OwnSuite
 from batplug.study.report import write_report
 
 MODEL = """
 import math
 from batplug import Evaluation
-from batplug.study.planning.objective import OwnSuite
 
 def cost(v):
     assert type(v["layers"]) is int and 0 <= v["phase"] <= 6.5
