@@ -64,23 +64,23 @@ class AdaptiveSwarm(ShrinkingSwarm):
         """How many of `count` members take the random step. Each move gets at least one."""
         return min(max(int(self.balance.share * count + self.rng.random()), 1), count - 1)
 
-    def random_steps(self, ranked: Members, count: int, away: float = 0.0) -> tuple[Array, Array]:
+    def random_steps(self, ranked: Members, count: int, lean: float = 0.0) -> tuple[Array, Array]:
         """`count` points in the cloud of the `ranked` members, and their steps, for `Moves`.
 
-        A step starts at the centre, or the share `away` of the way from it to a good member.
-        That would scramble an order, so there a step only nudges the best member's keys, which
-        the driver turns into the move of one item.
+        A step's direction is the randomiser's draw, plus `lean` times the way from the centre to
+        a good member. That would scramble an order, so there a step only nudges the best member's
+        keys, which the driver turns into the move of one item.
         """
         cloud, dim, drawn = self.cloud, self.search.dim, self._drawn(count)
         cloud.follow(self.swarm.x[ranked])
         directions, lengths = directions_of(self.search.steps.signed((drawn, dim)))
-        if not self.long_steps:  # then they are as long as Gaussian ones
-            lengths = np.sqrt(self.rng.chisquare(dim, len(lengths)) / dim)
+        if not self.long_steps:  # nearly equal, so that ranking them ranks their directions
+            lengths = self.rng.uniform(1 - 1 / dim, 1 + 1 / dim, drawn)
+        if lean:
+            good = (self.rng.random(drawn) * central(len(ranked))).astype(int)
+            directions, _ = directions_of(directions + lean * cloud.bearings[good])
         steps = cloud.steps(directions)
         offsets = cloud.offsets(steps * lengths[:, None])
-        if away:
-            good = ranked[(self.rng.random(drawn) * central(len(ranked))).astype(int)]
-            offsets += away * (self.swarm.x[good] - cloud.centre)
         if self.opposition:
             steps, offsets = (np.concatenate([each, -each])[:count] for each in (steps, offsets))
         points = cloud.ahead() + offsets
@@ -92,7 +92,9 @@ class AdaptiveSwarm(ShrinkingSwarm):
         moves, before, values = generation.moves, generation.before, generation.values
         count, told = len(moves.steps), ~np.isnan(values)
         stepped = values[:count][told[:count]]
-        self.cloud.reshape(moves.steps[told[:count]][stepped.argsort(kind="stable")])
+        scores = self._scores(values[:count])
+        ranking = scores.argsort(kind="stable")[: np.count_nonzero(~np.isnan(scores))]
+        self.cloud.reshape(moves.steps[ranking])
         if latest and self.search.steps.learns:
             drawn = np.arange(self._drawn(count))
             self.search.steps.credit(drawn, before[drawn], values[drawn], where=told[drawn])
@@ -102,6 +104,18 @@ class AdaptiveSwarm(ShrinkingSwarm):
             self.balance.learn(led[:count][told[:count]], led[count:][told[count:]])
             if len(stepped):
                 self.cloud.resize(stepped, before)
+
+    def _scores(self, values: Array) -> Array:
+        """What ranks the random steps, or NaN for one that cannot be ranked.
+
+        Opposite steps share their mean value. The slope cancels in that, and the curvature is left.
+        """
+        if not self.opposition:
+            return values
+        drawn = self._drawn(len(values))
+        means = np.full(drawn, np.nan)
+        means[: len(values) // 2] = values[: len(values) // 2] / 2 + values[drawn:] / 2
+        return np.tile(means, 2)[: len(values)]
 
     def _drawn(self, count: int) -> int:
         return (count + 1) // 2 if self.opposition else count

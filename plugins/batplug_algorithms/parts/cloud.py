@@ -14,7 +14,7 @@ from batplug import Array
 _CENTRAL = 0.4  # the share of the members, best first, that places the centre
 _SHAPING = 0.8  # and the share that gives the size and the shape
 _SHAPE_RATE = 0.35  # what a member adds to the shape's memory, times D²
-_ECHO_RATE = 0.8  # what a ranked step adds to it, times D²
+_ECHO_RATE = 1.1  # what a ranked step adds to it, times (D + 4)²
 _AXIS_RATE = 0.05  # what a ranked step adds to each coordinate's scale, times D
 _FASTEST = 0.3  # the most that one generation's steps may add to either
 _DRIFT_RATE = 0.12  # the weight of the centre's latest move in its velocity
@@ -42,6 +42,7 @@ class Cloud:
     Attributes:
         centre: The weighted mean of the best members.
         spread: The members' root-mean-square distance from it, as the shape measures distance.
+        bearings: The way to each of the best members from the centre, likewise, and in spreads.
         size: The length of a step, as a multiple of the spread.
     """
 
@@ -56,7 +57,7 @@ class Cloud:
         self.scales = np.ones(dim)
         self.matrix: Array = np.eye(dim if self.follows or self.echoes else 0)
         self.root: Array = self.matrix.copy()
-        self.centre = np.empty(0)
+        self.centre = self.bearings = np.empty(0)
         self.velocity = np.zeros(dim)  # of the centre, in spreads
         self.spread, self.size = 0.0, _FIRST_SIZE
 
@@ -66,8 +67,9 @@ class Cloud:
         weights = _falling(central(count))
         centre = ranked[0] + weights @ (ranked[: len(weights)] - ranked[0])
         offsets = (ranked[: max(int(_SHAPING * count), 3)] - centre) / (self.sides * self.scales)
-        round_offsets = np.linalg.solve(self.root, offsets.T) if self.root.size else offsets
+        round_offsets = np.linalg.solve(self.root, offsets.T).T if self.root.size else offsets
         self.spread = math.sqrt(np.vdot(round_offsets, round_offsets) / offsets.size)
+        self.bearings = round_offsets / (self.spread + _TINY)
         previous, self.centre = self.centre, centre
         if not self.spread > 0:
             return
@@ -104,7 +106,7 @@ class Cloud:
             surplus = np.clip(weights @ ranked**2 / variances, -dim, dim)
             self.scales *= np.exp(min(_AXIS_RATE * count / dim, _FASTEST) * surplus / 2)
         if self.echoes:
-            rate = min(_ECHO_RATE * count / dim**2, _FASTEST)
+            rate = min(_ECHO_RATE * count / (dim + 4) ** 2, _FASTEST)
             self.matrix += rate * (ranked.T * weights) @ ranked
 
     def resize(self, values: Array, standing: Array) -> None:

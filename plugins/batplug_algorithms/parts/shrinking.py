@@ -18,6 +18,9 @@ _LAST_SIZE, _LARGEST, _MOST_NUMBERS = 8, 2000, 2**20
 _SHRINKING = 3  # the power of the share of its evaluations that the swarm has left
 _CONVERGED = 1e-12  # the median value's distance from the least, as a share of the least
 _HOPELESS = 1e-3  # or as a share of what the swarm lacks to match an earlier one
+_PATIENCE = 30  # evaluations for each variable, after which a swarm is judged
+_LOST = 0.04  # it is lost if a smaller share of those were as good as their members
+_CLOSER = 0.35  # the share of its distance from the best that each member then keeps
 _LEAST_ROOM = 20  # evaluations for each variable, below which a new swarm is not worth starting
 _MOST_PENDING = 2**14  # members of generations that may yet be told
 _TAGS = 2**32  # a tag is this times the generation's number, plus the row
@@ -61,12 +64,14 @@ class ShrinkingSwarm(Swarm):
 
     Attributes:
         shrinking: Whether the worst members retire as the budget is spent, until eight are left.
+        regrouping: Whether a swarm that hardly ever gains moves closer to its best member.
         restarts: Whether a swarm that has converged gives way to a new one.
     """
 
     min_pop_size = 4
     plans_ahead = True
     shrinking: bool = True
+    regrouping: bool = True
     restarts: bool = True
 
     @abstractmethod
@@ -109,6 +114,10 @@ class ShrinkingSwarm(Swarm):
             left = self._left()
             size = _LATER_SIZE * self._first_size * math.sqrt(left / self.search.horizon)
             self._renew(max(int(size), self._last_size()), self.swarm.x[:0], self.swarm.f[:0])
+        elif self.regrouping and self._tries >= _PATIENCE * self.search.dim:
+            if self._gains < _LOST * self._tries:
+                self._regroup(ranked)
+            self._tries = self._gains = 0
         if self._unseen < self.swarm.size:
             members, moves = self.swarm.everyone[self._unseen :], None
             points, self._unseen = self.swarm.x[members], self.swarm.size
@@ -136,16 +145,23 @@ class ShrinkingSwarm(Swarm):
     def _renew(self, size: int, points: Array, values: Array) -> None:
         """Begin a swarm of this size from the evaluated points, and fill it with uniform ones."""
         search, lacking = self.search, max(size - len(points), 0)
-        self.swarm = Population(
-            np.vstack([points, search.uniform(lacking)]), np.append(values, [np.inf] * lacking)
-        )
         self._size = size
-        self._unseen = len(points)  # the first row that has not been asked
         self._born, self._life = search.nfev, self._left()
         self._earlier_best = search.best_value
+        self._populate(np.vstack([points, search.uniform(lacking)]), values)
+
+    def _regroup(self, ranked: Members) -> None:
+        """On rough ground each member sticks in a pit of its own, and only a move frees it."""
+        x = self.swarm.x[ranked]
+        self._populate(x[0] + _CLOSER * (x - x[0]), self.swarm.f[ranked[:1]])
+
+    def _populate(self, points: Array, values: Array) -> None:
+        """Replace the members with these points, of which the first have these values."""
+        self.swarm = Population(points, np.append(values, [np.inf] * (len(points) - len(values))))
+        self._unseen = len(values)  # the first row that has not been asked
         self._pending: dict[int, Generation] = {}
         self._told: set[int] = set()
-        self._age = 0
+        self._age = self._tries = self._gains = 0
         self.begin()
 
     def _left(self) -> int:
@@ -170,6 +186,8 @@ class ShrinkingSwarm(Swarm):
                 self.learn(generation, number == self._number)
                 generation.learnt = True
                 self._age += 1
+                self._tries += len(generation.values) - untold
+                self._gains += np.count_nonzero(generation.values <= generation.before)
             if not untold:
                 del self._pending[number]
         self._told.clear()

@@ -11,7 +11,7 @@ from batplug import Array
 _SCATTER = 0.1  # of a drawn factor or share about its mean
 _FACTOR_RATE, _SHARE_RATE, _BALANCE_RATE = 0.15, 0.5, 0.2
 _FAVOUR = 1.5  # how many times a success of the first move counts
-_BALANCES = 0.25, 0.9  # so that neither move dies out
+_BALANCES = 0.1, 0.9  # so that neither move dies out
 
 
 class Strides:

@@ -25,23 +25,23 @@ class Cuckoo(AdaptiveSwarm):
     Attributes:
         abandon: Whether an egg takes the place of the worst nest (Yang and Deb 2009). If not, it
             is laid in a random nest, and must beat that one.
-        from_nest: Where a flight starts, from 0 at the centre of the good nests to 1 at one of
-            them. Near 0, heavy tails leave most coordinates at that centre, and so favour it.
+        lean: How far a flight from the centre of the good nests leans towards one of them, from 0
+            to 1. Near 0, heavy tails leave most coordinates at that centre, and so favour it.
     """
 
     name = "cuckoo"
     randomiser = "mantegna"
     abandon: bool = True
-    from_nest: float = 0.75
+    lean: float = 0.75
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_number("from_nest", self.from_nest, at_least=0, at_most=1)
+        check_number("lean", self.lean, at_least=0, at_most=1)
 
     def propose(self, ranked: Members, nests: Members) -> tuple[Array, Moves]:
         """A cuckoo lays an egg for each of the first nests, and the others are discovered."""
         laid = self.split(len(nests))
-        eggs, steps = self.random_steps(ranked, laid, self.from_nest)
+        eggs, steps = self.random_steps(ranked, laid, self.lean)
         factors, shares = self.strides.draw(self.rng, len(nests) - laid)
         rebuilt = self.rebuild(nests[laid:], ranked, factors[:, None], shares)
         return np.concatenate([eggs, rebuilt]), Moves(steps, factors, shares)
