@@ -14,7 +14,7 @@ from batplug.study import Block
 
 SHARED = [
     *("adaptive", "covariance", "echoes", "drift", "opposition", "subsets"),
-    *("shrinking", "restarts", "per_coordinate", "long_steps"),
+    *("shrinking", "regrouping", "restarts", "per_coordinate", "long_steps"),
 ]
 OWN = {"bat": ["inertia", "neighbour"], "cuckoo": ["abandon"]}
 HELD_OUT = Block(suite="bbob", dims=10, runs=2, first_instance=101, target=1e-8, paired=True)

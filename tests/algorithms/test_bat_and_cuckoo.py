@@ -33,6 +33,7 @@ def test_the_spread_and_the_shape_are_those_of_the_better_members_in_shares_of_t
     assert found.spread == pytest.approx(math.sqrt(5 / 8))
     rate = 1.75 / (4 + 1.75)
     variances = 1 - rate + rate * np.array([1.6, 0.4])
+    assert_allclose(found.bearings[2:], np.diag([2, -1]) / math.sqrt(5 / 8))
     steps = found.offsets(found.steps(np.eye(2)))
     assert_allclose(steps, np.diag(1.3 * np.sqrt(5 / 8 * variances) * [1, 4]))
 
@@ -40,7 +41,8 @@ def test_the_spread_and_the_shape_are_those_of_the_better_members_in_shares_of_t
 def test_echoes_stretch_the_shape_along_the_best_step_and_shrink_it_along_the_worst():
     found = cloud(echoes=True)
     found.reshape(np.array([[1.0, 1], [1, -1]]))
-    assert_allclose(found.matrix, [[1, 0.6], [0.6, 1]])  # 0.3·([1 1; 1 1] − [1 −1; −1 1])
+    rate = 1.1 * 2 / 36  # times [1 1; 1 1] − [1 −1; −1 1]
+    assert_allclose(found.matrix, [[1, 2 * rate], [2 * rate, 1]])
 
 
 def test_steps_of_any_law_leave_the_shape_alone_on_average_if_their_ranks_are_random():
@@ -54,7 +56,7 @@ def test_steps_of_any_law_leave_the_shape_alone_on_average_if_their_ranks_are_ra
 
 def test_a_change_that_leaves_a_direction_no_length_is_taken_back():
     found = cloud(echoes=True)
-    found.reshape(np.array([[0.0, 1], [2, 0]]))  # 1 − 0.3·4 is negative
+    found.reshape(np.array([[0.0, 1], [5, 0]]))  # 1 − 25·2.2/36 is negative
     found.follow(FIVE)
     assert_allclose(found.matrix, np.eye(2))
 
@@ -106,7 +108,7 @@ def test_the_balance_favours_the_move_that_pays_but_keeps_the_other():
     assert balance.share == pytest.approx(0.15 / (0.15 + 0.2))
     for _ in range(50):
         balance.learn(np.zeros(1), np.ones(1))
-    assert balance.share == 0.25
+    assert balance.share == 0.1
 
 
 def test_a_subset_is_never_empty():
@@ -160,9 +162,35 @@ def test_a_stride_leads_towards_one_of_the_best_and_along_a_line_between_members
 @both
 def test_opposed_steps_lie_on_either_side_of_the_centre(name):
     algorithm = started(name)
-    points, _ = algorithm.random_steps(np.arange(4), 6, away=0.5)
+    points, _ = algorithm.random_steps(np.arange(4), 6, lean=0.5)
     assert_allclose(points[:3] + points[3:], 2 * math.log(1.25) / math.log(2.5 * 1.25))
     assert len(set(points[:, 0])) == 6
+
+
+@pytest.mark.parametrize(("opposition", "grows"), [("true", True), ("false", False)])
+def test_opposite_steps_are_ranked_by_their_curvature_and_not_their_slope(opposition, grows):
+    algorithm = started(f"bat(opposition={opposition})")
+    steps = np.array([[2.0], [1], [-2], [-1]])
+    values = np.array([3.0, 9, 4, 0])  # the long pair has the lower mean, and a short step is best
+    moves = Moves(steps, np.zeros(0), np.zeros(0))
+    algorithm.learn(Generation(np.arange(4), np.arange(4.0), values, moves), latest=False)
+    assert (algorithm.cloud.matrix[0, 0] > 1) == grows
+
+
+def pits(x):
+    """Rough at every scale that a short run sees, so that hardly any move gains."""
+    return np.sin(1e7 * x.sum(axis=-1))
+
+
+@both
+def test_a_lost_swarm_moves_closer_to_its_best_member(name):
+    spec = f"{name}(shrinking=false, pop_size=10)"
+    optimizer = batplug.Optimizer([(0, 1)] * 3, spec, budget=1000, seed=1)
+    first = optimizer.ask()
+    optimizer.tell(first, np.arange(10.0))
+    for _ in range(9):  # 30 evaluations for each variable, none of which gains
+        optimizer.tell(optimizer.ask(), np.full(10, 99.0))
+    assert_allclose(optimizer.ask(), first[0] + 0.35 * (first[1:] - first[0]))
 
 
 def rugged(x):
@@ -191,7 +219,10 @@ def test_each_switch_changes_the_search(name, spy):
     options = batplug.get_variant(name).options
     flags = [key for key, value in options.items() if type(value) is bool and key != "breeding"]
     specs = [name, *(f"{name}({key}={str(not options[key]).lower()})" for key in flags)]
-    runs = {points_of(spec, spy, stairs, budget=600).tobytes() for spec in specs}
+    runs = {
+        tuple(points_of(spec, spy, fun, budget=600).tobytes() for fun in (stairs, pits))
+        for spec in specs
+    }
     assert len(runs) == len(specs) > 10
 
 
