@@ -171,7 +171,7 @@ def test_opposed_steps_lie_on_either_side_of_the_centre(name):
 def test_opposite_steps_are_ranked_by_their_curvature_and_not_their_slope(opposition, grows):
     algorithm = started(f"bat(opposition={opposition})")
     steps = np.array([[2.0], [1], [-2], [-1]])
-    values = np.array([3.0, 9, 4, 0])  # the long pair has the lower mean, and a short step is best
+    values = np.array([4.0, 0, 3, 9])  # the long pair has the lower mean, and a short step is best
     moves = Moves(steps, np.zeros(0), np.zeros(0))
     algorithm.learn(Generation(np.arange(4), np.arange(4.0), values, moves), latest=False)
     assert (algorithm.cloud.matrix[0, 0] > 1) == grows

@@ -100,7 +100,7 @@ class ShrinkingSwarm(Swarm):
         super().start(search, points, values)
         suited = _bounded(_FIRST_SIZE * math.sqrt(search.horizon * search.dim), search.dim)
         self._first_size = self.pop_size or suited
-        self._number = self._unseen = 0
+        self._number = self._unseen = self._tries = self._gains = 0
         self._renew(self._first_size, points, values)
         self._earlier_best = math.inf
 
@@ -181,13 +181,13 @@ class ShrinkingSwarm(Swarm):
     def _learn_from_told(self) -> None:
         for number in sorted(self._told & self._pending.keys()):
             generation = self._pending[number]
-            untold = np.count_nonzero(np.isnan(generation.values))
+            untold = int(np.isnan(generation.values).sum())
             if generation.moves and not generation.learnt and 2 * untold <= len(generation.values):
                 self.learn(generation, number == self._number)
                 generation.learnt = True
                 self._age += 1
                 self._tries += len(generation.values) - untold
-                self._gains += np.count_nonzero(generation.values <= generation.before)
+                self._gains += int((generation.values <= generation.before).sum())
             if not untold:
                 del self._pending[number]
         self._told.clear()
