@@ -142,17 +142,15 @@ def cost(*runs: Run, turns: int = 3, clock: Callable[[], float] = time.perf_coun
     return times.min(axis=1)
 
 
-def judged(what: str, times: Array, target: float) -> Row:
+def compared(what: str, times: Array) -> Row:
     """The row for our times and the peer's, which are the two columns."""
     mine, theirs = np.median(times, axis=0)
-    ratios = np.sort(times[:, 0] / times[:, 1])
-    ratio = f"{ratios[1]:.3g}" if ratios[1] <= target else f"**{ratios[1]:.3g}**"
-    spread = f"({ratios[0]:.3g} to {ratios[-1]:.3g})"
-    return what, f"{mine:.3g}", f"{theirs:.3g}", f"{ratio} {spread}", f"{target:.2g}"
+    least, ratio, most = np.sort(times[:, 0] / times[:, 1])
+    return what, f"{mine:.3g}", f"{theirs:.3g}", f"{ratio:.3g} ({least:.3g} to {most:.3g})"
 
 
-def beside(what: str, mine: Run, peer: Run, target: float, turns: int = 3) -> Row:
-    return judged(what, cost(mine, peer, turns=turns), target)
+def beside(what: str, mine: Run, peer: Run, turns: int = 3) -> Row:
+    return compared(what, cost(mine, peer, turns=turns))
 
 
 def costs() -> Iterator[Row]:
@@ -165,20 +163,20 @@ def costs() -> Iterator[Row]:
 def peers() -> Iterator[Row]:
     single = partial(ours, budget=20_000, batch=False, pop=None)
     auto, ipop = partial(single, "auto"), partial(pycma, 30_000, pop=None)
-    yield beside("`auto` / BiteOpt", auto, partial(biteopt, 20_000), 2)
-    yield beside("`auto` / IPOP", partial(auto, budget=30_000), ipop, 1 / 2, 1)
+    yield beside("`auto` / BiteOpt", auto, partial(biteopt, 20_000))
+    yield beside("`auto` / IPOP", partial(auto, budget=30_000), ipop, turns=1)
     surrogate = partial(pycma, 1500, model=True, pop=None)
-    yield beside("`auto` / lq-CMA-ES", partial(auto, budget=1500), surrogate, 1 / 2, 1)
+    yield beside("`auto` / lq-CMA-ES", partial(auto, budget=1500), surrogate, turns=1)
     shade, cmaes = (partial(ours, name, pop=None) for name in ("shade", "cmaes"))
-    yield beside("`cmaes` in batches / IPOP", cmaes, ipop, 1 / 5)
-    yield beside("`shade` in batches / minionpy's L-SHADE", shade, partial(lshade, 30_000), 1)
+    yield beside("`cmaes` in batches / IPOP", cmaes, ipop)
+    yield beside("`shade` in batches / minionpy's L-SHADE", shade, partial(lshade, 30_000))
     bats, cuckoos = partial(niapy, "BatAlgorithm"), partial(niapy, "CuckooSearch")
     deferred = partial(ours, "nba(updating=deferred)")
-    yield beside("`nba`, deferred, in batches / NiaPy's bats", deferred, bats, 1 / 10)
-    yield beside("`nba` / NiaPy's bats", partial(ours, "nba", batch=False), bats, 1 / 1.5)
-    yield beside("`cs` in batches / NiaPy's cuckoos", partial(ours, "cs"), cuckoos, 1 / 2)
+    yield beside("`nba`, deferred, in batches / NiaPy's bats", deferred, bats)
+    yield beside("`nba` / NiaPy's bats", partial(ours, "nba", batch=False), bats)
+    yield beside("`cs` in batches / NiaPy's cuckoos", partial(ours, "cs"), cuckoos)
     limited = partial(single, "csw", constraints=lambda x: x[0] + x[1] - 1)
-    yield beside("`csw` with one constraint / with none", limited, partial(single, "csw"), 1.6)
+    yield beside("`csw` with one constraint / with none", limited, partial(single, "csw"))
 
 
 def swarms() -> Iterator[Row]:
@@ -187,12 +185,12 @@ def swarms() -> Iterator[Row]:
     runs = (partial(ours, name, pop=None) for name in names)
     times = cost(*runs, partial(pycma, 30_000, pop=None), turns=1, clock=time.process_time)
     for column, name in enumerate(names):
-        yield judged(f"`{name}` in batches / IPOP", times[:, [column, -1]], 1 / 2)
+        yield compared(f"`{name}` in batches / IPOP", times[:, [column, -1]])
 
 
 def hosts() -> Iterator[Row]:
     for name, host in [("pymoo", in_pymoo), ("nevergrad", in_nevergrad)]:
-        yield beside(f"`csw` in {name} / its DE", partial(host, "csw"), partial(host, "DE"), 1)
+        yield beside(f"`csw` in {name} / its DE", partial(host, "csw"), partial(host, "DE"))
 
 
 def randomisers() -> Iterator[Row]:
@@ -200,21 +198,21 @@ def randomisers() -> Iterator[Row]:
     times = cost(*(partial(ours, f"cs+{name}") for name in names))
     worst, base = np.median(times, axis=0).argmax(), list(names).index("gaussian")
     what = f"`cs` with its slowest randomiser, `{list(names)[worst]}` / with `gaussian`"
-    yield judged(what, times[:, [worst, base]], 3)
+    yield compared(what, times[:, [worst, base]])
 
 
 def scaling() -> Iterator[Row]:
     """The swarm whose time for an evaluation grows most with each size."""
     names = ["ba", "mba", "nba", "twba", "dba", "obmlba", "cs", "abc"]
     sizes = {"budget": 10_000, "pop": POP, "dim": DIM}
-    for size, target in [("budget", 1.1), ("pop", 11), ("dim", 11)]:
+    for size in sizes:
         larger = sizes | {size: 10 * sizes[size]}
         times = {
             name: cost(partial(ours, name, **larger), partial(ours, name, **sizes), turns=1)
             for name in names
         }
         worst = max(names, key=lambda name: np.median(np.divide(*times[name].T)))
-        yield judged(f"`{worst}` at ten times the {size} / itself", times[worst], target)
+        yield compared(f"`{worst}` at ten times the {size} / itself", times[worst])
 
 
 def start_up() -> Iterator[Row]:
@@ -240,7 +238,7 @@ def workers() -> Iterator[Row]:
 
     for name in ("csw", "auto"):
         what = f"`{name}` with two workers / with one"
-        yield beside(what, partial(run, name, 2), partial(run, name, 1), 1 / 1.7, 1)
+        yield beside(what, partial(run, name, 2), partial(run, name, 1), turns=1)
 
 
 def main() -> None:
