@@ -21,6 +21,7 @@ from batplug.search.statement.settings import SearchSettings
 
 _LEAST_ROWS = 4096
 _ROUNDING = 1e-5  # of a variable's largest size: six significant digits get through
+_COARSEST = 0.05  # of a variable's range: a number with fewer decimals than that is meant as it is
 
 
 class Exchange:
@@ -153,11 +154,14 @@ class Exchange:
         return self._next == len(self._points) and self.loop.covered
 
     def _settle_rounded(self, point: Array) -> tuple[Ask | None, Array]:
-        """A point that went through float32 or text on its way still answers its ask."""
+        """A point that went through float32 or text, or lost decimals, still answers its ask."""
         space = self.problem.space
         bounded = np.isfinite(space.bounds).all(axis=1) & ~space.log
         size = np.where(bounded, np.abs(space.bounds).max(axis=1), 0.0)
-        ask = self.pending.settle_nearest(point, _ROUNDING * np.maximum(size, np.abs(point)))
+        last = self.problem.variables.last_decimals(point) / 2 * (1 + _ROUNDING)
+        coarse = np.fmin(last, _COARSEST * space.sides_at(point)) * ~space.unordered
+        fine = _ROUNDING * np.maximum(size, np.abs(point))
+        ask = self.pending.settle_nearest(point, np.maximum(fine, coarse))
         return ask, space.decode(space.encode(point)) if ask and not space.holds(point) else point
 
     def _note_ask(self, points: Array) -> Array:
