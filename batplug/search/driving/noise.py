@@ -12,7 +12,8 @@ from batplug.contracts.types import Array
 from batplug.search.records.archive import Archive
 
 _SHARE = 20  # each of the two stages gets one evaluation in this many
-_LEAST, _MOST = 10, 400  # evaluations in a stage, if the budget allows
+_LEAST, _MOST = 2, 400  # evaluations in a stage, if the budget allows
+_MOST_CHECKS = 20  # in the first stage, if the algorithm recommends a point
 _CANDIDATES = 16
 _SURE = 3.0  # standard errors by which a rival must beat the algorithm's recommendation
 
@@ -37,7 +38,7 @@ class Finish:
 
     def __init__(self, budget: int, *, estimate: bool, recommends: bool) -> None:
         stage = min(max(budget // _SHARE, _LEAST), _MOST, budget // 4)
-        self._choosing = min(stage, 2 * _LEAST) if recommends else stage
+        self._choosing = min(stage, _MOST_CHECKS) if recommends else stage
         self.cost = self._choosing + (stage if estimate else 0)
         self.candidates: Array | None = None
         self._luckiest: dict[bytes, tuple[float, Array]] = {}
