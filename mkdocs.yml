@@ -24,6 +24,7 @@ nav:
       - Minimising: minimize.md
       - Variables: variables.md
       - Constraints: constraints.md
+      - Few evaluations: few-evaluations.md
       - Least squares: least-squares.md
       - Fronts: fronts.md
       - Simulators: simulators.md

@@ -39,6 +39,7 @@ from batplug.plotting import plot
 from batplug.search.contenders.contender import Contender, get_contender
 from batplug.search.contenders.peer import Peer
 from batplug.search.records.table import EvaluationTable
+from batplug.search.surrogate.importance import importance
 from batplug.solve import find_front, least_squares, maximize, minimize
 
 __version__ = "0.1.0"
@@ -89,6 +90,7 @@ __all__ = [
     "get_variant",
     "hookimpl",
     "import_extra",
+    "importance",
     "later_option",
     "least_squares",
     "load",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,17 +13,18 @@ from batplug.search.domain.axes import Options
 from batplug.search.domain.blocks import Block, Order, Subset
 from batplug.search.domain.matching import label_of
 from batplug.search.records.table import EvaluationTable
+from batplug.search.surrogate.importance import UndecidedError, shares_in
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_COLUMNS, _MOST_PANELS, _MOST_OBJECTIVES = 4, 24, 6
+_COLUMNS, _MOST_PANELS, _MOST_OBJECTIVES, _MOST_BARS = 4, 24, 6, 12
 _BLUE, _GREY, _RED, _BLACK = "#0072b2", "#b0b0b0", "#d55e00", "#111111"
 
 
 def plot(result: Any, variables: Any = None) -> Figure:
-    """A run's progress, and the value against each variable, in a new figure of pyplot's.
+    """A run's progress, the variables' importance, and the value against each, in a new figure.
 
     For several objectives it draws the front instead, with a panel for each pair of the first six.
 
@@ -47,7 +49,8 @@ def plot(result: Any, variables: Any = None) -> Figure:
     rows = -(-len(shown) // columns)
     figure = pyplot.figure(figsize=(max(2.6 * columns, 7), 3 + 2.1 * rows), layout="constrained")
     grid = figure.add_gridspec(1 + rows, columns, height_ratios=[3] + [2.1] * rows)
-    top = figure.add_subplot(grid[0, :])
+    upper = grid[0, :].subgridspec(1, 2, width_ratios=[3, 1])
+    top = figure.add_subplot(upper[0])
     _progress(top, result, table)
     if variables is None and len(shown) < len(names):
         figure.supxlabel(f"The first {len(shown)} of {len(names)} variables", fontsize="small")
@@ -55,7 +58,23 @@ def plot(result: Any, variables: Any = None) -> Figure:
         axes = figure.add_subplot(grid[1 + place // columns, place % columns], sharey=top)
         _against(axes, result, table, names.index(name), name)
         axes.tick_params(labelleft=place % columns == 0)
+    _importance(figure.add_subplot(upper[1]), table)
     return figure
+
+
+def _importance(axes: Axes, table: EvaluationTable) -> None:
+    axes.set_xlabel("importance")
+    try:
+        shares = list(shares_in(table).items())[:_MOST_BARS]
+    except UndecidedError as error:
+        words = textwrap.fill(str(error), 24)
+        axes.text(0.5, 0.5, words, ha="center", va="center", fontsize="small")
+        axes.set(xticks=[], yticks=[])
+        return
+    axes.barh(range(len(shares)), [share for _, share in shares], color=_BLUE)
+    axes.set_yticks(range(len(shares)), [f"{name:.24}" for name, _ in shares], parse_math=False)
+    axes.xaxis.set_major_formatter("{x:.0%}")
+    axes.invert_yaxis()
 
 
 def _front(result: Any, table: EvaluationTable) -> Figure:

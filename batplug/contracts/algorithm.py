@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, Protocol
 
 import numpy as np
 
@@ -13,6 +13,25 @@ from batplug.contracts.errors import InputError, check_count, check_number
 from batplug.contracts.measurements import Measurements
 from batplug.contracts.steps import Steps
 from batplug.contracts.types import Array, Members, Values
+
+
+class Proposer(Protocol):
+    """The core's surrogate: a model of every value so far, and of the points that are out.
+
+    Attributes:
+        spent: How many points it has proposed.
+        promise: How far its latest point was expected to lower the best value. It is infinite
+            where the values come in steps, since nothing can then be foreseen.
+    """
+
+    spent: int
+    promise: float
+
+    def propose(self, progress: float) -> Array:
+        """One new point, in a row. The nearer `progress` is to 1, the less it explores."""
+
+    def recommend(self) -> Array | None:
+        """Under noise, where the model puts the minimum."""
 
 
 @dataclass
@@ -39,6 +58,7 @@ class Search:
             options in an order that each run draws afresh.
         bits: The indices of the variables that stand for bits. One is set where it is above 0.
         orders: For each order, the indices of its items' keys, by which the items are sorted.
+        surrogate: There is one if `Algorithm.surrogate_points` asks for one that suits the problem.
     """
 
     rng: np.random.Generator
@@ -58,6 +78,7 @@ class Search:
     guess: Array | None = None
     bits: Any = field(default_factory=lambda: np.empty(0, dtype=int))
     orders: Sequence[Any] = ()
+    surrogate: Proposer | None = None
 
     @property
     def dim(self) -> int:
@@ -162,6 +183,14 @@ class Algorithm(ABC):
     def default_pop_size(self, dim: int) -> int:
         """The size of the population when `pop_size` is None."""
         return 30
+
+    def surrogate_points(self, dim: int, horizon: int) -> int:
+        """How many of a run's points the core's surrogate may choose. Optional.
+
+        If any, it chooses the first population, and the algorithm may take more from
+        `Search.surrogate`. With several objectives, it chooses the first so many.
+        """
+        return 0
 
     @abstractmethod
     def start(self, search: Search, points: Array, values: Array) -> None:

@@ -51,7 +51,7 @@ def untidy_day(search, rng, fun):
     [
         (Optimizer, bowl, {}),
         (Optimizer, bowl, {"algorithm": "cs(pop_size=6)", "width": 4, "noisy": True}),
-        (FrontOptimizer, bowls, {"directions": ["min", "max"]}),
+        (FrontOptimizer, bowls, {"directions": ["min", "max"], "options": {"horizon": 170}}),
     ],
 )
 def test_opening_it_anew_each_day_changes_nothing(kind, fun, more, path):
@@ -168,10 +168,10 @@ def test_two_live_processes_take_turns_on_one_file(path):
     assert table["value"].tolist() == (table["x0"] + table["x1"]).tolist()
 
 
-@pytest.mark.filterwarnings("ignore:the replay")
 def test_a_campaign_of_format_4_goes_on(path):
     shutil.copy(FIXTURES / "checkpoint-4-campaign.sqlite", path)  # 6 were asked, and 4 told
-    search = Optimizer(NAMED, budget=48, checkpoint=path)
+    with pytest.warns(UserWarning, match="auto has been revised"):
+        search = Optimizer(NAMED, budget=48, checkpoint=path)
     assert search.result().evaluations["value"].tolist() == [4, 3, 2, 1]
     search.tell(search.pending, [0, 5])
     assert (search.nfev, search.pending, batplug.load(path).fun) == (6, [], 0)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import batplug
 from batplug.cli import main
@@ -173,3 +174,22 @@ def test_a_small_tuning_spends_its_runs(tmp_path):
     )
     assert 116 < len(stored(tmp_path)) <= 120
     assert sum(each.began for each in tuned.rounds) >= 10
+
+
+def test_the_race_shows_which_option_is_important():
+    rng, options = np.random.default_rng(1), dict.fromkeys(["F", "CR"], batplug.Real(0.1, 0.9))
+
+    def score(wanted):
+        return [
+            [(0.0, 5 * step + each.options.get("F", 1) + rng.normal(0, 0.02)) for each in group]
+            for step, group in wanted
+        ]
+
+    candidates = Candidates("de", options, rng)
+    racing = Racing(candidates, score, 600)
+    assert candidates.importance(racing.standings()) == {}
+    racing.rounds()
+    standings = racing.standings()
+    errors = [each.options.get("F", 1) for each in standings]
+    assert stats.spearmanr(errors, list(standings.values())).statistic > 0.8
+    assert candidates.importance(standings)["F"] > 0.9

@@ -71,7 +71,7 @@ def test_an_equality_and_a_guard_hold_on_the_whole_front(spy):
 @pytest.mark.parametrize("guard", [False, True])
 def test_no_feasible_point_is_no_success(guard):
     limit = LinearConstraint([[1, 0]], lb=8, keep_feasible=guard)
-    result = find_front(bowls, BOX, constraints=limit, budget=100, seed=1)
+    result = find_front(bowls, BOX, constraints=limit, budget=30, seed=1)
     assert (result.success, len(result.x), "No feasible" in result.message) == (
         False,
         1 - guard,
@@ -164,7 +164,7 @@ def test_a_swarm_that_cannot_reach_the_front_is_no_success():
 
 @pytest.mark.parametrize(("count", "panels"), [(2, 1), (3, 3), (8, 15)])
 def test_the_picture_has_a_panel_for_each_pair_of_objectives(count, panels):
-    result = find_front(lambda x: (x[0] - np.arange(count)) ** 2, BOX, budget=60, seed=1)
+    result = find_front(lambda x: (x[0] - np.arange(count)) ** 2, BOX, budget=12, seed=1)
     figure = batplug.plot(result)
     assert len(figure.axes) == panels
     assert figure.axes[0].lines[0].get_xydata().tolist() == result.fun[:, :2].tolist()

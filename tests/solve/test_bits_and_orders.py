@@ -194,7 +194,7 @@ def test_a_fit_may_choose_its_terms():
 def test_the_picture_counts_the_bits_that_are_set_and_the_places_that_differ():
     result = batplug.minimize(mixed, MIXED, x0=START, budget=1)
     figure = batplug.plot(result, ["keep", "route"])
-    assert [axes.lines[0].get_xdata().tolist() for axes in figure.axes[1:]] == [[2], [0]]
+    assert [axes.lines[0].get_xdata().tolist() for axes in figure.axes[1:-1]] == [[2], [0]]
     pyplot.close(figure)
     pyplot.close(batplug.plot(batplug.minimize(len, Permutation(STOPS), budget=9)))
 

@@ -153,7 +153,7 @@ def test_the_picture_shows_the_progress_and_each_variable(tmp_path):
     result = failing_run()
     figure = batplug.plot(result)
     figure.savefig(tmp_path / "run.png")  # text that is bad mathematics must still be drawn
-    progress, real, choice = figure.axes
+    progress, real, choice, _ = figure.axes
     lines = {each.get_label(): each for each in progress.lines}
     assert lines["best so far"].get_ydata()[-1] == result.fun
     assert len(lines["no value"].get_xdata()) == result.nfail
@@ -164,8 +164,8 @@ def test_the_picture_shows_the_progress_and_each_variable(tmp_path):
 
 
 def test_a_picture_of_nothing_or_of_many_variables():
-    assert len(batplug.plot(batplug.Optimizer(VARIABLES).result()).axes) == 3
+    assert len(batplug.plot(batplug.Optimizer(VARIABLES).result()).axes) == 4
     many = batplug.minimize(lambda x: np.nan, [(0, 1)] * 99, budget=5)
-    assert len(batplug.plot(many).axes) == 25
+    assert len(batplug.plot(many).axes) == 26
     assert batplug.plot(many, ["x70"]).axes[1].get_xlabel() == "x70"
     pyplot.close("all")

@@ -117,7 +117,7 @@ def test_coupled_angles_beside_the_seam_are_found_as_well_as_in_mid_range(
 @pytest.mark.parametrize("algorithm", ["auto", "cmaes"])
 def test_the_order_of_the_options_gives_no_help(algorithm):
     def evaluations(options):
-        call = {"algorithm": algorithm, "target": 0, "budget": 60}
+        call = {"algorithm": algorithm, "target": 0, "budget": 100}
         runs = [
             batplug.minimize(lambda v: abs(v["k"] - 20), {"k": options}, seed=seed, **call)
             for seed in range(60)

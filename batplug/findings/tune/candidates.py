@@ -12,6 +12,7 @@ from batplug.contracts.errors import InputError
 from batplug.contracts.types import Array
 from batplug.search.contenders.contender import Contender
 from batplug.search.domain.variables import Variables
+from batplug.search.surrogate.importance import UndecidedError, total_effects
 from batplug.study.planning.contenders import flattened, with_options
 
 _TRIES = 200  # draws in a row that the algorithm may refuse, or that may be repeats
@@ -74,6 +75,18 @@ class Candidates:
         if refusal and not self._seen:
             raise refusal
         return found
+
+    def importance(self, standings: Mapping[Candidate, float]) -> dict[str, float]:
+        """Each option's share in how these vary, or nothing if they are too few to tell."""
+        space, drawn = self._space, [each for each in standings if each.place is not None]
+        places = np.reshape([each.place for each in drawn], (len(drawn), len(space.low)))
+        points = space.decode(space.low + places * (space.high - space.low))
+        values = np.array([standings[each] for each in drawn])
+        try:
+            shares = total_effects(space, points, values, np.array(self._variables.owners))
+        except UndecidedError:
+            return {}
+        return dict(zip(self.names, shares.tolist(), strict=True))
 
     def _near(self, parent: Array | None, spread: float) -> Array:
         anywhere = self._rng.random(len(self._space.low))

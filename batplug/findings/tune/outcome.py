@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -57,6 +57,7 @@ class Tuned:
         split: Whether whole functions were held out, and not only instances and seeds.
         rounds: The course of the race.
         results: The runs held out.
+        importance: Each option's share in how the raced settings ranked, if the race can tell.
     """
 
     winner: str
@@ -67,6 +68,7 @@ class Tuned:
     split: bool
     rounds: Sequence[Round]
     results: Results
+    importance: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def spec(self) -> str:

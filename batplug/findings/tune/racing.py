@@ -62,6 +62,15 @@ class Racing:
             spread *= (1 / len(fresh)) ** (0.5 / len(self._candidates.names))
         return done
 
+    def standings(self) -> dict[Candidate, float]:
+        """The first round's mean ranks before any was dropped. Later fields are clustered."""
+        field = [each for each, _ in itertools.takewhile(lambda key: key[1] == 0, self._scores)]
+        if not field:
+            return {}
+        keys = [[self._scores[each, step] for each in field] for step in range(FIRST_TEST)]
+        places = [np.unique(each, axis=0, return_inverse=True)[1] for each in keys]
+        return dict(zip(field, stats.rankdata(places, axis=1).mean(axis=0).tolist(), strict=True))
+
     def _race(self, alive: list[Candidate], share: int) -> Round:
         """It begins with new steps, and then goes over the old, where the elites run for free."""
         began, before, old = len(alive), self.left, self.steps

@@ -27,6 +27,15 @@ def options_table(tuned: Tuned) -> Table:
     return Table("Which options mattered", columns, rows, note, {"Wins": ".0%", "p": ".2g"})
 
 
+def importance_table(tuned: Tuned) -> Table:
+    """Which options decided the race, over their whole ranges."""
+    rows = sorted(tuned.importance.items(), key=lambda pair: -pair[1])
+    note = (
+        "Each option's share in how a setting's rank varies over the ranges, by a model of round 1."
+    )
+    return Table("Importance", ["Option", "Share"], rows, note, {"Share": ".0%"})
+
+
 def write_report(tuned: Tuned) -> Path:
     """Write `report.html` in the tuning's folder."""
     headline, *details = tuned.verdict()
@@ -36,6 +45,7 @@ def write_report(tuned: Tuned) -> Path:
             Caution("With fewer than three functions, none is held out. The result is for these.")
         )
     opening += [options_table(tuned)] if tuned.undone else []
+    opening += [importance_table(tuned)] if len(tuned.importance) > 1 else []
     rows = [
         (
             i,

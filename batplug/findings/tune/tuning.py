@@ -73,7 +73,10 @@ def tune(
         for name, each in rivals.items()
     }
     usual, gain = labels[candidates.defaults.contender.settings], compared.pop("")
-    tuned = Tuned(best, usual, winner.options, gain, compared, problems.split, rounds, results)
+    shares = candidates.importance(racing.standings())
+    tuned = Tuned(
+        best, usual, winner.options, gain, compared, problems.split, rounds, results, shares
+    )
     with replacing(Path(out, "tuned.txt")) as file:
         file.write(f"{tuned.spec}\n")
     write_report(tuned)

@@ -120,6 +120,11 @@ class Space:
         self.floor, self.ceiling = self.low, self.high
         self._starts, self.start = starts, self.encode(starts)
 
+    @property
+    def closed(self) -> bool:
+        """Whether every point that may be evaluated lies in the box."""
+        return bool(np.isfinite(self.bounds).all()) and not self.unbounded
+
     def check_limits(self) -> None:
         """Refuse to search whole numbers that cannot all be reached."""
         for i in np.flatnonzero(self.integer):

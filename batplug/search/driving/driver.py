@@ -24,6 +24,7 @@ from batplug.search.records.archive import Archive
 from batplug.search.records.earlier import Earlier
 from batplug.search.records.result import EXHAUSTED, check_reach, summarise
 from batplug.search.statement.settings import SearchSettings
+from batplug.search.surrogate.surrogate import surrogate_for
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -68,6 +69,7 @@ class Driver:
     ) -> None:
         problem, algorithm = archive.problem, variant.algorithm
         self.archive, self.settings, self.algorithm = archive, settings, algorithm
+        part = space is not None
         self.space = space = space or problem.space.for_search(algorithm.travels, settings.seed)
         self.pop_size = variant.pop_size(len(space.low))
         self.reason: str | None = None
@@ -94,7 +96,10 @@ class Driver:
             orders=space.keys,
         )
         self._transfer = Transfer(space, algorithm, archive.paid, rng) if space.discrete else None
-        self._first_points = FirstPoints(space, variant.start, rng)
+        horizon = self.search.horizon
+        self._surrogate = None if part else surrogate_for(algorithm, horizon, space, archive, rng)
+        self.search.surrogate = self._surrogate
+        self._first_points = FirstPoints(space, variant.start, rng, self._surrogate)
         self._one_point = space.low.shape
         # So that a swarm does not meet a seam. An algorithm that travels finds its own way round.
         self._follows_best = bool(space.periodic.any()) and not algorithm.travels
@@ -152,6 +157,18 @@ class Driver:
 
         `repeats` are the other points of the same batch, which cost nothing and do not count.
         """
+        if self._surrogate:
+            self._surrogate.tell(np.atleast_2d(proposed), np.atleast_1d(keys), evaluations)
+        self._teach(members, proposed, keys, evaluations, repeats)
+
+    def _teach(
+        self,
+        members: Members,
+        proposed: Array,
+        keys: Values,
+        evaluations: Evaluations = None,
+        repeats: Told | None = None,
+    ) -> None:
         search = self.search
         if type(members) is int:
             if self._observes:
@@ -176,7 +193,7 @@ class Driver:
         """As `learn`, for points that had all been paid for, and so do not count."""
         before = self.search.nfev
         if type(told[0]) is int:
-            self.learn(*told)
+            self._teach(*told)
         else:
             self._tell_batch(*told)
             self._start_if_ready()
@@ -193,7 +210,9 @@ class Driver:
         proposed = encode(earlier.points[ranks])
         self.search.x0 = proposed[0].copy()
         self._asked += count
-        self.learn(None, proposed, earlier.keys[ranks], [earlier.evaluations[i] for i in ranks])
+        if self._surrogate:
+            self._surrogate.tell(encode(earlier.points), earlier.keys, earlier.evaluations)
+        self._teach(None, proposed, earlier.keys[ranks], [earlier.evaluations[i] for i in ranks])
         if self.finish and earlier.answer and earlier.count > self.settings.budget:
             self.finish.inherit(encode(earlier.answer[0]), earlier.answer[1])
 

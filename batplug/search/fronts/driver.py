@@ -24,6 +24,7 @@ from batplug.search.records.earlier import Earlier
 from batplug.search.records.result import check_reach, summarise
 from batplug.search.statement.objectives import Objectives
 from batplug.search.statement.settings import SearchSettings
+from batplug.search.surrogate.surrogate import Surrogate, surrogate_for
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -62,7 +63,9 @@ class FrontDriver:
         self.pop_size = first_sample_size(variant, problem.objectives, dim)
         self.finish = FrontFinish(settings.budget, archive) if problem.noisy else None
         self._variant = _capped(variant, problem.objectives, dim)
-        self._first = FirstPoints(space, variant.start, self.rng)
+        horizon = algorithm.horizon or self._search_budget()
+        self._surrogate = surrogate_for(algorithm, horizon, space, archive, self.rng)
+        self._first = FirstPoints(space, variant.start, self.rng, self._surrogate)
         self._starts_left = len(space.start) > 0
         self._breeder = Breeder(space, self.rng) if algorithm.breeding else None
         self._transfer = Transfer(space, algorithm, archive.paid, self.rng)
@@ -117,6 +120,8 @@ class FrontDriver:
             self.finish.tell(members % _ROWS, evaluations)
             return
         self._told += len(evaluations)
+        if self._surrogate:
+            self._surrogate.tell(proposed, keys, evaluations)
         operators, filling = [-1] * len(evaluations), True
         if number in self._out and self._subproblem:
             told = self._subproblem.scalarised(own, proposed, evaluations)
@@ -143,6 +148,8 @@ class FrontDriver:
             (x, e, -1, True) for x, e in zip(points, earlier.evaluations, strict=True)
         ]
         self._inherited = len(earlier)
+        if self._surrogate:
+            self._surrogate.tell(points, earlier.keys, earlier.evaluations)
         if self.finish and earlier.count > self.settings.budget:
             self.finish.inherit(earlier.repeats)
 
@@ -164,8 +171,10 @@ class FrontDriver:
         return result
 
     def _room(self) -> int:
-        cost = self.finish.cost if self.finish else 0
-        return self.settings.budget - cost - max(self._asked, self._told)
+        return self._search_budget() - max(self._asked, self._told)
+
+    def _search_budget(self) -> int:
+        return self.settings.budget - (self.finish.cost if self.finish else 0)
 
     def _source(self, tags: Members) -> tuple[int | None, Members]:
         """The number of the proposal that these points are of, and its own members for them."""
@@ -178,7 +187,24 @@ class FrontDriver:
         assert self._subproblem and told[3]
         return self._subproblem.scalarised(self._source(told[0])[1], told[1], told[3])
 
+    def _modelled(self, surrogate: Surrogate) -> Array | None:
+        """The surrogate's next points, unless it has had its share."""
+        algorithm, dim = self._variant.algorithm, len(self.space.low)
+        horizon = algorithm.horizon or self._search_budget()
+        if self._asked >= algorithm.surrogate_points(dim, horizon):
+            return None
+        lacking = self._variant.pop_size(dim) - self._asked - self._inherited
+        if lacking > 0 or self._starts_left:
+            self._starts_left = False
+            return self._first.take(max(lacking, 1))
+        count = 1 if self.settings.width else self._at_once
+        return np.vstack([surrogate.propose(self._asked / horizon) for _ in range(count)])
+
     def _search(self) -> tuple[Members, Array]:
+        if self._surrogate:
+            if (points := self._modelled(self._surrogate)) is not None:
+                return None, points
+            self._surrogate = None
         lacking, pool = self.pop_size - self._told - self._inherited, self._pool
         if pool is None or lacking > 0 or self._starts_left or not len(self.space.low):
             count, self._starts_left = lacking if lacking > 0 else self.pop_size, False

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from batplug import Array, later_option
-from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.findings import Findings, surrogate_points
 from batplug_algorithms.auto.moves import MOVES
 from batplug_algorithms.auto.sharing import Sharing
 from batplug_algorithms.strategies.evolution import default_size
@@ -33,6 +33,7 @@ class Auto(Runner, Settings):
         lattice: Fit a quadratic to integer variables, and try the points that it favours.
         model: On a small budget, descend on a quadratic model instead of finite differences.
         kinks: Where descents stall, descend by space dilation.
+        surrogate: When evaluations are scarce, let a Gaussian process choose the points.
         breeding: With several objectives, let children of the best points take turns with its own.
     """
 
@@ -51,6 +52,7 @@ class Auto(Runner, Settings):
     model: bool = later_option(True)
     kinks: bool = later_option(True)
     strategy: bool = later_option(True)
+    surrogate: bool = later_option(True)
     breeding: bool = later_option(True)
 
     def __post_init__(self) -> None:
@@ -58,10 +60,13 @@ class Auto(Runner, Settings):
         check_ranges(self)
 
     def revision(self) -> int:
-        return 7
+        return 8
 
     def default_pop_size(self, dim: int) -> int:
         return default_size(dim)
+
+    def surrogate_points(self, dim: int, horizon: int) -> int:
+        return surrogate_points(dim, horizon) if self.surrogate else 0
 
     def begin(self, points: Array, values: Array, table: Array | None) -> None:
         box = self.box

@@ -12,6 +12,15 @@ from batplug_algorithms.strategies.local import Dilation, Gauge, Local, descend
 from batplug_algorithms.strategies.runs import Box, SearchRun, measured
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
+_MOST_MODELLED = 100  # variables
+_SCARCE, _SCARCE_PER_VARIABLE = 400, 100  # a budget is scarce below both of these
+
+
+def surrogate_points(dim: int, horizon: int) -> int:
+    """How many points a surrogate may choose: all of a short run, and ever fewer of longer ones."""
+    spare = min(_SCARCE, _SCARCE_PER_VARIABLE * dim) - horizon
+    return max(min(horizon, spare // 2), 0) if dim <= _MOST_MODELLED else 0
+
 
 class Findings:
     """What is known of the problem so far.
@@ -38,6 +47,7 @@ class Findings:
         stalls: Whether ordinary descents stop on a slope, as they do at a kink.
         wide: Whether the first descent travelled far, so that the basins are wide.
         magnitudes: Whether the values span decades, and many variables may, as in a curve fit.
+        samples: The points that the surrogate has chosen, with their values.
         bottom: The point and the value at the end of the first descent.
         bowl: The bottom and the covariance of a quadratic trend, if the values follow one.
         bowl_searched: Whether CMA-ES's first run has ended.
@@ -56,7 +66,7 @@ class Findings:
         self.descends = descends and len(box.real) > 0 and not box.search.noisy
         self.gauges = self.descends and Gauge.affordable(box) and not box.squares
         self.small_budget = horizon <= settings.small_budget * box.dim
-        suits_model = horizon <= max(settings.least_model_budget, settings.model_budget * box.dim)
+        suits_model = horizon <= max(_SCARCE, settings.model_budget * box.dim)
         self._may_model = models and box.dim <= box.settings.most_for_a_model
         self.models = self._may_model and self.small_budget and suits_model
         plain = not (box.has_equalities or len(box.integer) or self.small_budget)
@@ -65,6 +75,7 @@ class Findings:
         self.dilates = self.may_dilate and not box.constrained
         self.discrete = bool(2 * np.count_nonzero(box.grain > 1 / settings.few_values) > box.dim)
         self.separable = self.sloped = self.stalls = self._blind = False
+        self.samples: list[tuple[Array, float]] = []
         self.bottom: tuple[Array, float] | None = None
         self.bowl: tuple[Array, Array] | None = None
         self.unfinished: Local | None = None
@@ -90,6 +101,17 @@ class Findings:
         if self.outdone and self.smooth and not ample:
             return "jumps"
         return "differences" if "differences" in self.moves and not self.outdone else "strategy"
+
+    @property
+    def surrogate_points(self) -> int:
+        """How many of this run's points a surrogate may choose."""
+        return surrogate_points(self.box.dim, self.box.search.horizon)
+
+    @property
+    def surveyed(self) -> bool:
+        """Whether a surrogate has so much of the run that no other move need survey the box."""
+        search = self.box.search
+        return search.surrogate is not None and 3 * self.surrogate_points >= search.horizon
 
     @property
     def smooth(self) -> bool:

@@ -74,8 +74,6 @@ class Settings:
     """A budget is small up to this many evaluations per variable."""
     model_budget: int = setting(35, 10, 100)
     """Up to this many, descents use a model even on exact values."""
-    least_model_budget: int = setting(400, 100, 1000)
-    """They also do on any small budget up to this size."""
     modelled_budget: int = setting(150, 30, 1000)
     """The evaluations per variable after which no descent on a model begins."""
     ample_budget: int = setting(3000, 1000, 30_000)

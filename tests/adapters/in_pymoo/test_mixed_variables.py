@@ -56,7 +56,7 @@ def test_the_front_is_found():
 
 @objectives
 def test_a_first_population_of_any_form(count):
-    assert run("auto", problem=Mixed(count), sampling=[START]).problem.seen[0] == START
+    assert run("auto", ("n_eval", 12), Mixed(count), sampling=[START]).problem.seen[0] == START
     drawn = run("cs", problem=Mixed(count), sampling=MixedVariableSampling())
     warm = run("cs", ("n_eval", 1), Mixed(count), sampling=drawn.pop)
     assert (len(warm.problem.seen), warm.F.min() <= drawn.F.min()) == (1, True)
@@ -78,5 +78,5 @@ def test_a_repair_may_change_the_dicts(count):
                 each["n"] -= each["n"] % 2
             return X
 
-    seen = run("auto", ("n_eval", 200), Mixed(count), repair=Even()).problem.seen
+    seen = run("auto", ("n_eval", 400), Mixed(count), repair=Even()).problem.seen
     assert {each["n"] for each in seen} == {0, 2, 4, 6, 8}

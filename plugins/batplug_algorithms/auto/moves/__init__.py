@@ -15,12 +15,14 @@ from batplug_algorithms.auto.moves import (
     pooling,
     refits,
     scan,
+    surrogate,
     sweeps,
     trend,
 )
 
 MOVES: list[type[Move]] = [
     blind.Blind,
+    surrogate.Surrogate,
     options.OptionDescents,
     refits.Refits,
     scan.Scans,

@@ -7,7 +7,7 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.strategies.local import Gauge, Local, NoiseSurvey, descend
+from batplug_algorithms.strategies.local import Gauge, Local, ModelDescent, NoiseSurvey, descend
 from batplug_algorithms.strategies.runs import SearchRun
 
 
@@ -204,13 +204,15 @@ class Descents(Move):
             reach = settings.first_model_reach if model else settings.first_reach
         if np.array_equal(start, box.best):
             self._polished = box.best_value
-        scale = findings.scale(doubt=0.0) if self._sizes is None else None
+        scale = findings.scale(doubt=0.0) if self._sizes is None and not findings.samples else None
         if scale is not None:
             start, sizes = scale.compress(start), None
         elif sizes is None:
             sizes = self._sizes
         run = descend(box, start, reach, scale, sizes, model)
         run.initial_scaling = settings.polishing_scaling
+        if findings.samples and isinstance(run, ModelDescent):
+            run.recall(*map(np.array, zip(*findings.samples, strict=True)))
         return run
 
     def _origin(self) -> tuple[Array, Array]:

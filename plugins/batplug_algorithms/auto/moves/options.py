@@ -41,8 +41,9 @@ class OptionDescents(Move):
         self._exhausted = b""  # the whole numbers of a point whose every rival has been tried
 
     def applies(self) -> bool:
-        search = self.box.search
-        return (search.unordered is not None or len(search.bits) > 0) and self.findings.descends
+        search, findings = self.box.search, self.findings
+        options = search.unordered is not None or len(search.bits) > 0
+        return options and findings.descends and not findings.surveyed
 
     def urgent(self) -> bool:
         search = self.box.search

@@ -120,7 +120,8 @@ class Trends(Move):
         self._pays = False
 
     def applies(self) -> bool:
-        return not (self.box.constrained or self.box.search.noisy or self.findings.discrete)
+        box, findings = self.box, self.findings
+        return not (box.constrained or box.search.noisy or findings.discrete or findings.surveyed)
 
     def share(self) -> float:
         if not self.findings.bowl:

@@ -16,7 +16,7 @@ from batplug_algorithms.strategies.local.survey import NoiseSurvey
 from batplug_algorithms.strategies.runs import Box
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
-__all__ = ["Dilation", "Gauge", "Local", "NoiseSurvey", "descend"]
+__all__ = ["Dilation", "Gauge", "Local", "ModelDescent", "NoiseSurvey", "descend"]
 
 
 def descend(

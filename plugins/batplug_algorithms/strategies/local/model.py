@@ -38,6 +38,17 @@ class ModelDescent(Local):
             self.slopes = []
         self._next = self._star(self.x, np.ones(dim), with_centre=True)
 
+    def recall(self, points: Array, values: Array) -> None:
+        """Begin from points that are evaluated already, if enough of them share its integers."""
+        box, dim = self.box, len(self.x)
+        alike = (np.abs(points - self.start) < box.grain / 2)[:, box.integer].all(axis=1)
+        distances = np.linalg.norm((points[:, box.real] - self.x) / self.sizes, axis=1)
+        rows = np.flatnonzero(alike & measured(values) & (distances > RESOLUTION**0.5))
+        if len(rows) > dim:
+            self._points, self._values = points[rows][:, box.real], values[rows]
+            self.reach = min(self.reach, np.sort(distances[rows])[dim])
+            self._next = self.x[None]
+
     def propose(self) -> Array:
         return self._next
 
