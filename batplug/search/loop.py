@@ -106,6 +106,8 @@ class Loop:
         repeats_often = self._space.discrete or self._space.conditions
         remembers = algorithm.remembers or bred or earlier or repeats_often
         self._remembers = bool(remembers) and not problem.noisy
+        self._patience = _MOST_REPEATS
+        self._translated = self._space.discrete and not algorithm.combinatorial
         self._lag = (settings.width or 1) - 1
         self._asked = self.waiting = 0
         self._answers: dict[Batch, dict[int, _Answer]] = {}
@@ -216,10 +218,13 @@ class Loop:
 
     def _propose_new(self) -> Batch:
         """Points that have not been paid for: the algorithm's, or any if it only repeats itself."""
-        for _ in range(0 if self._paid.covered and self._paid.awaited else _MOST_REPEATS):
+        for _ in range(0 if self._paid.covered and self._paid.awaited else self._patience):
             batch = self._propose()
             if self._paid.covered or self._claim(batch):
+                self._patience = _MOST_REPEATS
                 return batch
+        if self._translated:  # a swarm whose steps flip no bit may stay stuck for the whole run
+            self._patience = 1
         proposed = self._paid.novel(self.driver.rng)[None]
         batch = Batch(self._asked, None, proposed, self._space.decode(proposed))
         batch.names = self._paid.names(batch.points)

@@ -140,3 +140,17 @@ def test_a_variant_beats_random_search_on_both_kinds(name):
     call = {"algorithm": name, "options": options, "budget": 1500, "batch": True, "seed": 1}
     assert batplug.minimize(lambda x: (x ^ mask).sum(axis=1), Bits(40), **call).fun < 7
     assert batplug.minimize(wrong_pairs, Permutation(18), **call).fun < 28
+
+
+def test_a_swarm_that_is_stuck_is_not_asked_a_dozen_times_for_each_new_point():
+    asks = []
+
+    @dataclass(kw_only=True, eq=False)
+    class Counted(Stepper):
+        def ask(self):
+            asks.append(1)
+            return super().ask()
+
+    options = {"transfer": "round", "rows": 2}
+    assert batplug.minimize(sum, Bits(30), algorithm=Counted, options=options, budget=40).nfev == 40
+    assert len(asks) < 60
