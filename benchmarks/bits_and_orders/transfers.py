@@ -8,7 +8,6 @@ from pathlib import Path
 
 from batplug.findings.ablate import ablate
 from batplug.study import Block
-from batplug.study.analysis.chances import chances
 
 ALGORITHMS = ["ba", "csw", "pso", "lba"]
 TRANSFERS = ["round", "s1", "s2", "s3", "s4", "v1", "v2", "v3", "v4"]
@@ -20,10 +19,10 @@ def main(folder: str, workers: str = "1") -> None:
     for name in ALGORITHMS:
         parts = {"transfer": TRANSFERS}
         found = ablate(name, Path(folder) / name, parts, problems=PROBLEMS, workers=int(workers))
-        won, labels, cells = chances(found.standings), found.layout.labels, []
-        for part in found.layout.parts:
-            chance = f"{won[labels[frozenset([part])], labels[frozenset()]].chance:.0%}"
-            cells.append(f"**{chance}**" if found.alone[part.name].sign else chance)
+        cells = []
+        for effect in found.alone.values():
+            score = f"{effect.contrast.wins}:{effect.contrast.losses}"
+            cells.append(f"**{score}**" if effect.sign else score)
         print(f"| `{name}` |", *(f"{each} |" for each in cells), flush=True)
 
 
