@@ -128,7 +128,7 @@ def test_lba_chooses_among_thirty_features_better_than_random_search():
 @pytest.mark.quality
 @pytest.mark.parametrize("name", [*PAPERS, "bat", "cuckoo"])
 def test_a_variant_beats_random_search_on_both_kinds(name):
-    """Of 1,500 random points, the best has 9 of 40 bits wrong, and 22 of 153 pairs of items."""
+    """Of 1,500 random points, the best has about 10 of 40 bits wrong, and 35 of 153 pairs."""
     rng = np.random.default_rng(0)
     mask, wanted = rng.random(40) < 0.5, rng.permutation(18)
 

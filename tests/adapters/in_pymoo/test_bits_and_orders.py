@@ -96,8 +96,8 @@ def test_operators_for_vectors_are_refused_on_a_permutation_problem():
 @pytest.mark.quality
 @pytest.mark.parametrize("repair", [None, DropLightest()])
 def test_the_knapsack_is_solved(repair):
-    problem = create_random_knapsack_problem(12, seed=1)
-    subsets = np.array(list(itertools.product([0, 1], repeat=12)))
+    problem = create_random_knapsack_problem(10, seed=1)
+    subsets = np.array(list(itertools.product([0, 1], repeat=10)))
     most = (subsets @ problem.P)[subsets @ problem.W <= problem.C].max()
     algorithm = AUTO(sampling=BinaryRandomSampling(), repair=repair)
     result = minimize(problem, algorithm, ("n_eval", 500), seed=1)

@@ -1,6 +1,7 @@
 """`auto` on bits and orders."""
 
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import pytest
 import batplug
 from batplug import Bits, Permutation
 from batplug_algorithms.auto.climbing.changes import Rearrangements, insert, reverse, swap
+from batplug_algorithms.auto.climbing.neighbourhood import Neighbourhood
 
 
 @pytest.mark.parametrize(
@@ -49,18 +51,16 @@ def misplaced(count):
 
 
 @pytest.mark.quality
-@pytest.mark.parametrize(("cost", "pays"), [(circle(40), "reverse"), (misplaced(40), "swap")])
-def test_it_learns_which_change_pays(cost, pays, monkeypatch):
-    used, draw = [], Rearrangements.draw
-
-    def noted(self, *arguments):
-        used.append(self._rule.__name__)
-        return draw(self, *arguments)
-
-    monkeypatch.setattr(Rearrangements, "draw", noted)
-    for seed in range(2):
-        batplug.minimize(cost, Permutation(40), budget=900, batch=True, seed=seed)
-    assert used.count(pays) > 0.4 * len(used)
+def test_it_learns_which_change_pays_and_follows_when_another_does():
+    search = SimpleNamespace(rng=np.random.default_rng(1), dim=30, bits=[], orders=[np.arange(30)])
+    around = Neighbourhood(search)
+    for pays in (2, 0, 1):
+        for _ in range(150):
+            trials = around.draw(None, 10)
+            chances = [0.3 if trial.kind == pays else 0.03 for trial in trials]
+            around.credit(trials, np.where(search.rng.random(10) < chances, -1.0, 1.0).tolist())
+            around.renew()
+        assert np.mean([trial.kind == pays for trial in around.draw(None, 200)]) > 0.6
 
 
 @pytest.mark.quality
@@ -81,6 +81,7 @@ def test_it_flips_two_bits_where_one_never_gains():
     assert batplug.minimize(pairs, Bits(16), **call).fun == 0
 
 
+@pytest.mark.quality
 def test_the_randomiser_sets_the_size_of_the_kicks():
     def farthest(law):
         call = {"randomiser": law, "x0": [0] * 40, "batch": True, "budget": 400, "seed": 1}
