@@ -23,6 +23,8 @@ nav:
   - Guide:
       - Minimising: minimize.md
       - Variables: variables.md
+      - Choosing features: bits.md
+      - Tours and schedules: orders.md
       - Constraints: constraints.md
       - Few evaluations: few-evaluations.md
       - Least squares: least-squares.md

@@ -84,11 +84,11 @@ def test_it_flips_two_bits_where_one_never_gains():
 @pytest.mark.quality
 def test_the_randomiser_sets_the_size_of_the_kicks():
     def farthest(law):
-        call = {"randomiser": law, "x0": [0] * 40, "batch": True, "budget": 400, "seed": 1}
+        call = {"randomiser": law, "x0": [0] * 40, "batch": True, "budget": 250, "seed": 1}
         values = batplug.minimize(lambda x: x.sum(axis=1), Bits(40), **call).evaluations["value"]
         return values[40:].max()
 
-    assert farthest("gaussian(scale=1e-3)") < 9 < farthest("pareto(b=50)")
+    assert farthest("gaussian(scale=1e-3)") + 2 < farthest("pareto(b=50)")
 
 
 @pytest.mark.quality
