@@ -120,15 +120,18 @@ def test_a_latin_hypercube_has_one_point_in_each_stratum():
 
 
 def test_every_algorithm_takes_a_start(algorithm, spy):
-    def first(start):
-        options = {"pop_size": 16, "start": start}
+    def first(start, **more):
+        options = {"pop_size": 16, "start": start, **more}
         call = {"algorithm": algorithm, "options": options, "budget": 60, "seed": 1}
         batplug.minimize(fun := spy(), [(0, 16), (-16, 0)], **call)
         return fun.points
 
     for start in ("latin-hypercube", "sobol"):
         assert np.sort(np.floor(first(start)[:16, 1])).tolist() == list(range(-16, 0))
-    assert np.array_equal(first("uniform"), first(None))
+    if algorithm == "auto":  # on so short a run, its surrogate spreads the first points evenly
+        assert np.sort(np.floor(first(None)[:16, 1])).tolist() == list(range(-16, 0))
+    long = {"horizon": 1000} if algorithm == "auto" else {}
+    assert np.array_equal(first("uniform", **long), first(None, **long))
     assert first(stats.uniform(0, 0.25))[:16, 0].max() < 4
 
 

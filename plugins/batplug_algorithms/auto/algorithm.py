@@ -72,6 +72,8 @@ class Auto(Runner, Settings):
         box = self.box
         size = max(len(points), default_size(box.dim))
         findings = Findings(box, values, size, self.descent, self.model, self.kinks)
+        if box.search.nfev < len(points):
+            findings.known = points
         if table is not None:
             findings.note_constraints(table)
         moves = [kind(findings) for kind in MOVES if not kind.option or getattr(self, kind.option)]

@@ -48,6 +48,7 @@ class Findings:
         wide: Whether the first descent travelled far, so that the basins are wide.
         magnitudes: Whether the values span decades, and many variables may, as in a curve fit.
         samples: The points that the surrogate has chosen, with their values.
+        known: The first population, if an earlier run paid for some of it.
         bottom: The point and the value at the end of the first descent.
         bowl: The bottom and the covariance of a quadratic trend, if the values follow one.
         bowl_searched: Whether CMA-ES's first run has ended.
@@ -76,6 +77,7 @@ class Findings:
         self.discrete = bool(2 * np.count_nonzero(box.grain > 1 / settings.few_values) > box.dim)
         self.separable = self.sloped = self.stalls = self._blind = False
         self.samples: list[tuple[Array, float]] = []
+        self.known: Array | None = None
         self.bottom: tuple[Array, float] | None = None
         self.bowl: tuple[Array, Array] | None = None
         self.unfinished: Local | None = None

@@ -10,6 +10,8 @@ from batplug_algorithms.auto.move import Move
 from batplug_algorithms.strategies.local import Gauge, Local, ModelDescent, NoiseSurvey, descend
 from batplug_algorithms.strategies.runs import SearchRun
 
+_LEAST_REACH = 1e-6  # as an earlier run's best points may be one gradient's probes
+
 
 class Descents(Move):
     """It also takes over any descent that has reached the best point without having ended.
@@ -213,6 +215,9 @@ class Descents(Move):
         run.initial_scaling = settings.polishing_scaling
         if findings.samples and isinstance(run, ModelDescent):
             run.recall(*map(np.array, zip(*findings.samples, strict=True)))
+            if self._opening and findings.known is not None:  # go on at the earlier run's scale
+                gaps = np.linalg.norm((findings.known[:, box.real] - run.x) / run.sizes, axis=1)
+                run.reach = min(run.reach, max(float(np.median(gaps)), _LEAST_REACH))
         return run
 
     def _origin(self) -> tuple[Array, Array]:
