@@ -1,3 +1,4 @@
+import gc
 import os
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -64,6 +65,10 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "quality: a test of how well a search does; see --shifts")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would walk the thousands of tests again
 
 
 def pytest_generate_tests(metafunc):

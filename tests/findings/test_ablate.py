@@ -3,8 +3,10 @@
 import csv
 import shutil
 import subprocess
+import sys
 from dataclasses import dataclass
 
+import cloudpickle
 import numpy as np
 import pytest
 from scipy import stats
@@ -66,6 +68,26 @@ def laid_out(algorithm, parts=(), **problems):
     ]
 
 
+@pytest.fixture
+def sent_whole():
+    """Workers cannot import this file, so its classes must travel by value."""
+    cloudpickle.register_pickle_by_value(module := sys.modules[__name__])
+    yield
+    cloudpickle.unregister_pickle_by_value(module)
+
+
+@pytest.mark.usefixtures("sent_whole")
+def test_an_ablation_whose_runs_all_fail_names_the_cause(tmp_path):
+    class Broken(Aiming):
+        def ask(self):
+            raise RuntimeError("no arrows")
+
+    problems = Block(functions=["f1"], dims=2, budget=5, runs=2)
+    with pytest.raises(batplug.InputError, match=r"every run failed.*no arrows"):
+        ablate(Broken(), tmp_path, ["aim"], problems=problems)
+
+
+@pytest.mark.usefixtures("sent_whole")
 def test_the_planted_parts_of_a_strangers_algorithm_are_found_and_exported(tmp_path):
     problems = Block(objective=Objective(bowl, [(-9, 9)] * 2, optimum=0), budget=2, runs=12)
     motto = "<b>100% $_&#"

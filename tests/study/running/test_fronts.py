@@ -122,7 +122,7 @@ def test_a_pooled_front_has_the_best_of_all_runs_and_no_penalty():
 
 
 def test_the_command_scores_as_pymoo_does_and_exports_what_it_scored(tmp_path, capsys):
-    command = ["compare", "auto", "pymoo:NSGA2(pop_size=12)", "--suite", "wfg", "--dim", "6"]
+    command = ["compare", "cuckoo", "pymoo:NSGA2(pop_size=12)", "--suite", "wfg", "--dim", "6"]
     command += ["--functions", "wfg4-m2,wfg7", "--budget", "120", "--runs", "3"]
     assert main([*command, "--out", str(tmp_path)]) == 0
     assert "IGD+" in capsys.readouterr().out
@@ -148,7 +148,7 @@ def test_the_command_scores_as_pymoo_does_and_exports_what_it_scored(tmp_path, c
     best = np.median(block.hypervolumes[:, 0], axis=1).argmax()
     assert by_volume.labels[by_volume.finals[0].median_ranks.argmin()] == block.labels[best]
     first = block.tasks[0]
-    middle = block.yardstick(first).igd_plus(median_front(block, "auto", first))
+    middle = block.yardstick(first).igd_plus(median_front(block, "cuckoo", first))
     assert middle == np.median(block.errors[0, 0])
     assert dry_run(read_plan_of(results, tmp_path), tmp_path).runs_left == 0
 
