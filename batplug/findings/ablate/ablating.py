@@ -41,9 +41,9 @@ def ablate(
     problems = Block(budget="100*D", runs=7) if problems is None else problems
     laid_out = design(algorithm, parts, problems, pairs=pairs, seed=seed)
     results = run(laid_out.plan, out, **running)
-    if all(each.cause for _, _, runs in results.blocks[0] for each in runs):
-        _, _, (first, *_) = next(iter(results.blocks[0]))
-        raise InputError(f"every run failed, so no part can be judged. The first: {first.cause}")
+    causes = [each.cause for _, _, runs in results.blocks[0] for each in runs]
+    if all(causes):
+        raise InputError(f"every run failed, so no part can be judged. The first: {causes[0]}")
     found = laid_out.judge(results)
     write_report(laid_out, results, found)
     return found
