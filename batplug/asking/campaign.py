@@ -142,7 +142,8 @@ def _replay(exchange: Exchange, calls: list[Call], rows: _Rows) -> bool:
     held = True
     for i, (kind, amount, points, _) in enumerate(calls):
         if kind == "ask" and held and i > begin:
-            if not (held := packed(now := exchange.ask(len(points))) == packed(points)):
+            now = exchange.ask(len(points), stated=bool(amount))
+            if not (held := packed(now) == packed(points)):
                 for point in now:
                     exchange.pending.settle(point)
                 exchange.lend(points)

@@ -62,14 +62,17 @@ class Exchange:
             return self.ask_batch(0 if sparing and self._all_out() else count)
         return self.ask(min(count, max(width - open_asks, 1)), sparing=sparing)
 
-    def ask(self, count: int, *, sparing: bool = False) -> Array:
-        """This many points. If it is `sparing`, it stops where only repeats of a grid are left."""
+    def ask(self, count: int, *, sparing: bool = False, stated: bool = False) -> Array:
+        """This many points. If it is `sparing`, it stops where only repeats of a grid are left.
+
+        If the user has `stated` the count, the algorithm is told it, and may plan for so many.
+        """
         self.pending.reserve(count)
         parts = [self._points[:0]]
         while count and not (sparing and self._all_out()):
-            parts.append(self._hand_out(count))
+            parts.append(self._hand_out(count, stated=stated))
             count -= len(parts[-1])
-        return self._note_ask(np.concatenate(parts))
+        return self._note_ask(np.concatenate(parts), stated=stated)
 
     def ask_batch(self, limit: int | None) -> Array:
         """The algorithm's next batch, or its first `limit` points."""
@@ -137,8 +140,9 @@ class Exchange:
         self._points = np.empty((0, self.problem.space.dim))  # those of the current batch
         self._batch = Batch(0, None, self._points, self._points)
 
-    def _hand_out(self, limit: int | None) -> Array:
+    def _hand_out(self, limit: int | None, *, stated: bool = False) -> Array:
         if self._next == len(self._points) and limit != 0:
+            self.loop.driver.expect(self.pending.open, limit if stated else None)
             with np.errstate(all="ignore"):
                 self._batch = self.loop.ask()
             self._points, self._next = np.atleast_2d(self._batch.points), 0
@@ -164,9 +168,9 @@ class Exchange:
         ask = self.pending.settle_nearest(point, np.maximum(fine, coarse))
         return ask, space.decode(space.encode(point)) if ask and not space.holds(point) else point
 
-    def _note_ask(self, points: Array) -> Array:
+    def _note_ask(self, points: Array, *, stated: bool = False) -> Array:
         if self.calls is not None and len(points):
-            self.calls.append(Call("ask", points=points))
+            self.calls.append(Call("ask", stated, points))
         return points
 
     def _note(self, call: Call) -> None:

@@ -151,7 +151,8 @@ class Optimizer:
         if count is None:
             return self._problem.variables.rows(self._change(Exchange.ask_due))
         wanted = check_count("the number of points", count, at_least=0)
-        return self._problem.variables.rows(self._change(lambda state: state.ask(wanted)))
+        points = self._change(lambda state: state.ask(wanted, stated=True))
+        return self._problem.variables.rows(points)
 
     def ask_batch(self, limit: int | None = None) -> Any:
         """The algorithm's next batch, or its first `limit` points, whatever the budget."""

@@ -41,7 +41,7 @@ class Variant:
 
     @property
     def options(self) -> dict[str, Any]:
-        """The options of the algorithm, defaults included, and any fine setting that is changed."""
+        """The options of the algorithm, defaults included."""
         return options_of(self.algorithm)
 
     @property

@@ -18,20 +18,12 @@ T = TypeVar("T")
 
 
 def options_of(plugin: Any) -> dict[str, Any]:
-    """The options of a dataclass instance, by name. Other objects have none.
-
-    A field with a `range` is a fine setting, of which there may be hundreds. It is left out while
-    it has its default.
-    """
-    return {
-        name: getattr(plugin, each.name)
-        for name, each in _fields(plugin.__class__).items()
-        if "range" not in each.metadata or getattr(plugin, each.name) != each.default
-    }
+    """The options of a dataclass instance, by name. Other objects have none."""
+    return {name: getattr(plugin, each.name) for name, each in _fields(plugin.__class__).items()}
 
 
 def option_names(cls: type) -> list[str]:
-    """The name of every option that a spec may give to this class, fine settings included."""
+    """The name of every option that a spec may give to this class."""
     return list(_fields(cls))
 
 
@@ -88,8 +80,7 @@ def build(owner: str, cls: type[T], options: Mapping[str, Any]) -> T:
 def _fields(cls: type) -> dict[str, dataclasses.Field[Any]]:
     """The field of each option. One has another name than its option if a method has that."""
     fields = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
-    ordered = sorted(fields, key=lambda each: "range" in each.metadata)  # fine settings go last
-    return {each.metadata.get("option", each.name): each for each in ordered if each.init}
+    return {each.metadata.get("option", each.name): each for each in fields if each.init}
 
 
 @functools.lru_cache(maxsize=256)

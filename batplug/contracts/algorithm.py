@@ -54,6 +54,8 @@ class Search:
         guess: The best of the user's starting points, if there are any.
         noisy: Whether the same point gives different values.
         width: How many points the caller keeps out for evaluation at once.
+        wanted: During `ask`, how many more points the caller is asking for, if it has said. Any
+            more wait for its next call.
         unordered: Which variables are choices, if any is. Their whole numbers stand for the
             options in an order that each run draws afresh.
         bits: The indices of the variables that stand for bits. One is set where it is above 0.
@@ -79,6 +81,7 @@ class Search:
     bits: Any = field(default_factory=lambda: np.empty(0, dtype=int))
     orders: Sequence[Any] = ()
     surrogate: Proposer | None = None
+    wanted: int | None = None
 
     @property
     def dim(self) -> int:
@@ -152,6 +155,9 @@ class Algorithm(ABC):
     If a running search has its budget doubled, such an algorithm starts again from the best points
     so far. Any other goes on, and finds that the horizon has moved.
     """
+
+    fills_workers: ClassVar[bool] = False
+    """Whether it has useful points for any number of workers. Many then give it a `width`."""
 
     pop_size: int | None = None
     boundary: Literal["clip", "reflect", "resample"] = "clip"

@@ -5,12 +5,13 @@ from batplug_benchmarks import choices, squares
 from batplug_benchmarks.field import Field
 from batplug_benchmarks.fronts import Fronts
 from batplug_benchmarks.pairwise import Pairwise
+from batplug_benchmarks.plants import Plants
 from batplug_benchmarks.tuners import TPE, NGOpt
 
 
 @batplug.hookimpl
 def batplug_suites() -> list[batplug.Suite]:
-    return [Field(), choices.Choices(), Fronts()]
+    return [Field(), choices.Choices(), Fronts(), Plants()]
 
 
 @batplug.hookimpl

@@ -63,6 +63,8 @@ def agree(
     limits = [each.fun for each in problem.constraints]
     wanted, cause = settings_of(variant, problem, settings, problem.constraints), None
     wanted["digest"] = digest(problem.fun, problem.args, limits, options, settings.timeout)
+    if not variant.width:  # one that the user gave is in the algorithm's name
+        wanted["width"] = settings.width
     if checkpoint.settings:
         comparison = SettingsCheck(checkpoint, wanted, problem)
         comparison.check_problem()

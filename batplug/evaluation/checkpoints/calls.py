@@ -17,8 +17,8 @@ class Call(NamedTuple):
     """Something that changed an ask-and-tell search.
 
     Attributes:
-        amount: The new budget, the number of a tell's first evaluation, or whether a catch-up
-            was whole.
+        amount: The new budget, the number of a tell's first evaluation, whether a catch-up was
+            whole, or whether the user stated an ask's count.
         points: Those of an ask. A tell has them as they were told, and then as they were asked.
         rows: A tell's points and records, until they are stored as evaluations.
     """

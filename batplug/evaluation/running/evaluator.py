@@ -18,6 +18,7 @@ from batplug.evaluation.call.settings import RunSettings
 from batplug.evaluation.checkpoints.checkpoint import Checkpoint
 from batplug.evaluation.checkpoints.rows import to_row
 from batplug.evaluation.workers.jobs import Finished, Idleness, Workers
+from batplug.search.domain.values import read_evaluation
 from batplug.search.driving.driver import Evaluations
 from batplug.search.records.archive import Archive
 from batplug.search.records.result import BUDGET_SPENT, OUT_OF_TIME, TARGET_REACHED
@@ -66,6 +67,8 @@ class Evaluator:
             self._deadline = time.monotonic() + settings.time_limit
         together = workers.parallel or (settings.width or 1) > 1
         self._lined = bool(together or checkpoint or settings.timeout)
+        self._bare = not (problem.constraints or problem.skips or problem.known or self._deadline)
+        self._bare = self._bare and not (problem.squares or problem.objectives)
         self._idleness = Idleness(workers, settings.width or 1)
         self._line: deque[_Slot] = deque()
         self._jobs: dict[int, list[_Slot]] = {}
@@ -80,7 +83,9 @@ class Evaluator:
             return np.array(keys) if points.ndim > 1 else keys[0], evaluations
         if points.ndim == 1:
             return self._count(points, evaluation := self.problem.evaluate(points)), (evaluation,)
-        return self._together(points) if self.problem.batch else self._one_by_one(points)
+        if self.problem.batch:
+            return self._together(points)
+        return self._bare_run(points) if self._bare else self._one_by_one(points)
 
     def spend_reserve(self, points: Array) -> list[Evaluation]:
         """Records for all these points once the search has ended, or none if there is no room."""
@@ -130,6 +135,29 @@ class Evaluator:
             if self.reason:
                 break
         return np.array(keys), evaluations
+
+    def _bare_run(self, points: Array) -> tuple[Array, Evaluations]:
+        """`_one_by_one` for as long as the answers are floats, which are then counted together."""
+        problem, archive, values = self.problem, self.archive, list[float]()
+        fun, present, args = problem.fun, problem.variables.present, problem.args
+        sign, target, other = archive.sign, self._target, None
+        try:
+            for point in points[: self.budget - archive.nfev]:
+                value = fun(present(point), *args)
+                if not isinstance(value, float):
+                    other, self._bare = read_evaluation(value, problem.tolerance), False
+                    break
+                values.append(value)
+                if sign * value <= target:
+                    break
+        finally:
+            keys = archive.add_values(points[: len(values)], np.array(values))
+            self.review()
+        if other is None:
+            return keys, None
+        first = self._count(points[len(values)], other)
+        later, records = self._one_by_one(points[len(values) + 1 :][: 0 if self.reason else None])
+        return np.array([*keys, first, *later]), [*map(Evaluation, values), other, *records]
 
     def _together(self, points: Array) -> tuple[Array, Evaluations]:
         """Bare values stay an array, as a record for each would cost more than a cheap function."""

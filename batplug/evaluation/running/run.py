@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import contextvars
+import dataclasses
 import functools
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -23,6 +24,7 @@ from batplug.evaluation.running.jacobian import measure_jacobian
 from batplug.evaluation.running.progress import Progress
 from batplug.evaluation.running.replay import Replay
 from batplug.evaluation.workers.isolation import start_workers
+from batplug.evaluation.workers.jobs import default_width
 from batplug.search.contenders.contender import Contender
 from batplug.search.loop import Loop, first_population_size
 from batplug.search.records.archive import Archive
@@ -40,6 +42,10 @@ def run_variant(
 ) -> OptimizeResult:
     """Drive the loop, after the replay of a checkpoint if there is one."""
     pop_size, workers = first_population_size(variant, problem), start_workers(problem, settings)
+    if variant.algorithm.fills_workers and not settings.width:
+        width = default_width(workers.known_count or 1, settings.budget)
+        stored = checkpoint.settings if checkpoint else {}  # a replay needs the width that it had
+        settings = dataclasses.replace(settings, width=stored.get("width") if stored else width)
     archive = Archive(problem, pop_size, Log(problem.space.dim, settings.budget))
     evaluator = Evaluator(problem, settings, archive, workers, checkpoint)
     if checkpoint is None:

@@ -23,6 +23,7 @@ Finished: TypeAlias = list[tuple[int, Answer]]
 """The numbers and answers of jobs that have finished."""
 
 _GRACE_SECONDS = 2.0  # after a failure, how long evaluations under way may take to finish
+_QUEUED, _LEAST_ROUNDS = 4, 30  # points in flight for each worker, and widths in a budget
 
 
 class Workers:
@@ -176,6 +177,14 @@ class Mapped(Workers):
                 InputError(f"workers must return what its function returns, not {answer!r:.80}")
             )
         return [(number, answer)]
+
+
+def default_width(count: int, budget: int) -> int | None:
+    """The points in flight that keep so many workers busy though some evaluations are slow.
+
+    Batches alone keep two workers busy. A short run gets fewer points, so that it can still learn.
+    """
+    return max(min(_QUEUED * (count - 2), budget // _LEAST_ROUNDS), count) if count > 2 else None
 
 
 class Idleness:

@@ -126,6 +126,12 @@ class Driver:
         self._search_budget, self.search.horizon = planned, algorithm.horizon or max(planned, 1)
         return True
 
+    def expect(self, out: int, wanted: int | None) -> None:
+        """Note how many points the caller has out, and how many more it asks for, if it says."""
+        usual = self.settings.width or self.settings.at_once or 1
+        self.search.width = max(usual, out + wanted) if wanted else usual
+        self.search.wanted = wanted if self.search.width > 1 else None
+
     def propose(self) -> tuple[Members, Array]:
         """The next points. Those of the first population have no members."""
         finish, rng = self.finish, self.search.rng

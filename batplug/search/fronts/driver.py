@@ -90,6 +90,9 @@ class FrontDriver:
             self.settings = dataclasses.replace(self.settings, budget=self.settings.budget + more)
         return self.finish is None
 
+    def expect(self, out: int, wanted: int | None) -> None:
+        """Its turns fill any ask as they are."""
+
     def propose(self) -> tuple[Members, Array]:
         """The next points. Those of the first sample have no members."""
         if self._subproblem and self._subproblem.driver.reason:

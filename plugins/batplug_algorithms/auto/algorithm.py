@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from batplug import Array, later_option
-from batplug_algorithms.auto.findings import Findings, surrogate_points
-from batplug_algorithms.auto.moves import MOVES
+from batplug import Array, check_number, later_option
+from batplug_algorithms.auto.minima import Minima
+from batplug_algorithms.auto.moves.surrogate import surrogate_points
+from batplug_algorithms.auto.policy import MOVES
 from batplug_algorithms.auto.sharing import Sharing
+from batplug_algorithms.auto.traits import first_traits
 from batplug_algorithms.strategies.evolution import default_size
 from batplug_algorithms.strategies.runs import Runner, SearchRun
-from batplug_algorithms.strategies.settings import Settings, check_ranges
 
 
 @dataclass(kw_only=True, eq=False)
-class Auto(Runner, Settings):
+class Auto(Runner):
     """The default: descents, then differential evolution, CMA-ES or hops, as the problem calls for.
 
     The randomiser draws the hops. `pop_size` is the size of the first population, and the later
-    ones are never smaller. No move leaves the bounds, so `boundary` changes nothing. Each
-    of the fine settings in `batplug_algorithms/strategies/settings.py` is an option too.
+    ones are never smaller. No move leaves the bounds, so `boundary` changes nothing.
 
     Attributes:
         descent: Use descents: first, last, after each hop, and to polish what other moves find.
@@ -35,11 +35,12 @@ class Auto(Runner, Settings):
         kinks: Where descents stall, descend by space dilation.
         surrogate: When evaluations are scarce, let a Gaussian process choose the points.
         breeding: With several objectives, let children of the best points take turns with its own.
+        lead_share: The share of the budget that a move has while it leads. Most others have 1.
     """
 
     name = "auto"
     randomiser = "cauchy"
-    observes = remembers = plans_ahead = combinatorial = True
+    observes = remembers = plans_ahead = combinatorial = fills_workers = True
 
     descent: bool = True
     scan: bool = True
@@ -54,13 +55,14 @@ class Auto(Runner, Settings):
     strategy: bool = later_option(True)
     surrogate: bool = later_option(True)
     breeding: bool = later_option(True)
+    lead_share: float = later_option(14.0)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_ranges(self)
+        check_number("lead_share", self.lead_share, above=0)
 
     def revision(self) -> int:
-        return 8
+        return 9
 
     def default_pop_size(self, dim: int) -> int:
         return default_size(dim)
@@ -69,18 +71,17 @@ class Auto(Runner, Settings):
         return surrogate_points(dim, horizon) if self.surrogate else 0
 
     def begin(self, points: Array, values: Array, table: Array | None) -> None:
-        box = self.box
+        box, minima = self.box, Minima(self.box)
+        traits = first_traits(box, points, values, table, descent=self.descent)
         size = max(len(points), default_size(box.dim))
-        findings = Findings(box, values, size, self.descent, self.model, self.kinks)
-        if box.search.nfev < len(points):
-            findings.known = points
-        if table is not None:
-            findings.note_constraints(table)
-        moves = [kind(findings) for kind in MOVES if not kind.option or getattr(self, kind.option)]
+        traits = replace(traits, population=size, may_model=self.model, may_dilate=self.kinks)
+        moves = [kind(box, minima) for kind in MOVES if getattr(self, kind.option, True)]
         moves = [move for move in moves if move.suffices()] or moves
-        self._moves = [move for move in moves if move.applies()]
-        findings.moves = {move.option for move in self._moves}
-        self._sharing = Sharing(findings, self._moves)
+        self._moves = [move for move in moves if move.applies(traits)]
+        self._sharing = Sharing(box, minima, traits, self._moves, self.lead_share)
+
+    def urgent(self) -> SearchRun | None:
+        return self._sharing.urgent()
 
     def choose(self) -> SearchRun:
         return self._sharing.choose()

@@ -13,6 +13,13 @@ from batplug_algorithms.strategies.gaussian import SearchDistribution
 from batplug_algorithms.strategies.local import Dilation
 from batplug_algorithms.strategies.runs import Box, measured
 
+_SLOW_PACE = 80  # a run is slow if it takes more evaluations per variable to narrow tenfold
+_SLOW_SPREAD = 5e-3  # the typical spread at which a descent takes over from a slow run
+_SMOOTH_POWER = 1.6  # a minimum is smooth if the values' scatter falls as this power of the spread
+_DILATION_REACH = 2.0  # the first stride of a dilation from a population, in its spreads
+_MOST_AT_RIGHT_ANGLES = 20  # with more variables, random samples are near enough to right angles
+NARROW_SPREAD = 3e-3  # the spread at which a descent takes over from any run, in sides
+
 
 class CMARun(Evolution):
     """A run that pauses, once, when it has narrowed on what looks like a smooth minimum.
@@ -42,12 +49,12 @@ class CMARun(Evolution):
     def slow(self) -> bool:
         """Whether it has narrowed more slowly than a descent by dilation would."""
         decades = math.log10(self._first_spread / max(self._typical_spread, 1e-300))
-        return self._learnt > self.box.settings.dilation_pace * self.box.dim * decades
+        return self._learnt > _SLOW_PACE * self.box.dim * decades
 
     def draw(self, count: int) -> Array:
         """Normal rows that are at right angles in groups, and so cover more directions."""
         dim = self.box.dim
-        if dim > self.box.settings.most_at_right_angles or count < 3:
+        if dim > _MOST_AT_RIGHT_ANGLES or count < 3:
             return super().draw(count)
         normal = super().draw(-(-count // dim) * dim).reshape(-1, dim, dim)
         q, r = np.linalg.qr(normal)
@@ -61,8 +68,7 @@ class CMARun(Evolution):
         self.size = max(min(int(self._thrift * self.box.room**0.5), self.size), self._least)
         if not self._pauses:
             return
-        settings = self.box.settings
-        if self.stops_early and self._typical_spread < settings.slow_spread and self.slow:
+        if self.stops_early and self._typical_spread < _SLOW_SPREAD and self.slow:
             self._pauses, self.allowance = False, 0
             return
         spread = self.gaussian.spread[self.box.real].max()
@@ -70,15 +76,15 @@ class CMARun(Evolution):
         narrowed, calmed = self._mark - now
         if narrowed >= 1:
             self._mark = now
-            smooth = calmed > settings.smooth_calming * narrowed or self.box.constrained
-            if spread < settings.narrow_spread and smooth and measured(self.medians[-1]):
+            smooth = calmed > _SMOOTH_POWER * narrowed or self.box.constrained
+            if spread < NARROW_SPREAD and smooth and measured(self.medians[-1]):
                 self._pauses, self.allowance = False, 0
 
     def dilate(self, start: Array) -> Dilation:
         """A descent by dilation that begins with the shape which this run has learnt."""
         gaussian, scale = self.gaussian, self.scale
         start = scale.compress(start) if scale else start
-        run = Dilation(self.box, start, self.box.settings.dilation_reach, gaussian.spread)
+        run = Dilation(self.box, start, _DILATION_REACH, gaussian.spread)
         if gaussian.full:
             run.axes = gaussian.root * gaussian.spread
         run.scale = scale

@@ -11,6 +11,14 @@ from batplug import Array
 from batplug_algorithms.strategies.gaussian import SearchDistribution
 from batplug_algorithms.strategies.runs import Box, SearchRun, Tolerance, measured
 
+_BEND = 0.02  # how far from a side the samples begin to fold back, in sides
+_WIDEST_SPREAD = 0.3  # of the samples, in sides
+_PLATEAU_GROWTH = 1.3  # what a generation on a plateau multiplies the spread by
+_INTEGER_SPREAD = 0.2  # the least spread of an integer in a large population, in its steps
+_OVERLOOKED = 0.4  # the part of a generation whose violation of constraints is overlooked
+TRAILING_SCATTER = 0.1  # a run gives up once its values differ by this part of its gap to the best
+TRAILING_SPREAD = 0.05  # a run that trails gives up only once its spread is below this, in sides
+
 
 def default_size(dim: int) -> int:
     """The usual population of CMA-ES (Hansen 2016)."""
@@ -29,14 +37,14 @@ class Evolution(SearchRun):
     waits = False
 
     def __init__(self, box: Box, gaussian: SearchDistribution, size: int) -> None:
-        self.box, settings = box, box.settings
+        self.box = box
         self.gaussian = gaussian
         self.size = size
         self._pool: list[tuple[Array, Array]] = []
         self._pooled = 0
-        self._tolerance = Tolerance(settings.strategy_tolerance) if box.constrained else None
-        self._widest = settings.widest_spread * (box.high - box.low)
-        self._inner = box.low + settings.bend, box.high - settings.bend
+        self._tolerance = Tolerance(_OVERLOOKED) if box.constrained else None
+        self._widest = _WIDEST_SPREAD * (box.high - box.low)
+        self._inner = box.low + _BEND, box.high - _BEND
         self._window = 5 + 10 * box.dim // size
         self.bests: deque[float] = deque(maxlen=6 * self._window + 20)
         self.medians = self.bests.copy()
@@ -56,7 +64,7 @@ class Evolution(SearchRun):
         near = (samples < self._inner[0]) | (samples > self._inner[1])
         if not near.any():
             return samples
-        axes, x, bend = near.nonzero()[-1], samples[near], self.box.settings.bend
+        axes, x, bend = near.nonzero()[-1], samples[near], _BEND
         low, high = self.box.low[axes], self.box.high[axes]
         below, length = x - low < high - x, high - low + 2 * bend
         depth = np.abs(np.where(below, x - low, high - x) + bend) % (2 * length)
@@ -95,10 +103,10 @@ class Evolution(SearchRun):
             normal *= longest / np.maximum(lengths, longest)[:, None]
         gaussian.update(normal)
         if values[0] == values[2 * len(values) // 3]:  # a plateau
-            gaussian.sigma *= box.settings.plateau_growth
+            gaussian.sigma *= _PLATEAU_GROWTH
         spread = np.minimum(gaussian.spread, self._widest)
         if len(box.integer):
-            least = min(box.settings.integer_spread, self.size / (4 * dim))
+            least = min(_INTEGER_SPREAD, self.size / (4 * dim))
             spread = np.maximum(spread, least * box.grain)
         gaussian.scales = spread / gaussian.sigma
         self.bests.append(values.item(0))
@@ -128,9 +136,8 @@ class Evolution(SearchRun):
         scatter = max(list(self.medians)[-window:]) - least
         if scatter <= 1e-12 * abs(least):
             return True
-        settings = self.box.settings
-        narrow = self.gaussian.spread.max() < settings.trailing_spread
-        trails = scatter < settings.trailing_scatter * (self.best_value - self.box.best_value)
+        narrow = self.gaussian.spread.max() < TRAILING_SPREAD
+        trails = scatter < TRAILING_SCATTER * (self.best_value - self.box.best_value)
         return bool(trails and measured(self.best_value) and narrow)
 
     def _stagnant(self) -> bool:

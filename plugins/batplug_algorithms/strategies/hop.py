@@ -11,6 +11,9 @@ from batplug_algorithms.strategies.local import Gauge, Local, descend
 from batplug_algorithms.strategies.runs import EPSILON, Box, Runner, SearchRun
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
+LANDING_REACH = 0.1  # the first step of a descent from a new point, in sides
+_LANDING_STEPS = 100  # the most steps of a descent from a hop or a new point
+STEP_OVERHEAD = 3  # the evaluations that a descent's step takes beyond one for each variable
 _OPENING_GAUGES = 3
 
 
@@ -39,7 +42,7 @@ def hops(box: Box, base: Array, step: float, moved: Array) -> Array:
 
 def land(box: Box, start: Array, base: Array, scale: Logarithms | None = None) -> Local:
     """The descent after a hop from `base` to `start`."""
-    reach = min(max(float(np.abs(start - base).max()) / 3, 1e-4), box.settings.landing_reach)
+    reach = min(max(float(np.abs(start - base).max()) / 3, 1e-4), LANDING_REACH)
     run = descend(box, start, reach, scale)
     run.known, run.allowance = base, longest_descent(box)
     return run
@@ -47,7 +50,7 @@ def land(box: Box, start: Array, base: Array, scale: Logarithms | None = None) -
 
 def longest_descent(box: Box) -> int:
     """The evaluations that a descent from a hop or a new point may take."""
-    return box.settings.landing_steps * (len(box.real) + box.settings.step_overhead)
+    return _LANDING_STEPS * (len(box.real) + STEP_OVERHEAD)
 
 
 @dataclass(kw_only=True, eq=False)
@@ -96,7 +99,7 @@ class Hop(Runner):
 
     def _descend(self, sizes: Array | None) -> Local:
         box = self.box
-        self._first = descend(box, box.best, box.settings.landing_reach, sizes=sizes)
+        self._first = descend(box, box.best, LANDING_REACH, sizes=sizes)
         self._first.allowance = 2 * longest_descent(box)
         return self._first
 

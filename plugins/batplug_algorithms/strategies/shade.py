@@ -11,6 +11,7 @@ from batplug import Array, Steps, check_count, check_number
 from batplug_algorithms.strategies.runs import Box, Runner, SearchRun, Tolerance
 from batplug_algorithms.strategies.runs.screen import Screen
 
+_OVERLOOKED = 0.3  # the part of a generation whose violation of constraints is overlooked
 _LAST_SIZE = 4
 
 
@@ -67,8 +68,8 @@ class DifferentialEvolution(SearchRun):
         self._archive = np.empty((0, box.dim))
         self._successes: list[tuple[Array, Array]] = []
         self._told = self._generation = self._drawn = 0
-        self._new, share = True, box.settings.differences_tolerance
-        self._tolerance = Tolerance(share) if box.constrained else None
+        self._new = True
+        self._tolerance = Tolerance(_OVERLOOKED) if box.constrained else None
         self._table: Array | None = None
         self._screen = Screen(box) if self._rules.tries > 1 else None
 

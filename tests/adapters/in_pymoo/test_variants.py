@@ -78,7 +78,7 @@ def test_mistakes_are_refused_with_near_matches():
         batplug_pymoo.CSMLL  # noqa: B018
 
 
-def test_a_fine_setting_is_a_keyword():
+def test_the_lead_share_is_a_keyword():
     seen = run("auto", ("n_eval", 400), lead_share=8).problem.seen
     assert seen == points_of_minimize("auto(pop_size=10, lead_share=8)", 400)
     assert seen != run("auto", ("n_eval", 400)).problem.seen

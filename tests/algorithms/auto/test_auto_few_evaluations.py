@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist
 import batplug
 from batplug import Choice, Evaluation, Integer, Real
 from batplug.search.surrogate import models, observations, process
-from batplug_algorithms.auto.findings import surrogate_points
+from batplug_algorithms.auto.moves.surrogate import surrogate_points
 
 BOX = [(-5, 5)] * 5
 

@@ -1,7 +1,6 @@
-"""Which move `auto` backs, and its table of settings."""
+"""Which move `auto` backs."""
 
 import dataclasses
-import re
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +8,9 @@ import pytest
 from scipy.optimize import NonlinearConstraint
 
 import batplug
-import batplug_algorithms
-from batplug.catalogue.options import options_of
-from batplug_algorithms.auto import Auto
-from batplug_algorithms.auto.moves import MOVES
-from batplug_algorithms.strategies.settings import Settings
+from batplug_algorithms.auto import Auto, policy
+from batplug_algorithms.auto.policy import MOVES
+from batplug_algorithms.auto.traits import Traits
 
 TIMES = np.linspace(0, 4, 30)
 ROTATION = np.linalg.qr(np.random.default_rng(6).standard_normal((6, 6)))[0]
@@ -35,16 +32,13 @@ def decay(x):
 
 
 def opening(fun, bounds, seed, **call):
-    """What a run knows once its scan, its first descent and its trend have had their turns."""
+    """The traits that a run has found by the end of its probe."""
     seen = []
 
     class Watched(Auto):
         def choose(self):
-            run = super().choose()
-            openers = [move for move in self._moves if move.option in ("scan", "descent", "trend")]
-            if not any(move.urgent() for move in openers):
-                seen.append(self._moves[0].findings)
-            return run
+            seen.append(self._sharing.traits)
+            return super().choose()
 
     batplug.minimize(
         fun, bounds, algorithm=Watched(), seed=seed, callback=lambda _: bool(seen), **call
@@ -52,32 +46,56 @@ def opening(fun, bounds, seed, **call):
     return seen[0]
 
 
+def leader(traits, moves=MOVES):
+    shares = policy.shares(traits, 14, moves)
+    return max((m for m in shares if m.name in ("DE", "CMA-ES", "hops")), key=shares.get).name
+
+
 @pytest.mark.quality
 @pytest.mark.parametrize(
     ("fun", "bounds", "call", "lead"),
     [
-        (hills, BOX, {"integrality": True}, "differences"),
-        (ripples, BOX, {}, "strategy"),
-        (hills, BOX, {"constraints": lambda x: x.sum() > 1}, "strategy"),
-        (hills, BOX, {"budget": 600}, "jumps"),
-        (decay, [(0.01, 100)] * 3, {"x0": [1, 2, 1]}, "jumps"),
-        (hills, BOX, {"constraints": NonlinearConstraint(lambda x: x @ x, 9, 9)}, "jumps"),
-        (hills, BOX, {}, "differences"),
+        (hills, BOX, {"integrality": True}, "DE"),
+        (ripples, BOX, {}, "CMA-ES"),
+        (hills, BOX, {"constraints": lambda x: x.sum() > 1}, "CMA-ES"),
+        (hills, BOX, {"budget": 600}, "hops"),
+        (decay, [(0.01, 100)] * 3, {"x0": [1, 2, 1]}, "hops"),
+        (hills, BOX, {"constraints": NonlinearConstraint(lambda x: x @ x, 9, 9)}, "hops"),
+        (hills, BOX, {}, "DE"),
     ],
 )
 def test_each_row_of_the_policy(at_least, fun, bounds, call, lead):
     """An opening is now and then misled by its few samples."""
-    assert at_least(3, 5, lambda seed: opening(fun, bounds, seed, **call).lead == lead)
+    assert at_least(3, 5, lambda seed: leader(opening(fun, bounds, seed, **call)) == lead)
 
 
 @pytest.mark.parametrize(
-    ("stalls", "budget", "lead"),
-    [(False, 6000, "jumps"), (True, 6000, "strategy"), (False, 18_000, "strategy")],
+    ("found", "lead"),
+    [
+        ({}, "DE"),
+        ({"de_gave_up": True}, "hops"),
+        ({"de_gave_up": True, "stalls": True}, "CMA-ES"),
+        ({"de_gave_up": True, "ample_budget": True}, "CMA-ES"),
+    ],
 )
-def test_the_lead_once_differences_have_given_up(stalls, budget, lead):
-    found = opening(hills, BOX, 1, budget=budget, options={"trend": False})
-    found.outdone, found.stalls = True, stalls
-    assert found.lead == lead
+def test_the_leader_for_each_trait(found, lead):
+    assert leader(dataclasses.replace(Traits(np.zeros(1)), **found)) == lead
+
+
+def test_without_de_its_share_goes_to_cma_es():
+    assert leader(Traits(np.zeros(1)), [move for move in MOVES if move.name != "DE"]) == "CMA-ES"
+
+
+def test_the_manual_has_the_policy_line_for_line():
+    def row(rule):
+        shares = ", ".join(f"{move.name} {share:.3g}" for move, share in rule.shares.items())
+        return f"| {rule.when} | {shares} |"
+
+    manual = (Path(__file__).parents[3] / "docs" / "auto.md").read_text("utf-8")
+    table = manual.partition("| When | Shares |\n| --- | --- |\n")[2].partition("\n\n")[0]
+    assert table.splitlines() == [row(rule) for rule in policy.rules(Auto().lead_share)]
+    for steps in (policy.PROBE, policy.FINISH):
+        assert ", ".join(move.name for move in steps) in " ".join(manual.split())
 
 
 @pytest.mark.quality
@@ -85,7 +103,7 @@ def test_the_lead_once_differences_have_given_up(stalls, budget, lead):
 def test_a_curve_fit_is_recognised_whatever_its_sign_offset_and_units(at_least, unit, offset):
     def recognised(seed):
         found = opening(lambda x: unit * decay(x) + offset, [(0.01, 100)] * 3, seed)
-        return found.magnitudes and found.lead == ("differences" if found.stalls else "jumps")
+        return found.magnitudes and leader(found) == "hops"
 
     assert at_least(3, 5, recognised)
 
@@ -122,27 +140,15 @@ def test_every_move_can_be_switched_off(kept):
     assert result.nfev == 700
 
 
-def test_every_setting_lies_in_its_range_and_is_used():
-    folder = Path(batplug_algorithms.__file__).parent
-    source = "".join(path.read_text("utf-8") for path in folder.rglob("*.py"))
-    used = set(re.findall(r"\.(\w+)", source))
-    for each in dataclasses.fields(Settings):
-        low, high = each.metadata["range"]
-        assert low <= each.default <= high, each.name
-        assert each.name in used
-
-
-def test_a_setting_is_an_option_that_shows_only_when_it_is_changed():
+def test_the_lead_share_changes_a_run():
     plain, changed = (
         batplug.minimize(hills, BOX, algorithm=spec, budget=2000, seed=1)
-        for spec in ("auto", "auto(tries=2)")
+        for spec in ("auto", "auto(lead_share=2)")
     )
-    assert "tries" not in options_of(Auto())
-    assert options_of(Auto(tries=2))["tries"] == 2
     assert plain.history.tolist() != changed.history.tolist()
 
 
-@pytest.mark.parametrize("spec", ["auto(tries=0)", "auto(tries=2.5)", "auto(elite=0.9)"])
-def test_a_setting_out_of_its_range_is_refused(spec):
+@pytest.mark.parametrize("spec", ["auto(lead_share=0)", "auto(tries=2)"])
+def test_a_bad_option_is_refused_by_name(spec):
     with pytest.raises(batplug.InputError, match=spec[5:10]):
         batplug.minimize(hills, BOX, algorithm=spec, budget=100)

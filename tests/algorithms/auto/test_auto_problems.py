@@ -221,6 +221,7 @@ def test_a_narrow_basin_around_the_starting_point():
     [
         ("descent", ellipsoid, 400),
         ("scan", schwefel, 900),
+        ("scan", lambda x: rastrigin(x - 1.3), 500),
         ("trend", lambda x: rastrigin(40 * (x - 1.3) @ rotation(6)), 3000),
     ],
 )

@@ -28,7 +28,6 @@ from batplug_algorithms.strategies.runs import Box
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 from batplug_algorithms.strategies.runs.noise import Noise
 from batplug_algorithms.strategies.runs.screen import Screen
-from batplug_algorithms.strategies.settings import Settings
 from batplug_algorithms.strategies.shade import DifferentialEvolution, Rules
 
 HESSIAN = np.array([[20.0, 6, 0], [6, 4, 1], [0, 1, 2]])
@@ -68,14 +67,14 @@ def run(move, fun, batches, limits=None):
 
 @pytest.mark.parametrize("minimum", [0.001, 0.5, 40])
 def test_the_line_search_is_exact_on_a_parabola(minimum):
-    line = Line(minimum**2, -2 * minimum, Settings())
+    line = Line(minimum**2, -2 * minimum)
     while line.trials:
         line.tell((np.array(line.trials) - minimum) ** 2)
     assert line.estimate == pytest.approx(minimum)
 
 
 def test_the_line_search_gives_up_uphill():
-    line = Line(0.0, -1.0, Settings())
+    line = Line(0.0, -1.0)
     while line.trials:
         line.tell(np.array(line.trials))
     assert line.best == 0
@@ -255,7 +254,7 @@ def test_sqp_projects_a_point_on_to_the_simplex(kind):
 
 
 def test_the_limited_memory_inverts_the_hessian_after_conjugate_steps():
-    memory = Memory(3)
+    memory = Memory()
     for step in np.linalg.eigh(HESSIAN)[1].T:
         memory.add(step, HESSIAN @ step)
     assert memory.times(np.eye(3)) == pytest.approx(np.linalg.inv(HESSIAN))

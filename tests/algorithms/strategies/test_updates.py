@@ -88,7 +88,7 @@ def test_each_restart_of_cmaes_doubles_the_population():
 
 
 def test_the_limited_memory_scales_other_directions_by_its_latest_pair():
-    memory = Memory(3)
+    memory = Memory()
     memory.add(np.array([1.0, 0, 0]), np.array([4.0, 2, 0]))
     assert memory.times(np.array([0.0, 0, 1])) == pytest.approx([0, 0, 4 / 20])  # s·y / y·y
 
@@ -128,7 +128,7 @@ def test_multipliers_stay_positive_where_rounding_spoils_the_quadratic_programme
         rows = rng.normal(size=(3, 4)) * 10.0 ** rng.uniform(-8, 8, (3, 4))
         gaps = rng.normal(size=3) * 10.0 ** rng.uniform(-8, 8, 3)
         rows, room = np.vstack([rows, -rows]), np.concatenate([gaps, -gaps]) - 1e-4
-        answers.append(subproblem.solve(rng.normal(size=4), rows, room, 6, 1e-3))
+        answers.append(subproblem.solve(rng.normal(size=4), rows, room, 6))
     multipliers = np.array([each[1] for each in answers if each is not None])
     assert len(multipliers) > 100
     assert np.isfinite(multipliers).all()

@@ -7,11 +7,12 @@ from typing import Any
 from batplug import Array
 from batplug_algorithms.auto.climbing.climber import Climber
 from batplug_algorithms.auto.climbing.duels import Duels
-from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.minima import Minima
 from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.runs import Box, SearchRun
 
-_MOST_SHARES = 8  # of the leader's, where nearly all the variables are bits or keys
+_MOST_ODDS = 8  # its appeal is the ratio of bits and keys to other variables, up to this
 
 
 class Step(SearchRun):
@@ -32,29 +33,30 @@ class Step(SearchRun):
 class Climbs(Move):
     """Changes the bits and the orders, and leaves every other variable as it is."""
 
+    name = "climbs"
     concurrent = True
 
-    def __init__(self, findings: Findings) -> None:
-        super().__init__(findings)
-        search = self.box.search
-        self._count = len(search.bits) + sum(map(len, search.orders))
-        if self.applies():
-            self._climber = Duels(self.box) if search.noisy else Climber(self.box)
+    def __init__(self, box: Box, minima: Minima) -> None:
+        super().__init__(box, minima)
+        self._count = len(box.search.bits) + sum(map(len, box.search.orders))
+        self.appeal = self._odds = min(self._count / max(box.dim - self._count, 1), _MOST_ODDS)
+        if self._suits():
+            self._climber = Duels(box) if box.search.noisy else Climber(box)
 
     def suffices(self) -> bool:
-        return self.applies() and self._count == self.box.dim
+        return self._suits() and self._count == self.box.dim
 
-    def applies(self) -> bool:
-        """Under noise, a population that pools its evidence does better on bits alone."""
-        search = self.box.search
-        return bool(search.orders) or (len(search.bits) > 0 and not search.noisy)
+    def applies(self, traits: Traits) -> bool:
+        return self._suits()
 
-    def share(self) -> float:
-        odds = self._count / max(self.box.dim - self._count, 1)
-        return self.settings.lead_share * min(odds, _MOST_SHARES) * self._climber.freshness
-
-    def begin(self) -> SearchRun:
+    def begin(self, traits: Traits) -> SearchRun:
+        self.appeal = self._odds * self._climber.freshness
         return Step(self.box, self._climber)
 
     def recommend(self) -> Array | None:
         return self._climber.recommend()
+
+    def _suits(self) -> bool:
+        """Under noise, a population that pools its evidence does better on bits alone."""
+        search = self.box.search
+        return bool(search.orders) or (len(search.bits) > 0 and not search.noisy)

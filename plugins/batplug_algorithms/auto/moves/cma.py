@@ -2,93 +2,102 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.descending import (
+    FINISHING_BUDGET,
+    POLISHING_REACH,
+    POLISHING_SCALING,
+    affords_dilation,
+)
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.auto.population import CMARun
+from batplug_algorithms.auto.moves.hops import SCALE_DOUBT
+from batplug_algorithms.auto.population import NARROW_SPREAD, CMARun
+from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.gaussian import SearchDistribution
 from batplug_algorithms.strategies.local import Dilation, Local, descend
 from batplug_algorithms.strategies.runs import SearchRun
 
+RESTART_SPREAD = 0.25  # of a run from a new point, in sides
+_FIRST_SPREAD = 0.2  # of the first run, in sides
+_BOWL_SPREAD = 0.35  # of a first run in a bowl, as a part of the spread of the trend's samples
+_GENERATIONS, _GENERATIONS_PER_VARIABLE = 50, 14  # that a first run is expected to need, in all
+_RESTART_GENERATIONS = 0.55  # those of a restart, as a part of that
+_LEADING = 0.3  # with this portion of the shares, it plans for all of the budget left
+_TRAILING_PART, _BOWL_PART = 0.35, 1.15  # the part that it plans for otherwise, and in a bowl
+_LARGEST_FIRST = 10  # population, in multiples of the usual one
+_LARGEST = 1024  # population
+_WIDTH_PART = 0.75  # the least population, as a part of the points that are wanted at once
+_BOWL_AGREEMENT = 1e-6  # a bowl is dropped if a run in it gains under this part of the first gain
 
-class CMARestarts(Move):
+
+class CMAES(Move):
     """Its first run is sized to the budget. Later runs are restarts."""
 
-    option = "strategy"
-    follows = True
+    name, option = "CMA-ES", "strategy"
 
-    def __init__(self, findings: Findings) -> None:
-        super().__init__(findings)
-        self._size = 0
-        self._mark = np.inf  # the best value before its first run
-        self._lowest = np.inf  # of its own runs, and of the points that a local run has explored
-        self._paused: CMARun | None = None
+    _size = 0
+    _mark = np.inf  # the best value before its first run
+    _lowest = np.inf  # of its own runs, and of the points that a local run has explored
+    _paused: CMARun | None = None
 
-    def applies(self) -> bool:
+    def applies(self, traits: Traits) -> bool:
         return not self.box.search.noisy
 
-    def share(self) -> float:
-        return self.settings.lead_share if self._leads() else self.settings.strategy_share
-
-    def urgent(self) -> bool:
-        return self.findings.bowl is not None and not self.findings.bowl_searched
-
-    def begin(self) -> SearchRun:
-        box, findings, settings, scale = self.box, self.findings, self.settings, None
-        least = max(findings.size, int(settings.width_size * box.search.width))
-        part = settings.bowl_part if findings.bowl else settings.leading_part
-        room = box.room * (part if self._leads() else settings.trailing_part)
+    def begin(self, traits: Traits) -> SearchRun:
+        box, scale = self.box, None
+        bowl = None if traits.bowl_searched else traits.bowl
+        least = max(traits.population, int(_WIDTH_PART * box.search.width))
+        part = _BOWL_PART if bowl else 1.0 if self.portion > _LEADING else _TRAILING_PART
         # As large a population as leaves enough generations to converge.
-        affordable = room / (settings.generations * box.dim + settings.fixed_generations)
-        if not self._size:
-            most = settings.largest_first_size * findings.size
-            self._size = size = max(min(int(affordable), most), least)
-            gaussian = SearchDistribution(box.best, settings.first_spread * box.span)
-            if findings.bowl is not None:
-                gaussian = SearchDistribution(findings.bowl[0], settings.bowl_spread)
-                gaussian.set_covariance(findings.bowl[1])
+        affordable = part * box.room / (_GENERATIONS + _GENERATIONS_PER_VARIABLE * box.dim)
+        if bowl or not self._size:
+            self._size = size = max(min(int(affordable), _LARGEST_FIRST * traits.population), least)
+            gaussian = SearchDistribution(box.best, _FIRST_SPREAD * box.span)
+            if bowl:
+                gaussian = SearchDistribution(bowl[0], _BOWL_SPREAD)
+                gaussian.set_covariance(bowl[1])
             self._mark = box.best_value
-        elif box.best_value + findings.slack() < self._lowest:
+        elif box.best_value + self.minima.slack < self._lowest:
             self._lowest, size = box.best_value, least
-            gaussian = SearchDistribution(box.best, settings.narrow_spread * box.span)
+            gaussian = SearchDistribution(box.best, NARROW_SPREAD * box.span)
         else:
-            most = min(int(affordable / settings.restart_generations), settings.largest_size)
+            most = min(int(affordable / _RESTART_GENERATIONS), _LARGEST)
             self._size = size = max(min(2 * self._size, most), least)
-            gaussian = SearchDistribution(box.uniform(), settings.restart_spread * box.span)
-            scale = findings.scale(settings.scale_doubt)
-        pauses = findings.descends and not (box.constrained and findings.stalls)
-        findings.population = run = CMARun(box, gaussian, size, least, pauses)
-        run.scale, run.stops_early = scale, findings.dilates and not findings.bowl
+            gaussian = SearchDistribution(box.uniform(), RESTART_SPREAD * box.span)
+            scale = self.draw_scale(traits, SCALE_DOUBT)
+        pauses = traits.smooth if box.constrained else traits.descends
+        run = CMARun(box, gaussian, size, least, pauses)
+        run.scale = scale
+        run.stops_early = affords_dilation(box, traits) and not (box.constrained or traits.bowl)
         return run
 
-    def follow(self, run: SearchRun) -> SearchRun | None:
+    def follow(self, run: SearchRun, traits: Traits) -> SearchRun | Traits:
         """A descent finishes a paused run far sooner. If it fails, the run goes on."""
         self._lowest = min(self._lowest, run.best_value)
         if isinstance(run, CMARun) and not run.done:
             self._paused = run
-            start = run.place(run.gaussian.mean)
-            descent = descend(self.box, start, self.settings.polishing_reach, run.scale)
-            descent.allowance = self.settings.finishing_budget * self.box.dim
-            descent.initial_scaling = self.settings.polishing_scaling
+            descent = descend(self.box, run.place(run.gaussian.mean), POLISHING_REACH, run.scale)
+            descent.allowance = FINISHING_BUDGET * self.box.dim
+            descent.initial_scaling = POLISHING_SCALING
             return descent
-        if self._paused is not None and (more := self._after_descent(self._paused, run)):
-            return more
-        if self.urgent() and self._is_plain():
-            self.findings.bowl = None
-        self.findings.bowl_searched = True
-        self.findings.note(run)
-        return None
+        if self._paused is not None:
+            paused = self._paused
+            if more := self._after_descent(paused, run):
+                return more
+            if paused.stops_early:  # it has needed a dilation, or it has not
+                traits = replace(traits, sloped=True, stalls=isinstance(run, Dilation))
+        if traits.bowl and not traits.bowl_searched:
+            bowl = None if self._is_plain(traits) else traits.bowl
+            return replace(traits, bowl=bowl, bowl_searched=True)
+        return traits
 
-    def _leads(self) -> bool:
-        """After its first run in a bowl, the trend has more to gain."""
-        findings = self.findings
-        return findings.lead == self.option and not (findings.bowl and findings.bowl_searched)
-
-    def _is_plain(self) -> bool:
+    def _is_plain(self, traits: Traits) -> bool:
         """Whether its first run has led only where a descent had been already."""
-        bottom = self.findings.bottom[1] if self.findings.bottom else np.inf
-        margin = self.settings.bowl_agreement * (self.findings.first_values[0] - self._lowest)
+        bottom = traits.bottom[1] if traits.bottom else np.inf
+        margin = _BOWL_AGREEMENT * (traits.first_values[0] - self._lowest)
         return self._lowest > bottom - margin or abs(self._lowest - self._mark) < margin
 
     def _after_descent(self, paused: CMARun, descent: SearchRun) -> SearchRun | None:
@@ -96,13 +105,11 @@ class CMARestarts(Move):
         assert isinstance(descent, Local)
         if isinstance(descent, Dilation):
             finished = descent.converged and descent.best_value < paused.best_value
+        elif paused.stops_early and descent.stalls and descent.best_value < np.inf:
+            dilation = paused.dilate(descent.best)
+            dilation.coarse = self.minima.slack
+            return dilation
         else:
-            if paused.stops_early:
-                self.findings.note_slopes(descent, first=True)
-                if descent.stalls and descent.best_value < np.inf:
-                    dilation = paused.dilate(descent.best)
-                    dilation.coarse = self.findings.slack()
-                    return dilation
             finished = descent.done and descent.converged
         self._paused, paused.allowance = None, np.inf
         return None if finished else paused

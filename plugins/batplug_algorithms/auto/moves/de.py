@@ -2,31 +2,48 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from batplug import Array, Steps, get_randomiser
-from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.traits import Traits
+from batplug_algorithms.strategies.evolution import TRAILING_SCATTER, TRAILING_SPREAD
 from batplug_algorithms.strategies.runs import SearchRun
 from batplug_algorithms.strategies.shade import DifferentialEvolution, Rules
 
-_UNIFORM_SPREAD = 12**-0.5  # the standard deviation of a uniform variable, in sides
+_RULES = Rules(
+    archive=1.0,
+    first_means=(0.45, 0.8),
+    spread=0.07,
+    inertia=0.5,
+    pressure=0.7,
+    haste=2.0,
+    bounces=True,
+    tries=4,
+)
+_FIRST_SIZE = 0.3  # in roots of the evaluations left times the number of variables
+_SHRINKING_TIME = 0.95  # as a part of the budget left
+_NARROWING_TIME = 0.2  # the part of its time after which some variable must have narrowed
+_NARROWED = 0.72 * 12**-0.5  # the spread of one that has, in sides: 0.72 of a uniform variable's
 
 
 class Challenger(DifferentialEvolution):
     """A population that gives up once the rest of its budget would be better spent elsewhere.
 
     Attributes:
-        findings: If these are not set, it never gives up.
+        gives_up: Whether it ever does.
+        smooth: Whether descents reach the bottom of a basin, so that it need not.
     """
 
-    findings: Findings | None = None
+    gives_up = smooth = False
 
     def proceed(self) -> bool:
-        if self.findings and self._told >= self.size:
+        if self.gives_up and self._told >= self.size:
             members = self.x[: self.size]
             spread = members.std(axis=0)
-            if self._lost(spread) or self._beaten(self.findings, members, spread):
+            if self._lost(spread) or self._beaten(members, spread):
                 return False
         return super().proceed()
 
@@ -37,58 +54,41 @@ class Challenger(DifferentialEvolution):
         change places.
         """
         box, (begin, length) = self.box, self._clock
-        if box.search.nfev - begin <= box.settings.narrowing_time * length:
-            return False
-        return bool((spread / box.span).min() > box.settings.least_narrowing * _UNIFORM_SPREAD)
+        late = box.search.nfev - begin > _NARROWING_TIME * length
+        return late and bool((spread / box.span).min() > _NARROWED)
 
-    def _beaten(self, findings: Findings, members: Array, spread: Array) -> bool:
+    def _beaten(self, members: Array, spread: Array) -> bool:
         """Whether it is closing in on a poorer minimum, or on a smooth one that is known."""
-        values, settings = np.sort(self.f[: self.size]), self.box.settings
-        scatter, gap = values[self.size // 2] - values[0], values[0] - self.box.best_value
-        if not gap > 0 or np.median(spread) >= settings.trailing_spread:
+        box, values, middle = self.box, np.sort(self.f[: self.size]), self.box.dim // 2
+        scatter, gap = values[self.size // 2] - values[0], values[0] - box.best_value
+        if not gap > 0 or np.sort(spread)[middle] >= TRAILING_SPREAD:
             return False
-        if scatter < settings.trailing_scatter * gap:
+        if scatter < TRAILING_SCATTER * gap:
             return True
-        distance = np.hypot(spread, members.mean(axis=0) - findings.best(self.scale))
-        return findings.smooth and bool(np.median(distance) < settings.trailing_spread)
+        best = self.scale.compress(box.best) if self.scale else box.best
+        distance = np.hypot(spread, members.mean(axis=0) - best)
+        return self.smooth and bool(np.sort(distance)[middle] < TRAILING_SPREAD)
 
 
-class DERestarts(Move):
+class DE(Move):
     """L-SHADE, made greedier for small budgets, and with a screen that picks its trials."""
 
-    option = "differences"
-    follows = True
+    name, option = "DE", "differences"
 
-    def applies(self) -> bool:
+    def applies(self, traits: Traits) -> bool:
         return not self.box.search.noisy
 
-    def share(self) -> float:
-        """A population that is cut short finds nothing, so it runs only while it leads."""
-        return self.settings.lead_share * (self.findings.lead == self.option)
-
-    def begin(self) -> SearchRun:
-        box, settings = self.box, self.settings
-        wanted = int(settings.differences_size * (box.room * box.dim) ** 0.5)
-        size = min(max(wanted, self.findings.size), 2**20 // (settings.tries * box.dim) + 4)
-        rules = Rules(
-            elite=settings.elite,
-            archive=settings.archive,
-            first_means=(settings.first_factor, settings.first_crossover),
-            spread=settings.parameter_spread,
-            inertia=settings.inertia,
-            pressure=settings.pressure,
-            haste=settings.haste,
-            bounces=True,
-            tries=settings.tries,
-        )
-        end = box.search.nfev + int(settings.differences_end * box.room)
+    def begin(self, traits: Traits) -> SearchRun:
+        box = self.box
+        wanted = int(_FIRST_SIZE * (box.room * box.dim) ** 0.5)
+        size = min(max(wanted, traits.population), 2**20 // (_RULES.tries * box.dim) + 4)
+        end = box.search.nfev + int(_SHRINKING_TIME * box.room)
         steps = Steps(get_randomiser("cauchy"), box.rng)
-        run = Challenger(box, box.uniform(size), end, steps, rules)
-        run.scale = self.findings.scale(doubt=0.0)
-        if not (box.constrained or self.findings.discrete):
-            run.findings = self.findings
+        run = Challenger(box, box.uniform(size), end, steps, _RULES)
+        run.scale = self.draw_scale(traits, doubt=0.0)
+        run.gives_up, run.smooth = not (box.constrained or traits.discrete), traits.smooth
         return run
 
-    def follow(self, run: SearchRun) -> None:
-        trails = run.best_value > self.box.best_value + self.findings.slack()
-        self.findings.outdone = trails or not run.done
+    def follow(self, run: SearchRun, traits: Traits) -> Traits:
+        trails = run.best_value > self.box.best_value + self.minima.slack
+        return replace(traits, de_gave_up=trails or not run.done)

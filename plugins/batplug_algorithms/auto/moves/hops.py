@@ -7,11 +7,26 @@ from typing import NamedTuple
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.minima import Minima
 from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.hop import Look, hops, land
 from batplug_algorithms.strategies.local import Local
-from batplug_algorithms.strategies.runs import SearchRun
+from batplug_algorithms.strategies.runs import Box, SearchRun
+
+_SHORTEST = 1e-3  # the least that a short hop's step may become, in sides
+_LEAST_LONG = 0.1  # a long hop that moves less than this many sides is not tried
+_LONGER = 2.0  # what short hops are multiplied by when they lead back to the best point
+_SHORTER = 0.8  # what short hops are multiplied by when they lead elsewhere
+_SHORT_CHANCE = 0.5  # that a hop is short. It is halved while some variables have no effect
+_TOGETHER_CHANCE = 0.7  # that a long hop moves all the variables that have no effect
+_TOGETHER_OTHERS = 0.3  # how many other variables move with those, on average
+_EVERYWHERE_CHANCE = 0.5  # that any other long hop moves every variable, and not only a few
+_LOOKS = 2  # the long hops per variable from which one is chosen
+_TOGETHER_LOOKS = 10  # the long hops per variable when those without effect move together
+SHORT_HOP = 0.05  # what a draw of 1 first moves a variable by in a short hop, in sides
+LONG_HOP = 0.3  # what a draw of 1 moves a variable by in a long hop or a sweep, in sides
+SCALE_DOUBT = 0.1  # the least chance that a hop uses the even scale and not logarithms
 
 
 class Origin(NamedTuple):
@@ -51,71 +66,66 @@ class Hops(Move):
     that have no effect at the best point, such as those of a misplaced peak, hop together.
     """
 
-    option = "jumps"
+    name, option = "hops", "jumps"
     concurrent = True
 
-    def __init__(self, findings: Findings) -> None:
-        super().__init__(findings)
-        self._step = self.settings.short_hop
+    def __init__(self, box: Box, minima: Minima) -> None:
+        super().__init__(box, minima)
+        self._step = SHORT_HOP
         self._loose = np.zeros(self.box.dim, dtype=bool)
         self._origins: dict[SearchRun, Origin] = {}
 
-    def applies(self) -> bool:
+    def applies(self, traits: Traits) -> bool:
         return not self.box.search.noisy
 
-    def share(self) -> float:
-        return self.findings.hop_share
-
-    def begin(self) -> SearchRun:
-        box, findings, settings = self.box, self.findings, self.settings
-        scale = findings.scale(settings.scale_doubt)
-        base, loose = findings.best(scale), bool(self._loose.any())
-        short = box.rng.random() < settings.short_chance / (1 + loose)
-        together = loose and not short and box.rng.random() < settings.together_chance
+    def begin(self, traits: Traits) -> SearchRun:
+        box = self.box
+        scale = self.draw_scale(traits, SCALE_DOUBT)
+        base, loose = scale.compress(box.best) if scale else box.best, bool(self._loose.any())
+        short = box.rng.random() < _SHORT_CHANCE / (1 + loose)
+        together = loose and not short and box.rng.random() < _TOGETHER_CHANCE
         if short:
             points = hops(box, base, self._step, np.ones((1, box.dim)))
         else:
             points = self._long(base, together)
         run = HopLandings(
-            points, base, box.best_value, findings.slack() + 1e-9 * abs(box.best_value)
+            points, base, box.best_value, self.minima.slack + 1e-9 * abs(box.best_value)
         )
         run.scale, self._origins[run] = scale, Origin(box.best_value, short, together)
         return run
 
-    def follow(self, run: SearchRun) -> SearchRun | None:
-        box, findings, origin = self.box, self.findings, self._origins.pop(run)
+    def follow(self, run: SearchRun, traits: Traits) -> SearchRun | Traits:
+        box, origin = self.box, self._origins.pop(run)
         if isinstance(run, HopLandings):
             still_loose = origin.together and run.best_value >= origin.value and run.loose.any()
             self._loose = self._loose if origin.short or still_loose else run.loose
-            if findings.descends and run.chosen is not None:
+            if traits.descends and run.chosen is not None:
                 descent = land(box, run.chosen, run.base, run.scale)
-                descent.coarse, self._origins[descent] = findings.slack(), origin
+                descent.coarse, self._origins[descent] = self.minima.slack, origin
                 return descent
         box.search.steps.credit(0, origin.value, run.best_value)
-        back = abs(run.best_value - box.best_value) <= findings.slack()
+        back = abs(run.best_value - box.best_value) <= self.minima.slack
         if isinstance(run, Local):
-            findings.note(run)
             back = back or run.returned
         if origin.short:
-            settings = self.settings
-            step = self._step * (settings.hop_longer if back else settings.hop_shorter)
-            self._step = min(max(step, settings.shortest_hop), settings.long_hop)
-        return None
+            step = self._step * (_LONGER if back else _SHORTER)
+            self._step = min(max(step, _SHORTEST), LONG_HOP)
+        return traits
 
     def _long(self, base: Array, together: bool) -> Array:
         """Hops in every variable, or in a few each and, if `together`, in the loose ones too."""
-        box, rng, settings = self.box, self.box.rng, self.settings
-        looks = settings.together_looks if together else settings.looks
+        box, rng = self.box, self.box.rng
+        looks = _TOGETHER_LOOKS if together else _LOOKS
         count = min(looks * box.dim, 2**18 // box.dim + 1)
         if together:
-            chance = settings.together_others / box.dim
+            chance = _TOGETHER_OTHERS / box.dim
         else:
-            chance = 1.0 if rng.random() < settings.everywhere_chance else 1 / box.dim
+            chance = 1.0 if rng.random() < _EVERYWHERE_CHANCE else 1 / box.dim
         moved = rng.random((count, box.dim)) < chance
         if together:
             moved |= self._loose
         else:
             moved[np.arange(count), rng.integers(box.dim, size=count)] = True
-        points = hops(box, base, settings.long_hop, moved.astype(float))
-        far = np.abs(points - base).max(axis=1) > settings.least_long_hop
+        points = hops(box, base, LONG_HOP, moved.astype(float))
+        far = np.abs(points - base).max(axis=1) > _LEAST_LONG
         return points[far] if far.any() else points

@@ -4,75 +4,62 @@ from __future__ import annotations
 
 import numpy as np
 
-from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.descending import affords_dilation
 from batplug_algorithms.auto.move import Move
-from batplug_algorithms.auto.population import CMARun
-from batplug_algorithms.strategies.hop import hops
+from batplug_algorithms.auto.moves.hops import SHORT_HOP
+from batplug_algorithms.auto.population import NARROW_SPREAD, CMARun
+from batplug_algorithms.auto.traits import Traits
+from batplug_algorithms.strategies.hop import LANDING_REACH, hops
 from batplug_algorithms.strategies.local import Dilation
 from batplug_algorithms.strategies.runs import SearchRun
 
+_RESERVE = 0.08  # the last part of the budget, in which a dilation polishes the best point
+
 
 class Kinks(Move):
-    """It descends from the best point or, once that has been done, from a hop away from it.
+    """It descends from the best point or, once that has been done, from a hop away from it."""
 
-    Under constraints it waits until one of them has shown kinks, as the greatest of several does.
-    """
+    name, option = "kinks", "kinks"
 
-    option = "kinks"
+    _last: Dilation | None = None
+    _closed = False
 
-    def __init__(self, findings: Findings) -> None:
-        super().__init__(findings)
-        self._reserve = self.settings.kink_reserve * self.box.search.horizon
-        self._last: Dilation | None = None
-        self._closed = False
+    def applies(self, traits: Traits) -> bool:
+        return affords_dilation(self.box, traits)
 
-    def applies(self) -> bool:
-        return self.findings.may_dilate
-
-    def share(self) -> float:
-        findings = self.findings
-        if self.box.constrained:
-            return self.box.settings.share_for_constraint_kinks * self.box.kinked_constraint
-        if not (findings.stalls and findings.sloped):
-            return 0.0
-        return self.settings.bowl_kink_share if findings.bowl else self.settings.kink_share
-
-    def urgent(self) -> bool:
-        if self._closed or self.box.room >= self._reserve or not self.share():
+    def finishes(self, traits: Traits) -> bool:
+        if self._closed or not self.portion or self.box.room >= self._reserve():
             return False
-        leader = self._leader()
-        return self._last is not None or leader is None or leader.slow
+        finder = self.box.finder
+        return self._last is not None or not isinstance(finder, CMARun) or finder.slow
 
-    def begin(self) -> SearchRun | None:
-        box, findings, lowest = self.box, self.findings, self.findings.dilation
-        if lowest is not None and lowest.best_value > box.best_value + findings.slack():
+    def begin(self, traits: Traits) -> SearchRun | None:
+        box, lowest, slack = self.box, self.minima.dilation, self.minima.slack
+        if lowest is not None and lowest.best_value > box.best_value + slack:
             lowest = None
-        if self.urgent():
+        if self.finishes(traits):
             return self._close(lowest)
         if lowest is None:
-            run = Dilation(box, box.best, self.settings.landing_reach, box.span)
+            run = Dilation(box, box.best, LANDING_REACH, box.span)
         else:
-            start = hops(box, box.best, self.settings.short_hop, np.ones((1, box.dim)))[0]
-            run = Dilation(box, start, self.settings.landing_reach, box.span)
+            start = hops(box, box.best, SHORT_HOP, np.ones((1, box.dim)))[0]
+            run = Dilation(box, start, LANDING_REACH, box.span)
             run.known = box.best
-        run.coarse, run.reserve = findings.slack(), self._reserve * (box.room >= self._reserve)
+        run.coarse, run.reserve = slack, self._reserve() * (box.room >= self._reserve())
         return run
 
-    def follow(self, run: SearchRun) -> SearchRun | None:
-        self.findings.note(run)
+    def follow(self, run: SearchRun, traits: Traits) -> Traits:
         self._closed = self._closed or run is self._last
-        return None
+        return traits
+
+    def _reserve(self) -> float:
+        return _RESERVE * self.box.search.horizon
 
     def _close(self, lowest: Dilation | None) -> SearchRun | None:
         """The last descent. It builds on the run that found the best basin, to keep its shape."""
-        box, leader = self.box, self._leader()
-        run = leader.dilate(box.best) if leader else lowest
-        self._last = run = run or Dilation(box, box.best, self.settings.narrow_spread, box.span)
+        box = self.box
+        run = box.finder.dilate(box.best) if isinstance(box.finder, CMARun) else lowest
+        self._last = run = run or Dilation(box, box.best, NARROW_SPREAD, box.span)
         run.allowance, run.coarse, run.reserve = np.inf, 0.0, 0.0
         self._closed = run.done
         return None if run.done else run
-
-    def _leader(self) -> CMARun | None:
-        """The run of CMA-ES, if it has found the best point."""
-        run = self.findings.population
-        return run if run and run.best_value <= self.box.best_value else None

@@ -9,11 +9,25 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
+from batplug_algorithms.auto.descending import settle
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.auto.quadratic import count_terms, derivatives, design_matrix
+from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.runs import Box, SearchRun, measured
 
 _NEAR = np.arange(-3, 4)  # the values tried on either side of an integer's best
+_MOST_VARIABLES = 24  # beyond which there is no lattice
+_ROOM_PER_TERM = 10  # the evaluations that must be left for each coefficient
+_BEAM = 200  # the partial points that the search of the grid keeps
+_PATIENCE = 8  # the fits without a gain that end a run
+_LEAST_GAIN = 0.03  # a gain counts if it is this part of the range of the better values
+_WEIGHT_FLOOR = 0.3  # a point's weight falls with its height, in median heights, plus this
+_RIDGE = 0.01  # how strongly the quadratic is drawn to a round one
+_LEAST_CURVATURE = 0.02  # as a part of the mean
+_BATCHES = 8  # that renew all of a run's points
+_SCATTER = 0.3  # of real variables, in lengths that cost one median height
+_SPREAD = 0.15  # of a run's first points about the best one, in sides
+_LEAST_SPREAD = 0.6  # of an integer in those points, in its steps
 
 
 def lowest_on_grid(box: Box, hessian: Array, bottom: Array) -> Array:
@@ -38,9 +52,7 @@ def lowest_on_grid(box: Box, hessian: Array, bottom: Array) -> Array:
             tries = (np.rint(tries / grain) + _NEAR) * grain
         totals = costs[:, None] + curvature * (tries - wanted) ** 2
         totals[(tries < low) | (tries > high)] = np.inf
-        kept = totals.argsort(axis=None)[
-            : min(box.settings.lattice_beam, np.isfinite(totals).sum())
-        ]
+        kept = totals.argsort(axis=None)[: min(_BEAM, np.isfinite(totals).sum())]
         offsets, costs = offsets[kept // tries.shape[1]], totals.ravel()[kept]
         offsets[:, axis] = tries.ravel()[kept] - bottom[axis]
     return bottom + offsets
@@ -50,7 +62,7 @@ class Lattice(SearchRun):
     """Evaluates the grid points that the quadratic favours, keeps the best, and fits it again."""
 
     def __init__(self, box: Box, first: Array) -> None:
-        self.box, self._settings, self._next = box, box.settings, first
+        self.box, self._next = box, first
         self._size = len(first)
         self._points, self._values = first[:0], np.empty(0)
         self._least = self._median = np.inf
@@ -69,13 +81,13 @@ class Lattice(SearchRun):
             return
         least, median = self._values.item(0), self._values.item(len(kept) // 2)
         gain = max(3 * (self._least - least), self._median - median)
-        stale = gain < self._settings.lattice_gain * (median - least)
+        stale = gain < _LEAST_GAIN * (median - least)
         self._least, self._median, self._idle = least, median, stale * (self._idle + 1)
         try:
             self._next = self._choose(*self._fit())
         except np.linalg.LinAlgError:
             self._next = self._next[:0]
-        self.done = self._idle > self._settings.lattice_patience or not len(self._next)
+        self.done = self._idle > _PATIENCE or not len(self._next)
 
     def _fit(self) -> tuple[Array, Array]:
         """The Hessian and the bottom, fitted in coordinates in which the points form a ball."""
@@ -87,15 +99,15 @@ class Lattice(SearchRun):
         design = design_matrix(u, pairs)
         # Low points count for more, and chance weights make each fit suggest other points.
         weights = np.sqrt(box.rng.standard_exponential(len(points)))
-        weights /= heights + self._settings.lattice_floor
+        weights /= heights + _WEIGHT_FLOOR
         # What the points leave open, such as the curvature in a binary variable, is taken as round.
         prior = np.concatenate([np.zeros(1 + dim), (i == j) / dim])
         weighted = design * weights
-        normal = weighted @ weighted.T + self._settings.lattice_ridge * np.eye(len(design))
+        normal = weighted @ weighted.T + _RIDGE * np.eye(len(design))
         fitted = prior + np.linalg.solve(normal, weighted @ ((heights - prior @ design) * weights))
         gradient, hessian = derivatives(fitted, pairs, dim)
         curvatures, directions = np.linalg.eigh(hessian)
-        least = self._settings.least_lattice_curvature * np.abs(curvatures).mean()
+        least = _LEAST_CURVATURE * np.abs(curvatures).mean()
         curvatures = np.maximum(curvatures, least)
         slope = gradient + hessian @ u[:, 0]
         bottom = points[0] - root @ directions @ (slope @ directions / curvatures)
@@ -104,40 +116,36 @@ class Lattice(SearchRun):
 
     def _choose(self, hessian: Array, bottom: Array) -> Array:
         """Half of the lowest points. Their reals are scattered, so that their effect stays seen."""
-        box, count = self.box, max(self._size // self._settings.lattice_batches, 3)
+        box, count = self.box, max(self._size // _BATCHES, 3)
         points = box.rng.permutation(lowest_on_grid(box, hessian, bottom)[: 2 * count])[:count]
         if len(box.real):
             scatter = np.linalg.cholesky(np.linalg.inv(hessian[np.ix_(box.real, box.real)]))
             normal = box.rng.standard_normal((len(points), len(box.real)))
-            points[:, box.real] += self._settings.lattice_scatter * normal @ scatter.T
+            points[:, box.real] += _SCATTER * normal @ scatter.T
         return points if np.isfinite(points).all() else points[:0]
 
 
 class Lattices(Move):
     """Its runs begin in turn from the whole box and from around the best point."""
 
-    option = "lattice"
+    name = option = "lattice"
     _around_best = False
 
-    def applies(self) -> bool:
-        box, needed = self.box, self.settings.lattice_room * count_terms(self.box.dim)
-        affordable = box.dim <= self.settings.most_for_a_lattice and box.room >= needed
+    def applies(self, traits: Traits) -> bool:
+        box, needed = self.box, _ROOM_PER_TERM * count_terms(self.box.dim)
+        affordable = box.dim <= _MOST_VARIABLES and box.room >= needed
         ordered = len(box.integer) > 1 and not box.unordered.any()
         return ordered and affordable and not (box.search.noisy or box.constrained)
 
-    def share(self) -> float:
-        settings = self.settings
-        return settings.discrete_lattice_share if self.findings.discrete else settings.lattice_share
-
-    def begin(self) -> SearchRun:
+    def begin(self, traits: Traits) -> SearchRun:
         box, count = self.box, 2 * count_terms(self.box.dim)
         first = box.uniform(count)
         if self._around_best:
-            least = self.settings.least_lattice_spread * box.grain
-            spread = np.maximum(self.settings.lattice_spread * box.span, least)
+            least = _LEAST_SPREAD * box.grain
+            spread = np.maximum(_SPREAD * box.span, least)
             first = box.reflect(box.best + spread * box.rng.standard_normal(first.shape))
         self._around_best = not self._around_best
         return Lattice(box, first)
 
-    def follow(self, run: SearchRun) -> SearchRun | None:
-        return self.findings.settle(run) if isinstance(run, Lattice) else None
+    def follow(self, run: SearchRun, traits: Traits) -> SearchRun | Traits:
+        return settle(self.box, traits, run)

@@ -5,9 +5,18 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.descending import settle
+from batplug_algorithms.auto.minima import Minima
 from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.runs import Box, SearchRun, along_axes, measured
+
+_MOST_STEPS = 400  # that one survey tries
+_CORE = 14  # the steps whose every combination is worked out under constraints
+_WALK = 6  # the points per integer in one walk
+_WALK_BATCH = 16  # the most of a walk's points at once, unless more are wanted
+_THIRD_STEP = 0.5  # the chance that a third integer steps with two others
+_FOURTH_STEP = 0.2  # the chance that a fourth integer steps with those
 
 
 class NeighbourSteps(SearchRun):
@@ -24,7 +33,7 @@ class NeighbourSteps(SearchRun):
         axes = np.tile(steps[:, 0], 2)
         moves = box.grain[axes] * np.concatenate([steps[:, 1], -steps[:, 1]])
         inside = (base[axes] + moves > box.low[axes]) & (base[axes] + moves < box.high[axes])
-        most = min(box.settings.most_steps, 2**20 // box.dim)
+        most = min(_MOST_STEPS, 2**20 // box.dim)
         chosen = box.rng.permutation(np.flatnonzero(inside))[:most]
         self._axes, self._moves = axes[chosen], moves[chosen]
         self._combinations: list[Array] = []
@@ -66,9 +75,7 @@ class NeighbourSteps(SearchRun):
         uses, found = np.vstack([*rows, *once, np.ones(len(costs))]), []
         room = np.append(-table[0, 1:] / sizes[1:], np.ones(len(once)))
         for most in (len(costs), 3):
-            steps = _select(
-                costs, uses, np.append(room, most), usable, self.box.settings.core_steps
-            )
+            steps = _select(costs, uses, np.append(room, most), usable, _CORE)
             if steps is not None and steps.sum() > 1:
                 found.append(steps)
             if steps is not None and steps.sum() <= 3:
@@ -110,10 +117,10 @@ class Shuffle(SearchRun):
 
     def ask(self) -> Array:
         box, rng, whole = self.box, self.box.rng, self.box.integer
-        count = max(min(len(whole), box.settings.shuffle_batch), box.search.width // 2, 4)
+        count = max(min(len(whole), _WALK_BATCH), box.search.width // 2, 4)
         points, rows = np.tile(self.base, (count, 1)), np.arange(count)
         axes, u = whole[rng.integers(len(whole), size=(4, count))], rng.random((4, count))
-        chances = np.c_[[1, 1, box.settings.third_step_chance, box.settings.fourth_step_chance]]
+        chances = np.c_[[1, 1, _THIRD_STEP, _FOURTH_STEP]]
         moves = box.grain[axes] * np.sign(u - 0.5) * (2 * np.abs(u - 0.5) < chances)
         there = self.base[axes] + moves
         inside = (there > box.low[axes]) & (there < box.high[axes])
@@ -140,31 +147,25 @@ class Shuffle(SearchRun):
 
 
 class Neighbours(Move):
-    option = "neighbours"
+    """It surveys the steps from each new best point, and otherwise walks among its neighbours."""
 
-    def __init__(self, findings: Findings) -> None:
-        super().__init__(findings)
+    name = option = "neighbours"
+
+    def __init__(self, box: Box, minima: Minima) -> None:
+        super().__init__(box, minima)
         self._surveyed = np.empty(0)  # the integers of the last survey's base
 
-    def applies(self) -> bool:
+    def applies(self, traits: Traits) -> bool:
         return len(self.box.integer) > 0 and not self.box.search.noisy
 
-    def share(self) -> float:
-        settings = self.settings
-        return (
-            settings.small_budget_neighbour_share
-            if self.findings.small_budget
-            else settings.neighbour_share
-        )
-
-    def begin(self) -> SearchRun:
+    def begin(self, traits: Traits) -> SearchRun:
         box = self.box
         if not np.array_equal(box.best[box.integer], self._surveyed):
             self._surveyed = box.best[box.integer]
             return NeighbourSteps(box, box.best)
         run = Shuffle(box, box.best, box.best_value)
-        run.allowance = self.settings.shuffle_points * len(box.integer)
+        run.allowance = _WALK * len(box.integer)
         return run
 
-    def follow(self, run: SearchRun) -> SearchRun | None:
-        return self.findings.settle(run) if isinstance(run, NeighbourSteps | Shuffle) else None
+    def follow(self, run: SearchRun, traits: Traits) -> SearchRun | Traits:
+        return settle(self.box, traits, run)

@@ -7,13 +7,18 @@ from collections import deque
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.descending import FIRST_REACH, prefers_model
+from batplug_algorithms.auto.minima import Minima
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.auto.moves.neighbours import NeighbourSteps
+from batplug_algorithms.auto.moves.surrogate import surveyed
+from batplug_algorithms.auto.traits import SMALL_BUDGET, Traits
 from batplug_algorithms.strategies.local import descend
-from batplug_algorithms.strategies.runs import SearchRun
+from batplug_algorithms.strategies.runs import Box, SearchRun
 
 _MOST_TRIED = 1000
+_OPENING_PART = 0.7  # of a small budget, or of as many evaluations, that opens with the options
+_STEPS = 3  # the evaluations of a descent from an option, for each real variable and one more
 
 
 class Rivals(NeighbourSteps):
@@ -30,44 +35,43 @@ class Rivals(NeighbourSteps):
         super().tell(samples, values, table)
 
 
-class OptionDescents(Move):
+class Options(Move):
     """Surveys the options, and descends briefly from the lowest that has had no descent yet."""
 
-    option = "neighbours"
+    name, option = "options", "neighbours"
 
-    def __init__(self, findings: Findings) -> None:
-        super().__init__(findings)
+    def __init__(self, box: Box, minima: Minima) -> None:
+        super().__init__(box, minima)
         self._tried: deque[bytes] = deque(maxlen=_MOST_TRIED)
         self._exhausted = b""  # the whole numbers of a point whose every rival has been tried
 
-    def applies(self) -> bool:
-        search, findings = self.box.search, self.findings
-        options = search.unordered is not None or len(search.bits) > 0
-        return options and findings.descends and not findings.surveyed
-
-    def urgent(self) -> bool:
+    def applies(self, traits: Traits) -> bool:
         search = self.box.search
-        budget = min(search.horizon, self.settings.small_budget * search.dim)
-        return self._open() and search.nfev < self.settings.options_part * budget
+        options = search.unordered is not None or len(search.bits) > 0
+        return options and traits.descends and not surveyed(self.box)
 
-    def begin(self) -> SearchRun | None:
+    def probes(self, traits: Traits) -> bool:
+        search = self.box.search
+        budget = min(search.horizon, SMALL_BUDGET * search.dim)
+        return self._open() and search.nfev < _OPENING_PART * budget
+
+    def begin(self, traits: Traits) -> SearchRun | None:
         return Rivals(self.box, self.box.best) if self._open() else None
 
-    def follow(self, run: SearchRun) -> SearchRun | None:
-        box, findings = self.box, self.findings
+    def follow(self, run: SearchRun, traits: Traits) -> SearchRun | Traits:
+        box = self.box
         if not isinstance(run, Rivals):
-            findings.note(run)
-            return None
+            return traits
         assert run.points is not None
         for point in run.points[run.values.argsort(kind="stable")]:
             if (name := self._name(point)) not in self._tried:
                 self._tried.append(name)
-                descent = descend(box, point, self.settings.first_reach, model=findings.models)
-                descent.allowance = self.settings.option_steps * (len(box.real) + 1)
-                descent.coarse = findings.slack()
+                descent = descend(box, point, FIRST_REACH, model=prefers_model(box, traits))
+                descent.allowance = _STEPS * (len(box.real) + 1)
+                descent.coarse = self.minima.slack
                 return descent
         self._exhausted = self._name(run.base)
-        return None
+        return traits
 
     def _open(self) -> bool:
         return self._name(self.box.best) != self._exhausted

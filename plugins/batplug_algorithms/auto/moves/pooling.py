@@ -11,11 +11,22 @@ from collections import deque
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.minima import Minima
 from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.moves.cma import RESTART_SPREAD
+from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.evolution import Evolution
 from batplug_algorithms.strategies.gaussian import SearchDistribution
 from batplug_algorithms.strategies.runs import Box, SearchRun, measured
+
+_FIRST_SIZE = 3  # of the population, in multiples of the usual one
+_SIGNAL = 1.2  # noise holds a run back if its quartiles differ by under this many times it
+_WIDENING = 1.4  # what the spread of a run that is held back is multiplied by
+_LEAST_GENERATIONS = 25  # its population grows too, while this many generations are left
+_ADVANCE = 1.5  # the average begins anew once the values fall by this many times the noise
+_RATE = 0.15  # the weight of a generation in how often the run is held back
+_FREE = 0.02  # a run counts as free of noise if it is held back less often than this
+_WARM_UP = 0.4  # the earlier part of its means, which the average leaves out
 
 
 class Pooled(Evolution):
@@ -63,46 +74,46 @@ class Pooled(Evolution):
         noise = min(float(np.mean(self._gaps)), 3 * max(list(self._gaps)[-2:]))
         self.level = float(np.median(self._draws))
         signal = values[3 * len(values) // 4] - values[len(values) // 4]
-        settings = self.box.settings
-        held = signal < settings.pooling_signal * noise
-        self._held += settings.pooling_rate * (held - self._held)
+        held = signal < _SIGNAL * noise
+        self._held += _RATE * (held - self._held)
         if held:
-            self.gaussian.sigma *= settings.pooling_growth
-            self.size += self.size < self.box.room // settings.pooling_generations
-        advanced = self.level < self._plateau - settings.pooling_advance * noise
-        if advanced or self._held < settings.pooling_free:
+            self.gaussian.sigma *= _WIDENING
+            self.size += self.size < self.box.room // _LEAST_GENERATIONS
+        advanced = self.level < self._plateau - _ADVANCE * noise
+        if advanced or self._held < _FREE:
             self._plateau = self.level
             self._means.clear()
         self._means.append(self.gaussian.mean)
 
     def settled(self) -> bool:
-        return self._held < self.box.settings.pooling_free and self._converged()
+        return self._held < _FREE and self._converged()
 
     def centre(self) -> Array:
         """Where the evidence puts the minimum."""
-        skipped = int(len(self._means) * self.box.settings.pooling_warm_up)
+        skipped = int(len(self._means) * _WARM_UP)
         means = list(self._means)[skipped:] or [self.gaussian.mean]
         return self.place(np.mean(means, axis=0))
 
 
 class Pooling(Move):
-    option = "strategy"
+    """Each run after the first begins at a new point, with twice the population."""
 
-    def __init__(self, findings: Findings) -> None:
-        super().__init__(findings)
-        self._size = max(self.settings.pooling_size * findings.size, self.box.search.width)
+    name, option = "pooling", "strategy"
+
+    def __init__(self, box: Box, minima: Minima) -> None:
+        super().__init__(box, minima)
+        self._size = 0
         self._runs: list[Pooled] = []  # the best that has ended, and the one under way
 
-    def applies(self) -> bool:
+    def applies(self, traits: Traits) -> bool:
         return self.box.search.noisy
 
-    def begin(self) -> SearchRun:
+    def begin(self, traits: Traits) -> SearchRun:
         box = self.box
+        self._size = self._size or max(_FIRST_SIZE * traits.population, box.search.width)
         self._size *= 2 if self._runs and self._size < 512 else 1
         mean = box.uniform() if self._runs else box.best
-        run = Pooled(
-            box, SearchDistribution(mean, self.settings.restart_spread * box.span), self._size
-        )
+        run = Pooled(box, SearchDistribution(mean, RESTART_SPREAD * box.span), self._size)
         self._runs = [*sorted(self._runs, key=lambda each: each.level)[:1], run]
         return run
 

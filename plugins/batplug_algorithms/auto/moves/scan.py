@@ -6,16 +6,28 @@ otherwise split the interval in which a new best would need the least curvature.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.minima import Minima
 from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.runs import Box, SearchRun, along_axes, measured
 
 _SPARE_ROUNDS = 4  # for the test, the joined points and a last descent
+_MOST, _FEW_ROUNDS = 0.5, 250
+_LEAST_BUDGET = 40  # evaluations per variable
+_AGREEMENT = 1e-6  # a variable is separable if its effects at two points agree within this part
+_MOST_ROUNDS = 250  # the points on one line
+_PLAIN_PATIENCE = 30  # the points without a gain that end a line with at most one dip
+_RUGGED_PATIENCE = 100  # the points without a gain that end any other line
+_LEAST_GAIN = 1e-4  # a gain counts if it is this part of the line's mean height
+_DEPTH = 1e-3  # how far below the best a line is split to find, in median heights
+_LEAST_PROMISE = 1e-5  # how far below the best a parabola must promise to go, in median heights
+_SPLITTING_PERIOD = 4  # in one round of this many, lines are split whatever a parabola promises
 
 
 class Scan(SearchRun):
@@ -63,11 +75,13 @@ class Scan(SearchRun):
     def _test(self, at_other: float, there: Array, back: Array) -> None:
         """Keep the variables whose change has the same effect at two far-apart points."""
         here, far = there - self.value, at_other - back
-        allowed = self.box.settings.scan_agreement * np.abs(here) + 1e-13 * abs(at_other)
+        allowed = _AGREEMENT * np.abs(here) + 1e-13 * abs(at_other)
         same = (np.abs(here - far) <= allowed) & (here != 0) & measured(there) & measured(back)
         self._axes = self.tested[same]
         self.separable = len(self._axes)
         self.done = not self.separable
+        if self.separable < _MOST * len(self.tested):
+            self._rounds = min(self._rounds, _FEW_ROUNDS)
         self._positions = np.column_stack([self._base, self._other])[self._axes]
         self._rises = np.column_stack([np.zeros_like(here), here])[same]
         self._waited = np.zeros(self.separable)
@@ -76,8 +90,8 @@ class Scan(SearchRun):
     def _record(self, values: Array) -> None:
         """Add a point to each line, and drop the lines that have stopped giving."""
         rises = np.where(measured(values), values - self.value, self._rises.max(axis=1))
-        least, settings = self._rises.min(axis=1), self.box.settings
-        gained = least - rises > settings.scan_gain * (self._rises.mean(axis=1) - least)
+        least = self._rises.min(axis=1)
+        gained = least - rises > _LEAST_GAIN * (self._rises.mean(axis=1) - least)
         waited = np.where(gained, 0, self._waited + 1)
         x, f = np.column_stack([self._positions, self._next]), np.column_stack([self._rises, rises])
         rows, order = np.arange(len(x)), x.argsort(axis=1)
@@ -87,7 +101,7 @@ class Scan(SearchRun):
         self._round += 1
 
         dips = ((f[:, 1:-1] < f[:, :-2]) & (f[:, 1:-1] < f[:, 2:])).sum(axis=1)
-        keep = waited < np.where(dips > 1, settings.rugged_patience, settings.plain_patience)
+        keep = waited < np.where(dips > 1, _RUGGED_PATIENCE, _PLAIN_PATIENCE)
         keep &= np.diff(x).max(axis=1) > self.box.grain[self._axes] / 2
         keep &= self._round < self._rounds
         self._axes, self._waited = self._axes[keep], waited[keep]
@@ -96,16 +110,16 @@ class Scan(SearchRun):
 
     def _choose(self) -> Array:
         """The next position on each line."""
-        x, rows, settings = self._positions, np.arange(len(self._axes)), self.box.settings
+        x, rows = self._positions, np.arange(len(self._axes))
         f = self._rises - self._rises.min(axis=1, keepdims=True)
         f /= np.sort(f)[:, f.shape[1] // 2, None] + 1e-300 * f.max(axis=1, keepdims=True)
         gaps = np.diff(x)
-        depth = np.sqrt(f + settings.scan_depth)
+        depth = np.sqrt(f + _DEPTH)
         ease = gaps / (depth[:, 1:] + depth[:, :-1])
         ease[gaps <= self.box.grain[self._axes, None] / 2] = 0
         easiest = ease.argmax(axis=1)
         split = x[rows, easiest] + gaps[rows, easiest] / 2
-        if self._round % settings.splitting_period == 0:
+        if self._round % _SPLITTING_PERIOD == 0:
             return split
 
         slopes = np.diff(f) / gaps
@@ -116,39 +130,36 @@ class Scan(SearchRun):
         bottom[~((slopes[:, :-1] < 0) & (slopes[:, 1:] > 0) & np.isfinite(bottom))] = np.inf
         deepest = bottom.argmin(axis=1)
         vertex = x[rows, deepest + 1] + offset[rows, deepest]
-        return np.where(bottom[rows, deepest] < -settings.scan_promise, vertex, split)
+        return np.where(bottom[rows, deepest] < -_LEAST_PROMISE, vertex, split)
 
 
 class Scans(Move):
     """Where all lines at once would fill too much memory, it scans them in groups."""
 
-    option = "scan"
+    name = option = "scan"
 
-    def __init__(self, findings: Findings) -> None:
-        super().__init__(findings)
+    def __init__(self, box: Box, minima: Minima) -> None:
+        super().__init__(box, minima)
         self._left = np.arange(self.box.dim)  # the variables that are still to be scanned
         self._separable = 0
 
-    def applies(self) -> bool:
+    def applies(self, traits: Traits) -> bool:
         box = self.box
-        roomy = box.room > self.settings.scan_budget * box.dim
+        roomy = box.room > _LEAST_BUDGET * box.dim
         return roomy and not (box.search.noisy or box.constrained)
 
-    def share(self) -> float:
-        return 0.0
-
-    def urgent(self) -> bool:
+    def probes(self, traits: Traits) -> bool:
         return len(self._left) > 0
 
-    def begin(self) -> SearchRun | None:
-        if not (self.urgent() and measured(self.box.best_value)):
+    def begin(self, traits: Traits) -> SearchRun | None:
+        if not (self.probes(traits) and measured(self.box.best_value)):
             self._left = self._left[:0]
             return None
-        rounds = min(self.settings.scan_rounds, self.box.room // len(self._left) - _SPARE_ROUNDS)
+        rounds = min(_MOST_ROUNDS, self.box.room // len(self._left) - _SPARE_ROUNDS)
         return Scan(self.box, self._left[: 2**20 // self.box.dim + 1], rounds)
 
-    def follow(self, run: SearchRun) -> None:
+    def follow(self, run: SearchRun, traits: Traits) -> Traits:
         assert isinstance(run, Scan)
         self._left = self._left[len(run.tested) :] if run.separable else self._left[:0]
         self._separable += run.separable
-        self.findings.separable = self._separable == self.box.dim
+        return replace(traits, separable=self._separable == self.box.dim)

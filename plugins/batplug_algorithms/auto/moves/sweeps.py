@@ -5,10 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.minima import Minima
 from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.moves.hops import LONG_HOP, SCALE_DOUBT
+from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.hop import hops, land
 from batplug_algorithms.strategies.runs import Box, SearchRun
+
+_FIRST_HOPS = 10  # with which a sweep begins
+_MOST_HOPS = 60  # beyond which it stops doubling them
+_RESOLVED = 0.15  # it stops earlier if less than this part of its points are dips
+_PLAIN_WEIGHT = 0.35  # what a variable's chance of a sweep is multiplied by if its line is plain
 
 
 class Sweep(SearchRun):
@@ -25,9 +32,9 @@ class Sweep(SearchRun):
         self.dips = self._points[:0]
 
     def ask(self) -> Array:
-        moved = np.zeros((max(self.box.settings.first_sweep, len(self._values)), self.box.dim))
+        moved = np.zeros((max(_FIRST_HOPS, len(self._values)), self.box.dim))
         moved[:, self.axis] = 1.0
-        return hops(self.box, self.base, self.box.settings.long_hop, moved)
+        return hops(self.box, self.base, LONG_HOP, moved)
 
     def tell(self, samples: Array, values: Array, table: Array | None) -> None:
         self._points = np.vstack([self._points, samples])
@@ -36,47 +43,41 @@ class Sweep(SearchRun):
         line = np.concatenate([[np.inf], self._values[order], [np.inf]])
         dips = order[(line[1:-1] < line[:-2]) & (line[1:-1] < line[2:]) & (order > 0)]
         self.dips = self._points[dips[self._values[dips].argsort()]]
-        resolved = len(dips) < self.box.settings.resolved_dips * len(order)
-        long = len(self._values) > self.box.settings.longest_sweep
+        resolved = len(dips) < _RESOLVED * len(order)
+        long = len(self._values) > _MOST_HOPS
         self.done = resolved or long or values.min() < self.value
 
 
 class Sweeps(Move):
     """A descent starts from the lowest other dip. Variables whose lines are plain get few turns."""
 
-    option = "jumps"
+    name, option = "sweeps", "jumps"
     concurrent = True
 
-    def __init__(self, findings: Findings) -> None:
-        super().__init__(findings)
+    def __init__(self, box: Box, minima: Minima) -> None:
+        super().__init__(box, minima)
         self._weights = np.ones(self.box.dim)
-        self._appeal = 1.0  # of all the variables together
 
-    def applies(self) -> bool:
+    def applies(self, traits: Traits) -> bool:
         return not self.box.search.noisy
 
-    def share(self) -> float:
-        return self.settings.sweep_part * self._appeal * self.findings.hop_share
-
-    def begin(self) -> SearchRun:
-        box, scale = self.box, self.findings.scale(self.settings.scale_doubt)
+    def begin(self, traits: Traits) -> SearchRun:
+        box, scale = self.box, self.draw_scale(traits, SCALE_DOUBT)
         axis = int((self._weights / box.rng.standard_exponential(box.dim)).argmax())
-        run = Sweep(box, self.findings.best(scale), box.best_value, axis)
+        run = Sweep(box, scale.compress(box.best) if scale else box.best, box.best_value, axis)
         run.scale = scale
         return run
 
-    def follow(self, run: SearchRun) -> SearchRun | None:
-        findings = self.findings
+    def follow(self, run: SearchRun, traits: Traits) -> SearchRun | Traits:
         if not isinstance(run, Sweep):
-            findings.note(run)
-            return None
+            return traits
         self.box.search.steps.credit(0, run.value, run.best_value)
         rugged = len(run.dips) > 1 or run.best_value < run.value
-        faded = max(self.settings.plain_weight * self._weights[run.axis], 1e-4)
+        faded = max(_PLAIN_WEIGHT * self._weights[run.axis], 1e-4)
         self._weights[run.axis] = 1.0 if rugged else faded
-        self._appeal = float(self._weights.mean()) ** 0.5
-        if not (findings.descends and len(run.dips)):
-            return None
+        self.appeal = float(self._weights.mean()) ** 0.5
+        if not (traits.descends and len(run.dips)):
+            return traits
         descent = land(self.box, run.dips[0], run.base, run.scale)
-        descent.coarse = findings.slack()
+        descent.coarse = self.minima.slack
         return descent

@@ -2,16 +2,38 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from batplug import Array
-from batplug_algorithms.auto.findings import Findings
+from batplug_algorithms.auto.descending import FINISHING_BUDGET, NEARBY_REACH, OPENING_STEPS
+from batplug_algorithms.auto.minima import Minima
 from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.moves.surrogate import surveyed
 from batplug_algorithms.auto.quadratic import Pairs, count_terms, derivatives, design_matrix
+from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.local import Local, descend
 from batplug_algorithms.strategies.runs import Box, SearchRun, measured
 
 _MOST_ENTRIES = 4_000_000  # of the design matrix
+_IDLE_APPEAL = 0.025  # of a trend that has stopped finding lower points
+_MOST_TERMS = 600  # coefficients of the quadratic
+_ROOM_PER_TERM = 12  # the evaluations that must be left for each coefficient
+_ROOM_ON_TRUST = 100  # those for each cross term, before the trend has shown any gain
+_TURN = 10  # the evaluations per coefficient in one turn, or twice that without cross terms
+_LONGEST_TURN = 0.33  # as a part of the budget left
+_POINTS_PER_TERM = 40  # that it remembers
+_FIRST_SPREAD = 0.25  # of the samples, in sides
+_RISE = 2.0  # later samples spread until the quadratic rises by this many times the scatter
+_LEAST_SPREAD = 0.005  # in sides
+_REACH = 0.2  # the greatest spread and the longest step, in sides
+_LEAST_CURVATURE = 0.01  # as a part of the greatest
+_WEIGHTING = 1.5  # a point's weight falls as this power of its height
+_LEAST_USABLE = 0.7  # it ends if a smaller part of its samples has values
+_LEAST_EXPLAINED = 0.35  # it ends if the quadratic explains a smaller part of the variance
+_LEAST_BOWL_GAIN = 0.3  # a bowl's bottom beats the first descent by this many times the scatter
+_SURELY_EXPLAINED = 0.8  # any gain is enough if the quadratic explains this part of the variance
 
 
 class Trend(SearchRun):
@@ -29,19 +51,19 @@ class Trend(SearchRun):
     """
 
     def __init__(self, box: Box) -> None:
-        self.box, self._settings, dim = box, box.settings, box.dim
+        self.box, dim = box, box.dim
         self._pairs: Pairs = np.diag_indices(dim)
         self.terms = 1 + 2 * dim
-        affordable = min(box.settings.most_terms, box.room / box.settings.room_per_term)
+        affordable = min(_MOST_TERMS, box.room / _ROOM_PER_TERM)
         self.done = self.terms > affordable or not measured(box.best_value)
         self.centre, self.scatter, self.explained = box.best, 0.0, 0.0
-        self.axes = box.settings.first_trend_spread * np.eye(0 if self.done else dim)
+        self.axes = _FIRST_SPREAD * np.eye(0 if self.done else dim)
         self._points, self._values = np.empty((0, dim)), np.empty(0)
 
     def complete(self, room_per_term: int) -> bool:
         """Add the cross terms if the budget has room for them, and say whether it has them."""
         terms = count_terms(self.box.dim)
-        if terms <= min(self._settings.most_terms, self.box.room / room_per_term):
+        if terms <= min(_MOST_TERMS, self.box.room / room_per_term):
             self._pairs, self.terms = np.triu_indices(self.box.dim), terms
         return self.terms == terms
 
@@ -53,21 +75,21 @@ class Trend(SearchRun):
         return box.reflect(points)
 
     def tell(self, points: Array, values: Array, table: Array | None) -> None:
-        usable, settings = measured(values), self._settings
-        kept = min(settings.trend_points * self.terms, _MOST_ENTRIES // self.terms)
+        usable = measured(values)
+        kept = min(_POINTS_PER_TERM * self.terms, _MOST_ENTRIES // self.terms)
         self._points = np.vstack([self._points, points[usable]])[-kept:]
         self._values = np.concatenate([self._values, values[usable]])[-kept:]
         try:
-            self.done = usable.mean() < settings.least_usable or not self._follow(*self._fit())
+            self.done = usable.mean() < _LEAST_USABLE or not self._follow(*self._fit())
         except np.linalg.LinAlgError:
             self.done = True
-        self.done = self.done or self.explained < settings.least_explained
+        self.done = self.done or self.explained < _LEAST_EXPLAINED
 
     def _fit(self) -> tuple[Array, Array, float]:
         """The gradient at the centre, the Hessian, and the scatter of the low points about them."""
         design = design_matrix((self._points - self.centre).T.copy(), self._pairs)
         heights = self._values - self._values.min()
-        unit, power = np.median(heights), self._settings.trend_weighting
+        unit, power = np.median(heights), _WEIGHTING
         heights /= unit
         # High points count for less: first by their values, then, free of noise, by the fit.
         weights = (heights + 1) ** -power
@@ -90,82 +112,73 @@ class Trend(SearchRun):
 
     def _follow(self, gradient: Array, hessian: Array, scatter: float) -> bool:
         """Move the centre towards the bottom and reshape the samples, if the fit allows it."""
-        box, settings = self.box, self._settings
+        box = self.box
         curvatures, directions = np.linalg.eigh(hessian)
-        least = settings.least_trend_curvature * np.abs(curvatures).max()
+        least = _LEAST_CURVATURE * np.abs(curvatures).max()
         curvatures = np.maximum(curvatures, least)
         step = -directions @ (gradient @ directions / curvatures)
-        spreads = np.sqrt(2 * settings.trend_rise * scatter / box.dim / curvatures)
+        spreads = np.sqrt(2 * _RISE * scatter / box.dim / curvatures)
         if not np.isfinite(step + spreads).all():
             return False
-        step /= max(1.0, np.abs(step).max() / settings.trend_reach)
+        step /= max(1.0, np.abs(step).max() / _REACH)
         self.centre = np.clip(self.centre + step, box.low, box.high)
-        self.axes = (
-            directions * np.clip(spreads, settings.least_trend_spread, settings.trend_reach)
-        ).T
+        self.axes = (directions * np.clip(spreads, _LEAST_SPREAD, _REACH)).T
         return True
 
 
 class Trends(Move):
     """The values follow a bowl if it leads well below the first descent. It goes on only if so."""
 
-    option = "trend"
-    follows = True
+    name = option = "trend"
 
-    def __init__(self, findings: Findings) -> None:
-        super().__init__(findings)
+    def __init__(self, box: Box, minima: Minima) -> None:
+        super().__init__(box, minima)
         self._trend: Trend | None = None
         self._opening = True
         self._mark = np.inf  # the best value before it began
-        self._pays = False
 
-    def applies(self) -> bool:
-        box, findings = self.box, self.findings
-        return not (box.constrained or box.search.noisy or findings.discrete or findings.surveyed)
+    def applies(self, traits: Traits) -> bool:
+        box = self.box
+        return not (box.constrained or box.search.noisy or traits.discrete or surveyed(box))
 
-    def share(self) -> float:
-        if not self.findings.bowl:
-            return 0.0
-        return self.settings.trend_share if self._pays else self.settings.idle_trend_share
-
-    def urgent(self) -> bool:
+    def probes(self, traits: Traits) -> bool:
         return self._opening
 
-    def begin(self) -> SearchRun | None:
+    def begin(self, traits: Traits) -> SearchRun | None:
+        if not traits.descended:
+            return None
         if self._trend is None:
             self._trend, self._mark = Trend(self.box), self.box.best_value
-        trend, settings = self._trend, self.settings
-        if trend.done or self.findings.separable or self.findings.magnitudes:
+        trend = self._trend
+        if trend.done or traits.separable or traits.magnitudes:
             self._opening = False
             return None
-        complete = trend.complete(
-            settings.room_on_trust if self._opening else settings.room_per_term
-        )
-        turn = settings.trend_turn * trend.terms * (1 if complete else 2)
-        trend.allowance = min(turn, settings.trend_part * self.box.room)
+        complete = trend.complete(_ROOM_ON_TRUST if self._opening else _ROOM_PER_TERM)
+        turn = _TURN * trend.terms * (1 if complete else 2)
+        trend.allowance = min(turn, _LONGEST_TURN * self.box.room)
         return trend
 
-    def follow(self, run: SearchRun) -> SearchRun | None:
-        findings, trend, settings = self.findings, self._trend, self.settings
+    def follow(self, run: SearchRun, traits: Traits) -> SearchRun | Traits:
+        trend = self._trend
         assert trend is not None
         if isinstance(run, Local):
-            findings.note(run)
             trend.done = self._opening and run.returned  # the bowl is only a basin that is known
-        elif findings.descends and not run.done:
-            descent = descend(self.box, trend.centre, settings.nearby_reach)
-            steps = settings.opening_steps if self._opening else settings.finishing_budget
+        elif traits.descends and not run.done:
+            descent = descend(self.box, trend.centre, NEARBY_REACH)
+            steps = OPENING_STEPS if self._opening else FINISHING_BUDGET
             descent.allowance = steps * self.box.dim
-            descent.known = findings.bottom[0] if findings.bottom else None
-            descent.coarse = findings.slack()
+            descent.known = traits.bottom[0] if traits.bottom else None
+            descent.coarse = self.minima.slack
             return descent
         gain = self._mark - min(run.best_value, trend.best_value)
-        self._pays = gain > 0 and not len(self.box.integer)
+        self.appeal = 1.0 if gain > 0 and not len(self.box.integer) else _IDLE_APPEAL
         if self._opening:
-            bowl = gain > settings.least_bowl_gain * trend.scatter
-            if trend.explained >= settings.surely_explained:
+            bowl = gain > _LEAST_BOWL_GAIN * trend.scatter
+            if trend.explained >= _SURELY_EXPLAINED:
                 bowl = gain > 0 or self.box.noise.rough  # under noise, the best value may be luck
             trend.done = trend.done or not bowl
-        if self._opening or trend.done:
-            findings.bowl = None if trend.done else (trend.centre, trend.axes.T @ trend.axes)
+        if not (self._opening or trend.done):
+            return traits
         self._opening = False
-        return None
+        bottom_and_shape = trend.centre, trend.axes.T @ trend.axes
+        return replace(traits, bowl=None if trend.done else bottom_and_shape)

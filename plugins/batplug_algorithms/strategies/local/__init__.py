@@ -16,6 +16,8 @@ from batplug_algorithms.strategies.local.survey import NoiseSurvey
 from batplug_algorithms.strategies.runs import Box
 from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
+_MOST_FOR_A_MATRIX = 300  # with more real variables, a descent keeps no square matrix
+
 __all__ = ["Dilation", "Gauge", "Local", "ModelDescent", "NoiseSurvey", "descend"]
 
 
@@ -29,7 +31,7 @@ def descend(
 ) -> Local:
     """The kind of descent that suits the problem, from a point that is given on `scale`."""
     kind: type[Local] = SQP if box.constrained else ModelDescent if model else Descent
-    if len(box.real) > box.settings.most_for_a_matrix:
+    if len(box.real) > _MOST_FOR_A_MATRIX:
         kind = LimitedSQP if box.constrained else LimitedDescent
     if box.squares:
         kind = GaussNewton

@@ -10,7 +10,9 @@ from scipy.linalg import lapack
 
 from batplug import Array
 from batplug_algorithms.strategies.runs import EPSILON
-from batplug_algorithms.strategies.settings import Settings
+
+_LEAST_MAGNITUDE = 1e-6  # a variable nearer to zero, in sizes, takes differences as if it were here
+_PROBE_ROUNDINGS = 64.0  # the shortest difference, in multiples of the variable's own rounding
 
 
 class Curvature:
@@ -23,12 +25,12 @@ class Curvature:
         at_bound: The variables that the latest probes found on a bound.
     """
 
-    def __init__(self, sizes: Array, low: Array, high: Array, settings: Settings) -> None:
+    def __init__(self, sizes: Array, low: Array, high: Array) -> None:
         self.inverse = np.diag(sizes * sizes)
         self.at_bound = np.zeros(len(sizes), dtype=bool)
         self._sizes, self._low, self._high = sizes, low, high
-        self._floor = settings.least_magnitude * sizes
-        self._rounding = settings.probe_roundings * EPSILON
+        self._floor = _LEAST_MAGNITUDE * sizes
+        self._rounding = _PROBE_ROUNDINGS * EPSILON
         self._factor: Array | None = None
 
     @property

@@ -11,6 +11,12 @@ from batplug_algorithms.strategies.local.curvature import Curvature, slopes
 from batplug_algorithms.strategies.local.line import Line, LineDescent
 from batplug_algorithms.strategies.runs import EPSILON, Box, measured
 
+_PROBE_OF_STEP = 3e-4  # the longest difference on exact values, as a share of the last step
+_FIRST_PROBE = 1e-7  # the longest difference before the curvature is known, in sizes
+_ROUNDING_PROBE = 30.0  # the longest difference, in roots of the rounding over the curvature
+_ROUNDING_RANGE = 0.2  # the rounding follows the range of the values over this many sizes
+_MOST_GROWTH = 100.0  # the greatest factor by which one step rescales the inverse Hessian
+
 
 class Descent(LineDescent):
     """Alternates a batch of differences with a line search along the Newton direction.
@@ -22,12 +28,10 @@ class Descent(LineDescent):
 
     def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
         super().__init__(box, start, reach, sizes)
-        self._curvature = Curvature(self.sizes, self.low, self.high, box.settings)
+        self._curvature = Curvature(self.sizes, self.low, self.high)
         self.slopes: list[float] = []
         self._scaled = False  # whether the Hessian has a scale yet
-        self._longest = (
-            box.settings.first_probe
-        )  # a difference need only stand clear of rounding errors
+        self._longest = _FIRST_PROBE  # a difference need only stand clear of rounding errors
 
     def propose(self) -> Array:
         if self._line is None:
@@ -36,7 +40,7 @@ class Descent(LineDescent):
 
     def _probe(self) -> float:
         """The length of a difference, along directions whose curvature is 1."""
-        length = min(self.box.settings.probe_of_step * self.reach, self._longest)
+        length = min(_PROBE_OF_STEP * self.reach, self._longest)
         if not (noise := self.noise):
             return length
         extent = self._curvature.extent
@@ -75,18 +79,18 @@ class Descent(LineDescent):
         self._length = min(wanted, self.longest_step(direction))
         self._direction = self._length * direction
         value, box = self.value / self._unit, self.box
-        self._line = Line(value, -length * self._length, box.settings, box.search.width)
+        self._line = Line(value, -length * self._length, box.search.width)
         return True
 
     def _learn(self, step: Array, change: Array) -> None:
         """The BFGS update. The inverse Hessian is first rescaled if its step was far off."""
         change[step == 0] = 0.0
-        curvature, settings = float(step @ change), self.box.settings
+        curvature = float(step @ change)
         if not 0 < curvature < np.inf:
             return
         if self._scaled:
             shortfall = float(curvature / (change @ self._curvature.inverse @ change))
-            most = settings.most_growth
+            most = _MOST_GROWTH
             growth = min(max(shortfall, 1.0), most)
             if shortfall < 1 / most:  # left so large, it would make the differences too long
                 growth = math.sqrt(max(most * shortfall, most**-2))
@@ -94,10 +98,7 @@ class Descent(LineDescent):
             flatter = 1.0 if self.noise else self.initial_scaling  # it would magnify the errors
             growth, self._scaled = flatter * self.reach**2 / curvature, True
             # Rounding errors follow the size of the values over a fair part of the box.
-            size = (
-                abs(self.value / self._unit)
-                + curvature * (settings.rounding_range / self.reach) ** 2
-            )
-            self._longest = settings.rounding_probe * math.sqrt(EPSILON * size)
+            size = abs(self.value / self._unit) + curvature * (_ROUNDING_RANGE / self.reach) ** 2
+            self._longest = _ROUNDING_PROBE * math.sqrt(EPSILON * size)
         self._curvature.update(step, change, growth)
         self.reach = np.sqrt(curvature)

@@ -9,7 +9,10 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.strategies.local.local import RESOLUTION
 from batplug_algorithms.strategies.runs import Box, along_axes
+from batplug_algorithms.strategies.runs.noise import CLEARANCE
 
+_AGREEMENT = 0.05  # two trials show a jump if their forecasts miss alike within this share
+_LEAST_JUMP = 1e-9  # the lowest jump that is looked for, as a share of the value
 _TELLING_STEP = 10  # times the longest difference; a shorter step shows little but rounding
 
 
@@ -80,7 +83,7 @@ class Lookout:
 
     def measured(self, points: Array, values: Array, slope: Array) -> None:
         """Take the point that the descent has reached, the differences about it, and the slope."""
-        x, value, agreement = points[0], values[0], self._box.settings.jump_agreement
+        x, value, agreement = points[0], values[0], _AGREEMENT
         self._shortest = _TELLING_STEP * np.abs(points - x).max()
         if self._base is not None:
             old_x, old_value, old_slope = self._base
@@ -101,7 +104,7 @@ class Lookout:
         """
         if self._base is None or self.misled:
             return None
-        (x, base, slope), agreement = self._base, self._box.settings.jump_agreement
+        (x, base, slope), agreement = self._base, _AGREEMENT
         step, (probe, top) = point - x, self._top
         rise, fall = float(value - base), -float(step @ slope)
         miss, idle = rise + fall, max(abs(rise) / agreement, float(top - base)) < fall
@@ -116,6 +119,6 @@ class Lookout:
 
     def _is_clear(self, step: Array, height: float, value: float) -> bool:
         """Whether neither rounding nor noise explains a rise of this height, seen by this step."""
-        settings, noise = self._box.settings, self._box.noise.level(value)
-        least = max(settings.least_jump * abs(value), settings.clearance * noise)
+        noise = self._box.noise.level(value)
+        least = max(_LEAST_JUMP * abs(value), CLEARANCE * noise)
         return height > least and np.abs(step).max() > self._shortest

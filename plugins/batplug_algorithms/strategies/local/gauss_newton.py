@@ -13,6 +13,20 @@ from batplug_algorithms.strategies.local.linearised import Linearised, updated_c
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.runs import EPSILON, Box, measured
 
+_FIRST_RADIUS = 0.7  # the least radius of the first trust region, in the variables' units
+_LEAST_UNIT = 0.03  # of a variable near zero, as a share of the change that would matter
+_POOR = 0.25  # a step is poor if it gains less than this share of its promise
+_GOOD = 0.6  # a step is good if it gains more than this share of its promise
+_SHRINK = 0.45  # the radius after a poor step, as a multiple of that step
+_GROW = 2.0  # the radius after a good step, as a multiple of that step
+_MOST_CORRECTIONS = 3  # of one step, for the curvature that it has met
+_LONGEST_CORRECTION = 0.5  # as a multiple of its step
+_WORTH = 0.1  # an updated Jacobian must promise this share of the recent pace of gain
+_APPROACH = 0.7  # the share of the way to a bound that a step may go, unless the last did too
+_SLOW = 0.2  # the residuals' own curvature is modelled once a Jacobian gains under this share
+_TOLERANCE = 1e-9  # it ends once a fresh Jacobian promises under this share of the sum
+_LOG_UNIT = 0.1  # of a variable that is searched as its logarithm, in sides
+_HOPELESS = 0.05  # it ends once a whole step promises under this share of its gap to the best
 _MOST_GAUGES = 4
 _UNDONE = 1e-6  # a descent that ends though its model promises this share of the sum has failed
 
@@ -40,7 +54,7 @@ class GaussNewton(Local):
 
     def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
         super().__init__(box, start, reach, sizes)
-        self._settings, self._nudged = box.settings, False
+        self._nudged = False
         self._here: Point | None = None
         self._gauge: Gauge | None = None  # while one is under way
         self._gauges, self._ended = 0, False
@@ -50,7 +64,7 @@ class GaussNewton(Local):
     def _begin(self, scales: Array) -> None:
         """Forget all but the point, and take these scales for the variables."""
         self._scales, self._differences = scales, FiniteDifferences(self.box, scales)
-        self._radius = max(self.reach, self._settings.squares_radius)
+        self._radius = max(self.reach, _FIRST_RADIUS)
         self._trial: Array | None = None  # or None while a Jacobian is being measured
         self._last: tuple[Point, Array] | None = None  # where one was last measured, and what
         self._curvature = np.zeros((len(self.x), len(self.x)))
@@ -141,7 +155,7 @@ class GaussNewton(Local):
         step = here.x - last.x
         error = here.value - np.square(last.residuals + earlier @ step).sum()
         explains = abs(error - step @ self._curvature @ step) < abs(error)
-        self._curved = explains and here.value > (1 - self._settings.squares_slow) * last.value
+        self._curved = explains and here.value > (1 - _SLOW) * last.value
         slope = here.residuals @ jacobian
         change, own = slope - last.residuals @ earlier, slope - here.residuals @ earlier
         self._curvature = updated_curvature(self._curvature, step, change, own)
@@ -149,19 +163,19 @@ class GaussNewton(Local):
 
     def _choose_units(self) -> Array:
         """The trust region is round in these. A variable's unit is its size, within its scale."""
-        least = self._settings.squares_least_unit * np.minimum(self._differences.ranges, self.sizes)
+        least = _LEAST_UNIT * np.minimum(self._differences.ranges, self.sizes)
         units = np.clip(np.abs(self.x), least, self.high - self.low)
         if self.scale is not None:
-            units[np.isin(self.box.real, self.scale.axes)] = self._settings.squares_log_unit
+            units[np.isin(self.box.real, self.scale.axes)] = _LOG_UNIT
         narrow = self._scales < self._span  # and an open variable may outgrow any other scale
         return np.where(narrow, np.minimum(units, self._scales), units)
 
     def _aim(self, here: Point) -> None:
         """Choose a step, or else a new Jacobian, or end."""
-        settings, units = self._settings, self._units
+        units = self._units
         curvature = self._curvature * units * units[:, None] if self._curved else None
         self._model = Linearised(self._jacobian * units, curvature)
-        share = np.where(self._held, 1.0, settings.squares_approach) / units
+        share = np.where(self._held, 1.0, _APPROACH) / units
         self._limits = share * (self.low - here.x), share * (self.high - here.x)
         self._step = step = self._model.step(here.residuals, self._radius, *self._limits)
         self._promise, self._length = self._model.gain(here.residuals, step), np.linalg.norm(step)
@@ -170,34 +184,34 @@ class GaussNewton(Local):
         moves = (np.abs(step * units) > 4 * EPSILON * np.abs(here.x)).any()
         if self._fresh:
             behind = 0.0 if self._model.damped else here.value - self.box.best_value
-            least = max(settings.squares_hopeless * behind, EPSILON * here.value)
+            least = max(_HOPELESS * behind, EPSILON * here.value)
             self.done = self.done or not (moves and self._promise > least)
         else:
-            least = max(-np.expm1(-settings.squares_worth * self._pace), settings.squares_tolerance)
+            least = max(-np.expm1(-_WORTH * self._pace), _TOLERANCE)
             if not (moves and self._promise > least * here.value):
                 self._trial = None
 
     def _judge(self, here: Point, tried: Point | None) -> None:
         """Take the trial point, which is None if it failed."""
-        settings, fresh = self._settings, self._fresh
+        fresh = self._fresh
         if tried and not (self._lowest and self._lowest.value <= tried.value):
             self._lowest = tried
-            short = here.value - tried.value < settings.squares_good * self._promise
+            short = here.value - tried.value < _GOOD * self._promise
             if short and self._corrects(here, tried):
                 return
         lowest = self._lowest
         ratio = (here.value - lowest.value) / self._promise if lowest else -np.inf
-        if ratio > settings.squares_good:
-            self._radius = max(self._radius, settings.squares_grow * self._length)
-        elif ratio < settings.squares_poor:
-            self._radius = settings.squares_shrink * (self._length if fresh else self._radius)
-        if fresh and self._promise < settings.squares_tolerance * here.value:
+        if ratio > _GOOD:
+            self._radius = max(self._radius, _GROW * self._length)
+        elif ratio < _POOR:
+            self._radius = _SHRINK * (self._length if fresh else self._radius)
+        if fresh and self._promise < _TOLERANCE * here.value:
             self.done = True
         elif lowest and ratio > 0:
             here = self._move(here, lowest)
         elif fresh:  # the slopes say nothing of a step that is shorter than their differences
             self.done = all(np.abs(self._step * self._units) < self._differences.lengths(here.x))
-        if fresh or ratio >= settings.squares_poor:
+        if fresh or ratio >= _POOR:
             self._aim(here)
         else:
             self._trial = None
@@ -216,16 +230,16 @@ class GaussNewton(Local):
 
     def _corrects(self, here: Point, tried: Point) -> bool:
         """Move the trial towards the residuals that the model foresaw, if that promises enough."""
-        settings, units = self._settings, self._units
-        if self._corrections >= settings.squares_corrections:
+        units = self._units
+        if self._corrections >= _MOST_CORRECTIONS:
             return False
         foreseen = here.residuals + self._jacobian @ (self._step * units)
         change = self._model.correction(tried.residuals - foreseen)
         step = np.clip((tried.x - here.x) / units + change, *self._limits)
         trial = self.clip(here.x + step * units)
         hoped = np.square(tried.residuals + self._jacobian @ (trial - tried.x)).sum()
-        enough = min(here.value, tried.value) - settings.squares_poor * self._promise
-        if not (np.linalg.norm(change) < settings.squares_bend * self._length and hoped < enough):
+        enough = min(here.value, tried.value) - _POOR * self._promise
+        if not (np.linalg.norm(change) < _LONGEST_CORRECTION * self._length and hoped < enough):
             return False
         self._trial, self._corrections = trial, self._corrections + 1
         return True

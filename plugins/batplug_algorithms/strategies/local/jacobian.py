@@ -7,6 +7,9 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.strategies.runs import EPSILON, Box, along_axes
 
+_DIFFERENCE = 1e-7  # its length, as a share of its variable's size, until rounding is seen
+_LEAST_SIZE = 1e-2  # of a variable near zero, as a share of the change that would matter
+_MISMATCH = 3e-3  # differences that fail to add up by this share are taken again
 _MOST_TRIES = 3
 _CLEARANCE = 100.0  # the shortest difference, in multiples of what rounding loses
 _DOUBTFUL = 1e-5  # an error of the check, as a share of the changes or of the residuals
@@ -31,11 +34,10 @@ class FiniteDifferences:
     doubtful = False
 
     def __init__(self, box: Box, scales: Array) -> None:
-        self._settings = box.settings
         self._low, self._high = box.low[box.real], box.high[box.real]
         self.ranges = self._scales = scales
-        self._share = box.settings.squares_difference  # of each variable's size
-        self._least = box.settings.squares_least_size * self._scales
+        self._share = _DIFFERENCE  # of each variable's size
+        self._least = _LEAST_SIZE * self._scales
         self._rounding = 0 * scales  # the change in each variable that the arithmetic loses
         self._signs = np.ones(len(self._scales))
         self._mismatches: dict[float, float] | None = {}  # by share, until that is settled
@@ -68,7 +70,7 @@ class FiniteDifferences:
         # Rounding follows the largest terms of a residual, and each difference must stand clear.
         level = np.linalg.norm(residuals) + np.linalg.norm(norms * x)
         self.ranges = np.fmin(level / norms, self._scales)
-        self._least = np.where(norms, self._settings.squares_least_size * self.ranges, self._scales)
+        self._least = np.where(norms, _LEAST_SIZE * self.ranges, self._scales)
         rates = np.maximum(norms, np.linalg.norm(residuals) / self._scales)  # no less would matter
         self._rounding = EPSILON * level / rates
         if self._mismatches is None or failed.any():
@@ -86,11 +88,11 @@ class FiniteDifferences:
 
     def _next_share(self, mismatches: dict[float, float]) -> float:
         """A longer one while that may help, and otherwise the best of those tried."""
-        share, settings = self._share, self._settings
+        share = self._share
         best = min(reversed(mismatches), key=mismatches.__getitem__)
         mismatch = mismatches[share]
         if best != share or len(mismatches) >= _MOST_TRIES:
             return best
         # Rounding costs mismatch × share ÷ length, and curvature about the length itself.
         balanced = float(np.sqrt(mismatch * share))
-        return balanced if mismatch > max(settings.squares_mismatch, 100 * share) else share
+        return balanced if mismatch > max(_MISMATCH, 100 * share) else share

@@ -9,20 +9,22 @@ from batplug_algorithms.strategies.local.line import Line, LineDescent
 from batplug_algorithms.strategies.local.memory import AxisSlopes, Memory
 from batplug_algorithms.strategies.runs import Box, measured
 
+_PROBE = 1e-8  # the length of a difference, in sizes
+
 
 class LimitedDescent(LineDescent):
     """A descent whose memory, and time per evaluation, are linear in the number of variables."""
 
     def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
         super().__init__(box, start, reach, sizes)
-        self._memory = Memory(box.settings.pairs)
+        self._memory = Memory()
         self._slopes: AxisSlopes | None = None
 
     def propose(self) -> Array:
         if self._line is not None:
             return self._along(self._line.trials)
         if self._slopes is None:
-            length, memory = self.box.settings.axis_probe, self._memory
+            length, memory = _PROBE, self._memory
             if noise := self.noise:
                 blur = noise / self._unit * memory.scale if memory.pairs else None
                 length = max(length, self.noisy_probe(blur))
@@ -71,5 +73,5 @@ class LimitedDescent(LineDescent):
         length = min(1.0, self.longest_step(direction * self.sizes))
         self._direction = length * direction * self.sizes
         fall = length * float(direction @ slope)
-        self._line = Line(self.value / self._unit, fall, self.box.settings)
+        self._line = Line(self.value / self._unit, fall)
         return True

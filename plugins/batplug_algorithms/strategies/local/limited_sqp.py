@@ -12,6 +12,9 @@ from batplug_algorithms.strategies.local.memory import AxisSlopes, Memory
 from batplug_algorithms.strategies.local.sqp import DAMPING, SQP
 from batplug_algorithms.strategies.runs import Box
 
+_HOLDING_ROUNDS = 10  # how often it solves for a step, holding more variables on their bounds
+_LEAST_CURVATURE = 1e-6  # the share of the expected curvature below which the Lagrangian is flat
+
 
 class LimitedSQP(SQP):
     """Its subproblem is as large as the number of constraints, whatever the number of variables.
@@ -26,7 +29,7 @@ class LimitedSQP(SQP):
         self._slopes: AxisSlopes | None = None
 
     def _clear_curvature(self) -> None:
-        self._memory = Memory(self.box.settings.pairs)
+        self._memory = Memory()
 
     def _probes(self) -> Array:
         if self._slopes is None:
@@ -54,11 +57,11 @@ class LimitedSQP(SQP):
         held = np.zeros(len(slope), dtype=bool)
         if self._last is not None:
             held = np.where(self._jacobian @ self._last[2] > 0, *self.on_bounds())
-        for _ in range(self.box.settings.holding_rounds):
+        for _ in range(_HOLDING_ROUNDS):
             step = step * held
             directions = self._memory.times(gradients * ~held) * ~held
             left = room - gradients[1:] @ step
-            multipliers = _multipliers(gradients @ directions.T, left, self.box.settings.give)
+            multipliers = _multipliers(gradients @ directions.T, left)
             if multipliers is None:
                 return None
             wanted = step - np.append(1.0, multipliers) @ directions
@@ -75,12 +78,12 @@ class LimitedSQP(SQP):
         if not step.any():
             return
         flatter = DAMPING * step / self._memory.scale
-        convex = step @ change > self.box.settings.least_curvature * (step @ flatter)
+        convex = step @ change > _LEAST_CURVATURE * (step @ flatter)
         self._memory.add(step, change if convex else flatter)
         self._scaled = True
 
 
-def _multipliers(products: Array, room: Array, give: float) -> Array | None:
+def _multipliers(products: Array, room: Array) -> Array | None:
     """The subproblem's multipliers, from the gradients' products in the inverse Hessian's metric.
 
     They depend on nothing else, so any short vectors with those products serve as the gradients.
@@ -91,5 +94,5 @@ def _multipliers(products: Array, room: Array, give: float) -> Array | None:
     divisors = np.where(lengths > 0, lengths, 1.0)
     squares, axes = np.linalg.eigh(products / divisors / divisors[:, None])
     vectors = axes * np.sqrt(np.maximum(squares, 0.0)) * lengths[:, None]
-    solved = subproblem.solve(vectors[0], vectors[1:], room, len(room), give)
+    solved = subproblem.solve(vectors[0], vectors[1:], room, len(room))
     return None if solved is None else solved[1]

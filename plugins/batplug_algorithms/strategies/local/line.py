@@ -6,7 +6,17 @@ import numpy as np
 
 from batplug import Array
 from batplug_algorithms.strategies.local.local import Local
-from batplug_algorithms.strategies.settings import Settings
+
+_SECOND_TRIAL = 0.4  # the length that is tried beside the whole step
+_FAR_TRIAL = 6.0  # the second of two longer trials, in multiples of the longest so far
+_NEAR_TRIAL = 0.3  # the second of two shorter trials, as a share of the first
+_LEAST_CUT = 1e-3  # the least share of a failed length that a parabola may propose
+_BLIND_CUT = 0.1  # the share of a failed length that is tried if no parabola fits
+_LADDER_WIDTH = 8  # from this many points at once, it begins with a ladder of lengths
+_LADDER_LONGEST = 8.0  # in whole steps
+_LADDER_SHORTEST = 0.02  # in whole steps
+_MOST_SHORTER = 8  # the trials after which a search that has not gained ends
+_MOST_LONGER = 20  # the trials after which a search that keeps gaining ends
 
 
 class Line:
@@ -21,13 +31,13 @@ class Line:
         estimate: Where a parabola through the bracket puts the minimum.
     """
 
-    def __init__(self, value: float, slope: float, settings: Settings, width: int = 1) -> None:
-        self._slope, self._settings = float(slope), settings
+    def __init__(self, value: float, slope: float, width: int = 1) -> None:
+        self._slope = float(slope)
         self._tried = {0.0: float(value)}
-        self.trials = [1.0, settings.second_trial]
-        if width >= settings.ladder_width:
-            self.trials += [1 / settings.second_trial, settings.blind_cut]
-            self.trials += [settings.ladder_longest, settings.ladder_shortest]
+        self.trials = [1.0, _SECOND_TRIAL]
+        if width >= _LADDER_WIDTH:
+            self.trials += [1 / _SECOND_TRIAL, _BLIND_CUT]
+            self.trials += [_LADDER_LONGEST, _LADDER_SHORTEST]
         self._extra = len(self.trials) - 2
         self.best = self.estimate = 0.0
 
@@ -35,18 +45,18 @@ class Line:
         """Take the values at `trials`."""
         self._tried.update(zip(self.trials, values.tolist(), strict=True))
         t, f = zip(*sorted(self._tried.items()), strict=True)
-        i, settings = f.index(min(f)), self._settings
+        i = f.index(min(f))
         self.best = self.estimate = t[i]
         self.trials = []
         if i == 0:
-            if len(t) <= settings.most_shorter + self._extra:
+            if len(t) <= _MOST_SHORTER + self._extra:
                 fall = -self._slope * t[1]
                 share = fall / (2 * (f[1] - f[0] + fall)) if fall > 0 else 0.0
-                share = max(share, settings.least_cut) if share > 0 else settings.blind_cut
-                self.trials = [share * t[1], settings.near_trial * (share * t[1])]
+                share = max(share, _LEAST_CUT) if share > 0 else _BLIND_CUT
+                self.trials = [share * t[1], _NEAR_TRIAL * (share * t[1])]
         elif i == len(t) - 1:
-            if len(t) < settings.most_longer:
-                self.trials = [1 / settings.second_trial * t[i], settings.far_trial * t[i]]
+            if len(t) < _MOST_LONGER:
+                self.trials = [1 / _SECOND_TRIAL * t[i], _FAR_TRIAL * t[i]]
         elif f[i] < f[i + 1] < np.inf and f[i - 1] < np.inf:
             back, ahead = t[i] - t[i - 1], t[i + 1] - t[i]
             left, right = (f[i - 1] - f[i]) * ahead, (f[i + 1] - f[i]) * back

@@ -12,6 +12,18 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.strategies.runs import Box, SearchRun
 
+_RECENT_STEPS = 4  # the last steps, over which a descent's gain is judged
+_LEAST_GAIN = 1e-14  # a descent has settled once its recent steps gain this share of the value
+_CATCHING_UP = 0.1  # it gives up once its recent steps gain this share of its gap to the best
+_NOISE_FLOOR = 0.3  # it has settled once its recent steps gain this many times the noise
+DWINDLED = 1e-6  # it has converged if its last step made this share of its whole gain
+_FADING = 0.3  # it has stalled if its slope stays above this share of its median slope
+_FADED = 1e-5  # below this share of its steepest slope, only rounding is left
+_RETURNING = 1e-3  # it is heading for a known minimum at this share of its first squared distance
+_NOISY_PROBE = 2.0  # a difference under noise, in roots of the noise over the curvature
+_FIRST_NOISY_PROBE = 0.01  # a difference under noise, in first steps, until the curvature is known
+_WIDEST_PROBE = 0.05  # the longest difference, in sizes
+
 RESOLUTION = 1e-13
 """Points that are nearer than this, in sizes, differ by little more than rounding."""
 
@@ -46,7 +58,7 @@ class Local(SearchRun):
         self.low, self.high = box.low[box.real], box.high[box.real]
         self.value = np.inf
         self._first_value = -np.inf
-        self._recent: deque[float] = deque(maxlen=box.settings.recent_steps)
+        self._recent: deque[float] = deque(maxlen=_RECENT_STEPS)
 
     @abstractmethod
     def propose(self) -> Array:
@@ -76,7 +88,7 @@ class Local(SearchRun):
         if len(self._recent) < 3:  # the gains of two steps are compared
             return False
         whole = self._first_value - self.value
-        return self._recent[-2] - self.value < self.box.settings.dwindled * whole
+        return self._recent[-2] - self.value < DWINDLED * whole
 
     @property
     def stalls(self) -> bool:
@@ -84,17 +96,15 @@ class Local(SearchRun):
         slopes = self.slopes
         if not slopes:  # none is measured, or it began on a plateau
             return slopes is not None
-        settings = self.box.settings
-        latest = min(slopes[1 - settings.recent_steps :])
-        return latest >= settings.fading * sorted(slopes)[len(slopes) // 2] and not self.faded
+        latest = min(slopes[1 - _RECENT_STEPS :])
+        return latest >= _FADING * sorted(slopes)[len(slopes) // 2] and not self.faded
 
     @property
     def faded(self) -> bool:
         """Whether its slope has fallen so far that only rounding is left."""
         if not self.slopes:
             return False
-        settings = self.box.settings
-        return min(self.slopes[1 - settings.recent_steps :]) < settings.faded * max(self.slopes)
+        return min(self.slopes[1 - _RECENT_STEPS :]) < _FADED * max(self.slopes)
 
     @property
     def travel(self) -> float:
@@ -117,9 +127,8 @@ class Local(SearchRun):
             return False
         if gain < self.coarse:
             self.allowance = 0
-        settings = self.box.settings
-        floor = max(settings.least_gain * abs(self.value), settings.noise_floor * self.noise)
-        return gain <= max(floor, settings.catching_up * behind)
+        floor = max(_LEAST_GAIN * abs(self.value), _NOISE_FLOOR * self.noise)
+        return gain <= max(floor, _CATCHING_UP * behind)
 
     @property
     def noise(self) -> float:
@@ -132,10 +141,9 @@ class Local(SearchRun):
         `blur` is the noise over the curvature, if that is known. A difference as long as its root
         errs about as much from the one as from the other.
         """
-        settings = self.box.settings
         if blur is None:
-            return settings.first_noisy_probe * self.reach
-        return min(settings.noisy_probe * math.sqrt(max(blur, 0.0)), settings.widest_probe)
+            return _FIRST_NOISY_PROBE * self.reach
+        return min(_NOISY_PROBE * math.sqrt(max(blur, 0.0)), _WIDEST_PROBE)
 
     def resume(self) -> None:
         """Go on after having ended, because the noise is less than it was taken to be."""
@@ -146,7 +154,7 @@ class Local(SearchRun):
         if self.known is not None and self.best_value > self.box.best_value:
             hop = self.start - self.known
             left = self.x - self.known[self.box.real]
-            near = bool(left @ left < self.box.settings.returning * (hop @ hop))
+            near = bool(left @ left < _RETURNING * (hop @ hop))
             self.returned = near and not hop[self.box.integer].any()
         return self.returned
 

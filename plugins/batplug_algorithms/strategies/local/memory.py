@@ -10,6 +10,8 @@ from batplug import Array
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.runs import EPSILON, along_axes
 
+_PAIRS = 20  # the latest steps that a descent in many variables remembers
+_PROBE_ROUNDINGS = 1e4  # the shortest difference, in multiples of the variable's own rounding
 _MOST_ENTRIES = 2**17  # of one batch, which bounds its memory
 
 
@@ -21,8 +23,8 @@ class Memory:
         scale: What it multiplies by in the directions that they do not cover.
     """
 
-    def __init__(self, count: int) -> None:
-        self.pairs: deque[tuple[Array, Array]] = deque(maxlen=count)
+    def __init__(self) -> None:
+        self.pairs: deque[tuple[Array, Array]] = deque(maxlen=_PAIRS)
         self.scale = 1.0
 
     def add(self, step: Array, change: Array) -> None:
@@ -55,7 +57,7 @@ class AxisSlopes:
     """
 
     def __init__(self, run: Local, length: float) -> None:
-        x, high, rounding = run.x, run.high, run.box.settings.axis_roundings * EPSILON
+        x, high, rounding = run.x, run.high, _PROBE_ROUNDINGS * EPSILON
         lengths = np.maximum(length * run.sizes, rounding * np.abs(x))
         self.x, self._ends = x, x + np.where(x + lengths > high, -lengths, lengths)
         self.slopes: list[Array] = []

@@ -14,6 +14,31 @@ from batplug import Array
 from batplug_algorithms.strategies.local.local import RESOLUTION, Local
 from batplug_algorithms.strategies.runs import EPSILON, Box, along_axes, measured
 
+_POINTS_PER_TERM = 1.5  # the points in one fit, for each term of a quadratic
+_MOST_POINTS = 130  # the most points in one fit
+_STORED_FITS = 4  # the points that are remembered, in multiples of the most in one fit
+_SECOND_STAR_ROOM = 3  # the evaluations per variable that a second point on each axis needs
+_NEAR_POINTS = 2  # the nearest points, per variable, which set the scale of a fit
+_CUBIC_WEIGHT = 0.03  # how much of the values cubic terms may explain, beside the quadratic ones
+_FAR_SLACK = 1e-3  # how loosely a point is fitted, times the sixth power of its distance
+_RIDGE = 0.5  # how loosely the model fits each value, in variances of the noise
+_NOISY_RADIUS = 4.0  # under noise, the least radius, in roots of the noise over the mean curvature
+_NOISY_GROWTH = 2.0  # the most by which one step raises the radius towards its floor under noise
+_GOOD_RATIO = 0.7  # a step that keeps more than this share of its promise widens the trust region
+_POOR_RATIO = 0.1  # a step that keeps no more than this share of its promise narrows the region
+_GOOD_GROWTH = 3.0  # the radius after a good step, as a multiple of that step
+_POOR_SHRINK = 0.9  # the radius after a poor step, as a share of that step
+_KEPT_RADIUS = 0.5  # the least share of the radius that is kept after a step that is not poor
+_LEAST_KEPT_RADIUS = 0.2  # the least share of the radius that is kept after a poor step
+_COVER_REACH = 2.0  # points beyond this many radii count for little in covering a direction
+_LEAST_COVER = 0.05  # after a poor step, a direction that is covered less than this is explored
+_MOST_FAILURES = 4  # it ends once the model has promised nothing this many times
+_SETTLED_RADIUS = 0.01  # it does not count as settled while the radius is above this
+# Under noise, it has not settled above this multiple of the least radius.
+_SETTLED_NOISY_RADIUS = 3.0
+_RESHAPING = 0.3  # how fast the trust region takes the shape of the model
+_LEAST_ROUNDNESS = 1e-3  # in reshaping, a curvature counts as at least this share of the greatest
+
 
 class ModelDescent(Local):
     """Pays for one point a step: the model's minimum, or a point where it knows too little.
@@ -24,16 +49,16 @@ class ModelDescent(Local):
 
     def __init__(self, box: Box, start: Array, reach: float, sizes: Array) -> None:
         super().__init__(box, start, reach, sizes)
-        dim, settings = len(self.x), box.settings
+        dim = len(self.x)
         self._points, self._values = np.empty((0, dim)), np.empty(0)
         terms = (dim + 1) * (dim + 2) // 2
-        self._most = min(int(settings.points_per_term * terms), settings.most_points)
+        self._most = min(int(_POINTS_PER_TERM * terms), _MOST_POINTS)
         self._axes = np.diag(self.sizes)  # rows; the trust region is a ball in their coordinates
         self._hessian = np.zeros((dim, dim))  # in those coordinates
         self._unit = 0.0  # values are divided by this, so that their scale does not matter
         self._promise = self._length = 0.0  # of the step that is out; no promise if it explores
         self._failures = self._wait = 0
-        self._narrow = settings.settled_radius  # above this radius, it has not settled
+        self._narrow = _SETTLED_RADIUS  # above this radius, it has not settled
         if box.noise.rough:  # it stands in for a descent on differences, which would look for kinks
             self.slopes = []
         self._next = self._star(self.x, np.ones(dim), with_centre=True)
@@ -54,15 +79,14 @@ class ModelDescent(Local):
 
     def receive(self, points: Array, values: Array, table: Array | None) -> None:
         first, usable = not len(self._values), measured(values)
-        settings = self.box.settings
-        stored = settings.stored_fits * settings.most_points
+        stored = _STORED_FITS * _MOST_POINTS
         self._points = np.vstack([self._points, points[usable]])[-stored:]
         self._values = np.concatenate([self._values, values[usable]])[-stored:]
         if first and not usable.all():
             self.done = True
             return
         dim = len(self.x)
-        if first and self.box.room > settings.second_star_room * dim:
+        if first and self.box.room > _SECOND_STAR_ROOM * dim:
             self._next = self._star(self.x, np.where(values[1:] < values[0], 2.0, -1.0))
             return
         self._unit = self._unit or float(np.ptp(self._values))
@@ -107,15 +131,15 @@ class ModelDescent(Local):
             free = ~np.logical_or(*self.on_bounds())
             self.slopes.append(float(np.abs(np.linalg.solve(self._axes, slope)) @ free))
         self._resize(ratio)
-        step, settings = None, self.box.settings
-        if ratio <= settings.poor_ratio:
-            step = self._gap(offsets, squares, settings.least_cover)
+        step = None
+        if ratio <= _POOR_RATIO:
+            step = self._gap(offsets, squares, _LEAST_COVER)
         if step is None:
             step = self._step(slope)
             self._promise = -float(slope @ step + step @ self._hessian @ step / 2)
             self._length = math.sqrt(step @ step)
             if not self._promise > EPSILON / 2 * abs(self.value / self._unit):
-                self.reach *= settings.least_kept_radius
+                self.reach *= _LEAST_KEPT_RADIUS
                 self._failures += 1
                 step, self._promise = self._gap(offsets, squares, np.inf), 0.0
         else:
@@ -128,7 +152,7 @@ class ModelDescent(Local):
         if blocked and not self._promise:
             self._next = self.clip(self.x - step @ self._axes)[None]
         self._reshape()
-        hopeful = self._failures < settings.most_failures and self.reach > RESOLUTION
+        hopeful = self._failures < _MOST_FAILURES and self.reach > RESOLUTION
         return bool(hopeful and np.isfinite(self._next).all())
 
     def _resize(self, ratio: float) -> None:
@@ -136,32 +160,32 @@ class ModelDescent(Local):
 
         Under noise, steps fail by chance. The radius then stays where the curvature still shows.
         """
-        before, settings = self.reach, self.box.settings
-        if ratio > settings.poor_ratio:
-            growth = settings.good_growth if ratio > settings.good_ratio else 1.0
-            self.reach = max(before * settings.kept_radius, growth * self._length)
-        elif ratio <= settings.poor_ratio:
-            least = before * settings.least_kept_radius
-            self.reach = max(least, settings.poor_shrink * self._length)
+        before = self.reach
+        if ratio > _POOR_RATIO:
+            growth = _GOOD_GROWTH if ratio > _GOOD_RATIO else 1.0
+            self.reach = max(before * _KEPT_RADIUS, growth * self._length)
+        elif ratio <= _POOR_RATIO:
+            least = before * _LEAST_KEPT_RADIUS
+            self.reach = max(least, _POOR_SHRINK * self._length)
         if noise := self.noise / self._unit:
-            floor = settings.noisy_radius * np.sqrt(noise / np.abs(self._hessian.diagonal()).mean())
-            self.reach = max(self.reach, min(floor, settings.noisy_growth * before))
-            self._narrow = settings.settled_noisy_radius * floor
+            floor = _NOISY_RADIUS * np.sqrt(noise / np.abs(self._hessian.diagonal()).mean())
+            self.reach = max(self.reach, min(floor, _NOISY_GROWTH * before))
+            self._narrow = _SETTLED_NOISY_RADIUS * floor
 
     def _fit(self, offsets: Array, rises: Array) -> Array:
         """Correct the Hessian, and return the slope. Higher terms explain what they can."""
-        (count, dim), settings = offsets.shape, self.box.settings
-        near = min(settings.near_points * dim, count - 1)
+        count, dim = offsets.shape
+        near = min(_NEAR_POINTS * dim, count - 1)
         unit = np.sqrt(np.sort(np.vecdot(offsets, offsets))[near])
         u = offsets / unit
         residuals = rises - np.vecdot(offsets @ self._hessian, offsets) / 2
         products = u @ u.T
         squares = products.diagonal()
-        kernel = products * products * (1 + settings.cubic_weight * products)
-        kernel.flat[:: count + 1] += settings.far_slack * squares**3 + 1e-12 * squares
+        kernel = products * products * (1 + _CUBIC_WEIGHT * products)
+        kernel.flat[:: count + 1] += _FAR_SLACK * squares**3 + 1e-12 * squares
         if noise := self.noise / self._unit:
             typical = np.sort(np.abs(rises))[near]
-            blur = settings.ridge * (noise / max(typical, noise)) ** 2
+            blur = _RIDGE * (noise / max(typical, noise)) ** 2
             kernel += blur * (1 + np.eye(count))  # every rise shares the centre's error
         scales = 1 / np.sqrt(kernel.diagonal() + squares)
         system = np.zeros((count + dim, count + dim))
@@ -175,7 +199,7 @@ class ModelDescent(Local):
 
     def _gap(self, offsets: Array, squares: Array, enough: float) -> Array | None:
         """A step in the direction that the near points cover least, unless they cover it enough."""
-        far = self.box.settings.cover_reach * self.reach
+        far = _COVER_REACH * self.reach
         weights = 1 / (self.reach**2 + squares * squares / far**2)
         cover, directions = np.linalg.eigh((offsets.T * weights) @ offsets)
         return self.reach * directions[:, 0] if cover[0] < enough else None
@@ -206,9 +230,8 @@ class ModelDescent(Local):
         sizes = np.abs(curvatures)
         if not sizes.max() > 0:
             return
-        settings = self.box.settings
-        logs = np.log(sizes + settings.least_roundness * sizes.max())
-        stretch = np.exp(-settings.reshaping / len(sizes) * (logs - logs.mean()))
+        logs = np.log(sizes + _LEAST_ROUNDNESS * sizes.max())
+        stretch = np.exp(-_RESHAPING / len(sizes) * (logs - logs.mean()))
         self._axes = (directions * stretch).T @ self._axes
         self._hessian = np.diag(curvatures * stretch * stretch)
 

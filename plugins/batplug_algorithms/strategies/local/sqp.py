@@ -15,6 +15,31 @@ from batplug_algorithms.strategies.local.discontinuity import Discontinuity, Loo
 from batplug_algorithms.strategies.local.local import Local
 from batplug_algorithms.strategies.runs import EPSILON, Box
 
+_LONGEST_PROBE = 3e-8  # the longest difference on exact values, in sizes
+_SHORTEST_PROBE = 1e-9  # the shortest difference, in sizes
+_PROBE_OF_STEP = 1e-3  # a difference on exact values, as a share of the last step
+_PRICE_MARGIN = 1.5  # the least price of a violation, in multipliers
+_SUFFICIENT_FALL = 0.05  # a step is accepted if the merit falls by this share of what was promised
+_LEAST_CUT = 0.05  # the least share of a failed step that is tried next
+_MOST_TRIALS = 10  # the trials in one line search
+_MOST_CORRECTIONS = 3  # the corrections of one step for the constraints' curvature
+_BENT = 0.9  # a step is corrected if it removes under this share of the violation that it should
+_CORRECTION_GAIN = 0.5  # a step is corrected again if its violation has fallen to this share
+_LONGEST_CORRECTION = 2.0  # the longest corrected step, as a multiple of the plain one
+_MOST_GROWTH = 10.0  # the greatest factor by which one step rescales the inverse Hessian
+_NEARLY_FEASIBLE = 1e-4  # a point is all but feasible within this distance of its limits, in sizes
+_APPROACH_STEPS = 8  # the steps over which the approach to a feasible point is judged
+_APPROACH_GAIN = 0.9  # an approach ends unless its steps bring the violation below this share
+_MOST_RESTARTS = 2  # how often a failed step may lead to a new start without the curvature
+_RESTART_REACH = 0.01  # the first step after the curvature has been forgotten, in sizes
+_MOST_RESTORATIONS = 5  # the steps back to the feasible side at the end
+_OVERSHOOT = 0.1  # a step back aims past the limit by this share of the violation
+_OVERSHOOT_GROWTH = 3.0  # what each step back multiplies the overshoot by
+_MARGIN_ROUNDINGS = 4.0  # how far inside a limit a step stays, in roundings
+_KINK_SHARPNESS = 20.0  # only a step this many times shorter than a size shows a kink
+_KINK_COSINE = 0.7  # a constraint has a kink if its normals turn to below this cosine
+_KINK_COUNT = 3  # the steps that must show a kink in a constraint
+
 DAMPING = 0.2
 """The least share of the model's curvature that an update leaves along a step (Powell 1978)."""
 
@@ -32,7 +57,7 @@ class SQP(Local):
         self._prices: Array | float = 0.0
         self._trial: Array | None = None
         self._restorations = self._restarts = self._turns = 0
-        self._violations: deque[float] = deque(maxlen=box.settings.approach_steps)
+        self._violations: deque[float] = deque(maxlen=_APPROACH_STEPS)
         self._has_neared = False  # whether it has been at a point that is all but feasible
         self.slopes: list[float] = []
         self._discontinuity: Discontinuity | None = None
@@ -66,11 +91,11 @@ class SQP(Local):
         self._clear_curvature()
         self._last: tuple[Array, Array, Array] | None = None
         self._scaled = False
-        self._probe = self.box.settings.sqp_probe
+        self._probe = _LONGEST_PROBE
         self._unit, self._prices = 0.0, 0.0
 
     def _clear_curvature(self) -> None:
-        self._curvature = Curvature(self.sizes, self.low, self.high, self.box.settings)
+        self._curvature = Curvature(self.sizes, self.low, self.high)
 
     def _probes(self) -> Array:
         """The points for the differences."""
@@ -114,7 +139,7 @@ class SQP(Local):
         self._step, multipliers = solved
         self._last = self.x, jacobian, np.append(1.0, multipliers)
         self.slopes.append(float(np.abs(jacobian @ self._last[2]) @ ~at_bound) * self._unit)
-        least = self.box.settings.price_margin * multipliers
+        least = _PRICE_MARGIN * multipliers
         self._prices = np.maximum(least, (self._prices + least) / 2)  # as in Powell (1978)
         self._merit = self._merit_of(self._row)
         self.arrive(self.x, self._merit * self._unit)
@@ -130,31 +155,27 @@ class SQP(Local):
 
     def _note_turns(self, step: Array, old: Array, active: Any) -> None:
         """Count the steps over which an active constraint has turned too sharply to be smooth."""
-        settings, sizes = self.box.settings, self.sizes
+        sizes = self.sizes
         length = np.abs(step / sizes).max()
-        if (
-            self.box.kinked_constraint
-            or length * settings.constraint_kink_sharpness > 1
-            or not active.any()
-        ):
+        if self.box.kinked_constraint or length * _KINK_SHARPNESS > 1 or not active.any():
             return
         before, after = (each[:, 1:].T[active] * sizes for each in (old, self._jacobian))
         cosines = np.vecdot(before, after) / np.sqrt(
             np.vecdot(before, before) * np.vecdot(after, after)
         )
-        self._turns += bool((cosines < settings.constraint_kink_cosine).any())
-        self.box.kinked_constraint = self._turns >= settings.constraint_kink_count
+        self._turns += bool((cosines < _KINK_COSINE).any())
+        self.box.kinked_constraint = self._turns >= _KINK_COUNT
 
     def _stuck(self) -> bool:
         """Whether it has settled, or stopped short of its first feasible point."""
         norms = np.sqrt(self.sizes**2 @ self._jacobian[:, 1:] ** 2)
-        settings, violations = self.box.settings, self._violations
+        violations = self._violations
         violations.append(float(np.fmax(self._row[1:] / norms, 0.0).sum()))
-        self._has_neared = self._has_neared or violations[-1] < settings.nearly_feasible
+        self._has_neared = self._has_neared or violations[-1] < _NEARLY_FEASIBLE
         if self._has_neared:
             return self.settled()
         judged = len(violations) == violations.maxlen
-        return judged and min(violations) > settings.approach_gain * violations[0]
+        return judged and min(violations) > _APPROACH_GAIN * violations[0]
 
     def _solve(
         self, limits: Array, slope: Array, inside: float = 0.0
@@ -163,13 +184,13 @@ class SQP(Local):
         factor, gradients = self._curvature.directions(), self._jacobian[:, 1:]
         rows = np.vstack([(factor @ gradients).T, factor.T, -factor.T])
         room = np.concatenate([self._room(limits, inside), self.high - self.x, self.x - self.low])
-        solved = subproblem.solve(factor @ slope, rows, room, len(limits), self.box.settings.give)
+        solved = subproblem.solve(factor @ slope, rows, room, len(limits))
         return None if solved is None else (solved[0] @ factor, solved[1][: len(limits)])
 
     def _room(self, limits: Array, inside: float) -> Array:
         """How far each constraint may rise, less 1 + `inside` margins for rounding."""
         rounding = EPSILON * (np.abs(self.x) @ np.abs(self._jacobian[:, 1:]))
-        return -limits - self.box.settings.margin_roundings * rounding * (1 + inside)
+        return -limits - _MARGIN_ROUNDINGS * rounding * (1 + inside)
 
     def _merit_of(self, row: Array) -> float:
         merit = row[0] / self._unit + np.sum(self._prices * np.maximum(row[1:], 0.0))
@@ -178,11 +199,10 @@ class SQP(Local):
     def _judge(self, point: Array, row: Array) -> None:
         """Accept the trial point, or correct it for the constraints' curvature, or shorten it."""
         rise, fall = self._merit_of(row) - self._merit, self._length * self._promise
-        settings = self.box.settings
-        if rise < -settings.sufficient_fall * fall:
+        if rise < -_SUFFICIENT_FALL * fall:
             moved = np.abs((point - self.x) / self.sizes).max()
-            probe = max(settings.short_probe * moved, settings.sqp_least_probe)
-            self.x, self._trial, self._probe = point, None, min(probe, settings.sqp_probe)
+            probe = max(_PROBE_OF_STEP * moved, _SHORTEST_PROBE)
+            self.x, self._trial, self._probe = point, None, min(probe, _LONGEST_PROBE)
             return
         self._discontinuity = self._lookout.failed(point, row[0], self._length)
         if self._discontinuity is not None:
@@ -190,24 +210,22 @@ class SQP(Local):
         self._trials += 1
         penalty = rise - (row[0] - self._row[0]) / self._unit
         excess = float(np.sum(self._prices * np.maximum(row[1:], 0.0)))
-        bent = not penalty < -settings.bent * self._length * (
-            self._merit - self._row[0] / self._unit
-        )
-        shrinking = excess < settings.correction_gain * self._excess
-        if bent and shrinking and self._corrections < settings.most_corrections:
+        bent = not penalty < -_BENT * self._length * (self._merit - self._row[0] / self._unit)
+        shrinking = excess < _CORRECTION_GAIN * self._excess
+        if bent and shrinking and self._corrections < _MOST_CORRECTIONS:
             limits = row[1:] - (point - self.x) @ self._jacobian[:, 1:]
             limits -= (1 - self._length) * self._row[1:]  # what a short step is to leave
             slope = self._length * self._jacobian[:, 0]
             solved = self._solve(limits, slope) if (row[1:] > 0).any() else None
-            longest = settings.longest_correction * self._length * np.abs(self._step).max()
+            longest = _LONGEST_CORRECTION * self._length * np.abs(self._step).max()
             if solved is not None and np.abs(solved[0]).max() < longest:
                 self._corrections, self._excess = self._corrections + 1, excess
                 self._trial = self.clip(self.x + solved[0])
                 return
-        if self._trials >= settings.most_trials:
+        if self._trials >= _MOST_TRIALS:
             self._retry()
             return
-        self._length *= min(max(fall / (2 * (rise + fall)), settings.sqp_least_cut), 0.5)
+        self._length *= min(max(fall / (2 * (rise + fall)), _LEAST_CUT), 0.5)
         self._corrections, self._excess = 0, np.inf
         self._trial = self.clip(self.x + self._length * self._step)
 
@@ -239,7 +257,7 @@ class SQP(Local):
         if curvature > 0:
             ratio = float(curvature / (change @ self._curvature.inverse @ change))
             wanted = max(ratio, 1.0) if self._scaled else modelled / curvature
-            growth = min(wanted, self.box.settings.sqp_most_growth)
+            growth = min(wanted, _MOST_GROWTH)
             self._scaled = True
         modelled, expected = modelled / growth, expected / growth
         if curvature < DAMPING * modelled:
@@ -250,11 +268,11 @@ class SQP(Local):
     def _retry(self) -> None:
         """After a failed step, begin again without the model, unless that was tried."""
         self._restarts += 1
-        spent = self._restarts > self.box.settings.most_restarts
+        spent = self._restarts > _MOST_RESTARTS
         if spent or self._last is None or not self._scaled or self.converged:
             self._finish()
         else:
-            self._trial, self.reach = None, np.float64(self.box.settings.restart_reach)
+            self._trial, self.reach = None, np.float64(_RESTART_REACH)
             self._forget()
 
     def _finish(self) -> None:
@@ -263,10 +281,10 @@ class SQP(Local):
         If it has crossed a jump, it first goes back to see whether the low side ends lower.
         """
         limits, self._restorations = self._row[1:], self._restorations + 1
-        solved, settings, count = None, self.box.settings, self._restorations
-        if (limits > 0).any() and count <= settings.most_restorations:
-            beyond = settings.overshoot * settings.overshoot_growth**count * np.maximum(limits, 0.0)
-            solved = self._solve(limits + beyond, 0 * self.x, settings.margin_roundings**count)
+        solved, count = None, self._restorations
+        if (limits > 0).any() and count <= _MOST_RESTORATIONS:
+            beyond = _OVERSHOOT * _OVERSHOOT_GROWTH**count * np.maximum(limits, 0.0)
+            solved = self._solve(limits + beyond, 0 * self.x, _MARGIN_ROUNDINGS**count)
         crossed = self._lookout.crossed
         if solved is None and crossed and self._row[0] - crossed.height < self.box.best_value:
             self._discontinuity = crossed

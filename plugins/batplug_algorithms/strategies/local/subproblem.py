@@ -6,14 +6,14 @@ import numpy as np
 
 from batplug import Array
 
+_GIVE = 0.03  # how far contradictory constraints yield, for the cost of a step of unit length
 
-def solve(
-    slope: Array, rows: Array, room: Array, soft: int, give: float
-) -> tuple[Array, Array] | None:
+
+def solve(slope: Array, rows: Array, room: Array, soft: int) -> tuple[Array, Array] | None:
     """Minimise ½|z|² + slope·z subject to rows·z ≤ room. Returns z and the multipliers.
 
     If the constraints contradict each other, those of the first `soft` that are broken at z = 0
-    may stay broken, at a price that is the higher the less the `give`.
+    may stay broken, at a price.
     """
     lengths = np.sqrt(np.vecdot(rows, rows))
     usable = (lengths > 0).nonzero()[0]
@@ -21,7 +21,7 @@ def solve(
     needed = -(room + rows @ slope)
     found = _least_distance(rows, needed)
     if found is None:
-        slack = give * np.eye(len(room))[:, (room < 0) & (usable < soft)]
+        slack = _GIVE * np.eye(len(room))[:, (room < 0) & (usable < soft)]
         found = _least_distance(np.hstack([rows, slack]), needed)
     if found is None:
         return None

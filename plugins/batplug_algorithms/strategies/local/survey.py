@@ -7,6 +7,14 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.strategies.runs import Box, SearchRun, measured
 
+_SHORTEST = 1e-7  # the first length at which it looks for a change, in sizes
+_LONGEST = 1e-2  # the longest line, in sizes
+_FINEST = 3e-12  # errors that still shrink on a line this short are not noise
+_POINTS = 6  # on a line
+_AGREEMENT = 2.0  # errors are noise if they shrink by less than this on a shorter line
+_WIDENING = 10.0  # what a length is multiplied by when the values change too little over it
+_LEAST_NOISE = 1e-12  # errors below this share of a function's range come of floating point
+_NOISE_CHANGE = 4.0  # a level that is this many times what was assumed is news
 _TERMS = 3  # of a parabola
 
 
@@ -30,13 +38,13 @@ class NoiseSurvey(SearchRun):
     higher = lower = False
 
     def __init__(self, box: Box, centre: Array, sizes: Array) -> None:
-        self.box, self._centre, settings = box, centre, box.settings
+        self.box, self._centre = box, centre
         direction = sizes * (box.grain == 0) * np.sin(np.arange(box.dim) + 1)  # no two alike
-        end = centre + 2 * settings.survey_longest * direction
+        end = centre + 2 * _LONGEST * direction
         self._direction = np.where((end < box.low) | (end > box.high), -direction, direction)
         # Uneven, so that they cannot keep step with a rounding.
-        self._places = np.geomspace(1, 2, settings.survey_points)
-        self._length = self._rung = settings.survey_shortest
+        self._places = np.geomspace(1, 2, _POINTS)
+        self._length = self._rung = _SHORTEST
         self._still: Array | None = None  # which functions have not yet changed
         self._longer: Array | None = None  # the levels on a longer line, while they are in doubt
         self._stepped = np.zeros(0, dtype=bool)  # which functions changed more than once on that
@@ -51,30 +59,29 @@ class NoiseSurvey(SearchRun):
         return self._centre + np.outer(lengths, self._direction)
 
     def tell(self, samples: Array, values: Array, table: Array | None) -> None:
-        rows, settings = values[:, None] if table is None else table, self.box.settings
+        rows = values[:, None] if table is None else table
         if not measured(rows).all():
             self.done = True
         elif self._still is None or self._still.any():
             self._climb(rows)
         elif self._too_short(rows):
-            self._length = min(self._length * settings.widening, settings.survey_longest)
+            self._length = min(self._length * _WIDENING, _LONGEST)
         else:
             self._estimate(rows)
 
     def _climb(self, rows: Array) -> None:
         """Make the line long enough for every function that changes at all to change often."""
-        settings = self.box.settings
         if self._still is None:
             self._row, self._still = rows[0], np.ones(rows.shape[1], dtype=bool)
         changed = self._still & (rows[-1] != self._row)
-        self._rung *= settings.widening
-        self._still = self._still & ~changed & (self._rung <= settings.survey_longest)
+        self._rung *= _WIDENING
+        self._still = self._still & ~changed & (self._rung <= _LONGEST)
         if changed.any():
-            self._length = min(self._rung, settings.survey_longest)
+            self._length = min(self._rung, _LONGEST)
 
     def _too_short(self, rows: Array) -> bool:
         """Whether a function changed early only because the point lies at the edge of a step."""
-        if self._longer is not None or self._length >= self.box.settings.survey_longest:
+        if self._longer is not None or self._length >= _LONGEST:
             return False
         moved = (rows != self._row).any(axis=0)
         return bool((moved & (np.count_nonzero(np.diff(rows, axis=0), axis=0) < 2)).any())
@@ -84,25 +91,23 @@ class NoiseSurvey(SearchRun):
 
         There, roughness keeps its level and rounding repeats values. A sharp bend does neither.
         """
-        noise, settings, rises = self.box.noise, self.box.settings, rows - rows[0]
+        noise, rises = self.box.noise, rows - rows[0]
         powers = np.vander(self._places, _TERMS)
         errors = rises - powers @ np.linalg.lstsq(powers, rises)[0]
         levels = np.hypot.reduce(errors) / np.sqrt(len(rows) - _TERMS)
         spread = np.maximum(noise.spread, np.abs(self._row) + np.abs(rises[-1]) / self._length)
-        levels[levels < settings.least_noise * spread] = 0.0
+        levels[levels < _LEAST_NOISE * spread] = 0.0
         confirmed = noise.rough
         if self._longer is not None:
             rounded = (np.diff(rows, axis=0) == 0).any(axis=0) & self._stepped
-            kept = (self._longer > 0) & (
-                rounded | (settings.survey_agreement * levels > self._longer)
-            )
+            kept = (self._longer > 0) & (rounded | (_AGREEMENT * levels > self._longer))
             levels, confirmed = np.where(kept, self._longer, levels), bool(kept.any())
-        if levels.any() and not confirmed and self._length > settings.survey_finest:
-            self._longer, self._length = levels, self._length / settings.widening
+        if levels.any() and not confirmed and self._length > _FINEST:
+            self._longer, self._length = levels, self._length / _WIDENING
             self._stepped = np.count_nonzero(np.diff(rows, axis=0), axis=0) > 1
             return
         levels, assumed = levels * confirmed, noise.levels(self._row)
-        self.higher = bool((levels > settings.noise_change * assumed).any())
-        self.lower = bool(settings.noise_change * levels[0] < assumed[0])
+        self.higher = bool((levels > _NOISE_CHANGE * assumed).any())
+        self.lower = bool(_NOISE_CHANGE * levels[0] < assumed[0])
         noise.record(self._row, levels)
         noise.spread, self.done = spread, True

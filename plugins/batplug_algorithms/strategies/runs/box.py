@@ -8,7 +8,6 @@ import numpy as np
 
 from batplug import INFEASIBLE, Array, Search, Values
 from batplug_algorithms.strategies.runs.noise import Noise
-from batplug_algorithms.strategies.settings import Settings
 
 EPSILON = float(np.finfo(float).eps)
 _FARTHEST = 1e100  # that an unbounded variable may go, so that squares of steps stay finite
@@ -32,7 +31,6 @@ class Box:
     The box is not moved, so a variable near zero keeps the precision that floats have there.
 
     Attributes:
-        settings: The chosen constants, for every run in this box.
         low, high: The limits that no point may pass. They lie far out for an unbounded variable.
         corner, span: The region from which new points are drawn. It is the driver's box, until the
             best point leaves that.
@@ -42,11 +40,12 @@ class Box:
         constrained: Whether each constraint's own value is reported.
         has_equalities: Whether some are equalities, so that the feasible points fill no volume.
         kinked_constraint: Whether a descent has met kinks in a constraint.
+        finder: The run that found the best point, if one did.
         noise: What has been measured of the rounding or roughness in the values.
     """
 
-    def __init__(self, search: Search, settings: Settings | None = None) -> None:
-        self.search, self.settings = search, settings or Settings()
+    def __init__(self, search: Search) -> None:
+        self.search = search
         self.rng = search.rng
         self.dim = search.dim
         self.sides = search.high - search.low
@@ -69,6 +68,7 @@ class Box:
         self.constrained = self.has_equalities = self.kinked_constraint = self.squares = False
         self.best = self.uniform()
         self.best_value = np.inf
+        self.finder: object = None
         self.noise = Noise()
 
     @property
@@ -112,10 +112,10 @@ class Box:
         points[outside] = np.where(points[outside] < low, low + depth, high - depth)
         return points
 
-    def offer(self, point: Array, value: float) -> None:
+    def offer(self, point: Array, value: float, finder: object = None) -> None:
         """Keep this point if it is the best so far."""
         if value < self.best_value:
-            self.best, self.best_value = point.copy(), value
+            self.best, self.best_value, self.finder = point.copy(), value, finder
             if not self.bounded:
                 self._follow()
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from batplug import Array
 
+CLEARANCE = 30.0  # a change of this many times the noise stands clear of it
+
 
 class Noise:
     """The standard deviation of each function's errors, at the values where it was measured.

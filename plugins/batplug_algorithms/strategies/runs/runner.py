@@ -12,7 +12,6 @@ import numpy as np
 from batplug import Algorithm, Array, Measurements, Members, Search, Values
 from batplug_algorithms.strategies.runs.box import Box
 from batplug_algorithms.strategies.runs.run import SearchRun
-from batplug_algorithms.strategies.settings import Settings
 
 _MOST_OPEN = 128
 _PATIENCE = 200  # later points that may overtake a batch, beyond a few times its own size
@@ -30,6 +29,7 @@ class OpenBatch:
     first: int
     count: int
     missing: int
+    sent: int = 0
     overtaken: int = 0
     residuals: dict[int, Array] = field(default_factory=dict)  # by row, if the run reads them
 
@@ -61,6 +61,10 @@ class Runner(Algorithm):
     def choose(self) -> SearchRun:
         """The run to ask: one that does not wait, or that has no batch out."""
 
+    def urgent(self) -> SearchRun | None:
+        """A run that goes ahead of `choose`, and of the rest of any batch that was cut short."""
+        return None
+
     def charge(self, run: SearchRun, count: int) -> None:
         """Note that the run is about to use this many evaluations."""
         run.allowance -= count
@@ -74,11 +78,14 @@ class Runner(Algorithm):
         self._has_equalities = above.shape[1] > 0
 
     def start(self, search: Search, points: Array, values: Array) -> None:
-        self.box = box = Box(search, self if isinstance(self, Settings) else None)
+        self.box = box = Box(search)
         box.constrained, box.has_equalities = self._table is not None, self._has_equalities
         box.squares, self._residuals = self._residuals is not None and not box.constrained, None
         self._columns = 0 if self._table is None else self._table.shape[1]
         self._open: list[OpenBatch] = []
+        self._unsent: list[
+            OpenBatch
+        ] = []  # those that were cut short, of which the last goes first
         self._issued = 0
         table = self._take_table(len(values))
         self._accept(points, values)
@@ -89,7 +96,17 @@ class Runner(Algorithm):
         self._accept(point[None], np.array([value]))
 
     def ask(self) -> tuple[Members, Array]:
-        run = self.choose()
+        if (run := self.urgent()) or not self._unsent:
+            batch = self._open_batch(run or self.choose())
+        else:
+            batch = self._unsent.pop()
+        start, wanted = batch.sent, self.box.search.wanted or batch.count
+        batch.sent = stop = min(start + wanted, batch.count)
+        if stop < batch.count:
+            self._unsent.append(batch)
+        return np.arange(batch.first + start, batch.first + stop), batch.points[start:stop]
+
+    def _open_batch(self, run: SearchRun) -> OpenBatch:
         samples = run.ask()
         points = run.place(samples)
         points = self.box.decode(points if run.scale is None else run.scale.expand(points))
@@ -98,18 +115,20 @@ class Runner(Algorithm):
         if len(self._open) >= _MOST_OPEN + self.box.search.width:
             self._close(self._open[0])
         table = np.full((count, self._columns), np.nan) if self._columns else None
-        values, first = np.full(count, np.inf), self._issued
-        self._open.append(OpenBatch(run, samples, points, values, table, first, count, count))
+        batch = OpenBatch(
+            run, samples, points, np.full(count, np.inf), table, self._issued, count, count
+        )
+        self._open.append(batch)
         self._issued += count
         run.out += count
-        return np.arange(first, self._issued), points
+        return batch
 
     def tell(self, members: Members, points: Array, values: Values) -> None:
         tag, table = members.item(0), self._take_table(len(values))
         owner, residuals, self._residuals = None, self._residuals, None
         for batch in self._open.copy():
             if tag >= batch.first + batch.count:
-                batch.overtaken += len(values)
+                batch.overtaken += len(values) * (batch.sent == batch.count)
                 if batch.overtaken > _PATIENCE + 3 * batch.count + 2 * self.box.search.width:
                     self._close(batch)
             elif tag >= batch.first:
@@ -150,7 +169,7 @@ class Runner(Algorithm):
         i = values.argmin()
         if (value := values.item(i)) < run.best_value:
             run.best, run.best_value = self.box.encode(points[i]), value
-            self.box.offer(run.best, value)
+            self.box.offer(run.best, value, run)
         if not run.waits:
             run.tell(batch.samples[rows], values, table)
         if batch.missing <= 0:

@@ -7,6 +7,11 @@ import numpy as np
 from batplug import Array
 from batplug_algorithms.strategies.runs.box import Box
 
+_POINTS = 200  # the latest ones, from which it predicts
+_RENEWAL = 0.15  # it is fitted again once this part of its points is new
+_WIDTH = 2.5  # the kernel's squared width, in mean squared distances from the points' centre
+_RIDGE = 0.02  # how loosely it fits the points
+
 
 class Screen:
     """Kernel ridge regression of the ranks of the latest values.
@@ -15,36 +20,33 @@ class Screen:
     """
 
     def __init__(self, box: Box) -> None:
-        self._settings = box.settings
         self._points, self._values = np.empty((0, box.dim)), np.empty(0)
         self._new = 0  # points since the last fit
         self._weights: Array | None = None
 
     def add(self, points: Array, values: Array) -> None:
         """Take evaluated points, and forget the oldest."""
-        most = self._settings.screen_points
+        most = _POINTS
         self._points = np.concatenate([self._points, points])[-most:]
         self._values = np.concatenate([self._values, values])[-most:]
         self._new += len(values)
 
     def predict(self, points: Array) -> Array:
         """A number for each point that is lower where it promises more."""
-        if self._new > self._settings.screen_renewal * len(self._values):
+        if self._new > _RENEWAL * len(self._values):
             self._fit()
         if self._weights is None:
             return np.zeros(len(points))
         return self._kernel((points - self._mean) / self._unit) @ self._weights
 
     def _fit(self) -> None:
-        points, values, settings = self._points, self._values, self._settings
+        points, values = self._points, self._values
         self._mean = points.mean(axis=0)
-        self._unit = (points.std(axis=0) + 1e-150) * (
-            settings.screen_width * len(self._mean)
-        ) ** 0.5
+        self._unit = (points.std(axis=0) + 1e-150) * (_WIDTH * len(self._mean)) ** 0.5
         self._centres = (points - self._mean) / self._unit
         ranks = np.sort(values).searchsorted(values)
         matrix = self._kernel(self._centres)
-        matrix.flat[:: len(matrix) + 1] += settings.screen_ridge
+        matrix.flat[:: len(matrix) + 1] += _RIDGE
         self._weights, self._new = np.linalg.solve(matrix, ranks - ranks.mean()), 0
 
     def _kernel(self, points: Array) -> Array:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from batplug import Array
-from batplug_algorithms.auto.findings import Findings
 from batplug_algorithms.auto.move import Move
+from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.hop import Look
 from batplug_algorithms.strategies.local import Gauge
 from batplug_algorithms.strategies.runs import Box, SearchRun
@@ -22,39 +22,34 @@ def look(box: Box, count: int) -> Glance:
     return Glance(box.uniform(min(count + box.search.nfev // 100, 2**18 // box.dim + 1)))
 
 
-class Blind(Move):
+class Plateau(Move):
     """On a plateau there is nothing to follow, and no search finds its edge sooner than this.
 
     Where a bound is open, a gauge first looks for a slope that is too faint to show in the box.
     """
 
-    concurrent = True
+    name = "random points"
+    concurrent = _flat = True
+    _gauged = False
 
-    def __init__(self, findings: Findings) -> None:
-        super().__init__(findings)
-        self._level = findings.first_values[0]
-        self._flat = bool(self._level == findings.first_values[-1])
-        self._gauges = findings.descends and Gauge.affordable(self.box) and not self.box.bounded
+    def applies(self, traits: Traits) -> bool:
+        return bool(traits.first_values[0] == traits.first_values[-1])
 
-    def applies(self) -> bool:
-        return True
+    def probes(self, traits: Traits) -> bool:
+        return self._flat and self.box.best_value == traits.first_values[0]
 
-    def share(self) -> float:
-        return 0.0
-
-    def urgent(self) -> bool:
-        return self._flat and self.box.best_value == self._level
-
-    def begin(self) -> SearchRun | None:
-        if not self.urgent():
+    def begin(self, traits: Traits) -> SearchRun | None:
+        box = self.box
+        if not self.probes(traits):
             return None
-        if self._gauges:
-            self._gauges = False
-            return Gauge(self.box, self.box.best, self.box.span, blind=True)
-        return look(self.box, self.findings.size)
+        if traits.descends and Gauge.affordable(box) and not (box.bounded or self._gauged):
+            self._gauged = True
+            return Gauge(box, box.best, box.span, blind=True)
+        return look(box, traits.population)
 
-    def follow(self, run: SearchRun) -> None:
+    def follow(self, run: SearchRun, traits: Traits) -> Traits:
         if isinstance(run, Gauge):
             self._flat = self._flat and not run.surprised
         elif isinstance(run, Glance):
-            self._flat = self._flat and bool((run.values == self._level).all())
+            self._flat = self._flat and bool((run.values == traits.first_values[0]).all())
+        return traits
