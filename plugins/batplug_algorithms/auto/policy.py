@@ -54,7 +54,7 @@ class Rule(NamedTuple):
 @functools.lru_cache(maxsize=16)
 def rules(lead: float) -> tuple[Rule, ...]:
     """A move takes its share from the first rule that holds and names it, or else has none."""
-    hops: Shares = {Hops: lead * 2 / 3, Sweeps: lead / 3}
+    hops: Shares = {Hops: lead * 2 / 3, Sweeps: lead / 3, Descents: lead / 5}
     return (
         Rule("The probe is under way", lambda t: t.probing, {DE: 0, CMAES: 0, Trends: 0}),
         Rule(
@@ -62,7 +62,7 @@ def rules(lead: float) -> tuple[Rule, ...]:
             lambda t: t.bowl and not t.bowl_searched,
             {DE: 0, CMAES: 100 * lead},
         ),
-        Rule("Most variables have few values", lambda t: t.discrete, {DE: lead, Lattices: 7}),
+        Rule("Most variables have few values", lambda t: t.discrete, {DE: lead, CMAES: 1, Lattices: 7}),
         Rule("A constraint is only true or false", lambda t: t.yes_or_no, {DE: 0, CMAES: lead}),
         Rule(
             "There is a bowl, and the budget is under 3000·D",
@@ -74,15 +74,14 @@ def rules(lead: float) -> tuple[Rule, ...]:
             "The budget is at most 100·D", lambda t: t.small_budget, {DE: 0, **hops, Neighbours: 20}
         ),
         Rule("There is an equality", lambda t: t.equalities, {DE: 0, **hops}),
-        Rule("It looks like a curve fit", lambda t: t.magnitudes and t.smooth, {DE: 0, **hops}),
+        Rule("It looks like a curve fit", lambda t: t.magnitudes, {DE: 0, **hops}),
         Rule(
             "DE has given up, descents do not stall, and the budget is under 3000·D",
             lambda t: t.de_gave_up and t.smooth and not t.ample_budget,
             {DE: 0, CMAES: 1, **hops},
         ),
         Rule("DE has given up", lambda t: t.de_gave_up, {DE: 0, CMAES: lead, **hops}),
-        Rule("Magnitudes", lambda t: t.magnitudes, hops),
-        Rule("The first descent travelled far", lambda t: t.wide, {Hops: 4, Sweeps: 2}),
+        Rule("The first descent travelled far", lambda t: t.wide, {Hops: 4, Sweeps: 2, Descents: 1}),
         Rule("A constraint has kinks", lambda t: t.kinked_constraint, {Kinks: 6}),
         Rule("Kinks in a bowl", lambda t: t.stalls and t.sloped and t.bowl, {Kinks: 0.3}),
         Rule("Descents stall on a slope", lambda t: t.stalls and t.sloped, {Kinks: 2.5}),
@@ -93,7 +92,7 @@ def rules(lead: float) -> tuple[Rule, ...]:
                 Surrogate: 20,
                 DE: lead,
                 Climbs: lead,
-                Descents: 2,
+                Descents: 0.5,
                 Lattices: 2,
                 CMAES: 1,
                 Hops: 1,

@@ -74,7 +74,7 @@ class Hop(Runner):
         check_number("step", self.step, above=0)
 
     def revision(self) -> int:
-        return 5
+        return 6
 
     def default_pop_size(self, dim: int) -> int:
         return 10

@@ -21,7 +21,7 @@ _RULES = Rules(
     pressure=0.7,
     haste=2.0,
     bounces=True,
-    tries=4,
+    tries=6,
 )
 _FIRST_SIZE = 0.3  # in roots of the evaluations left times the number of variables
 _SHRINKING_TIME = 0.95  # as a part of the budget left

@@ -12,6 +12,7 @@ from batplug import Array
 from batplug_algorithms.strategies.runs import EPSILON
 
 _LEAST_MAGNITUDE = 1e-6  # a variable nearer to zero, in sizes, takes differences as if it were here
+_MOST_GUESSES = 8  # at the bounds on which a step ends
 _PROBE_ROUNDINGS = 64.0  # the shortest difference, in multiples of the variable's own rounding
 
 
@@ -65,6 +66,30 @@ class Curvature:
         if upper is not None:
             rows[order[count:, None], order[count:]] = upper[count:, count:]
         return rows
+
+    def bounded_step(self, x: Array, slope: Array, held: Any) -> Array | None:
+        """The step to the model's minimum within the bounds, or None if it is not found soon.
+
+        This is the primal-dual active set method (Hintermüller, Ito and Kunisch 2002). It begins
+        with the `held` variables where they are.
+        """
+        least, most, newton = self._low - x, self._high - x, -self.inverse @ slope
+        sides = np.where(most < -least, 1.0, -1.0) * held  # 1 on an upper bound, −1 on a lower
+        for _ in range(_MOST_GUESSES):
+            step, on = newton, sides.nonzero()[0]
+            if len(on):
+                ends, rows = np.where(sides > 0, most, least)[on], self.inverse[on]
+                if (pushes := slopes(rows[:, on], ends - newton[on])) is None:
+                    return None
+                step = newton + pushes @ rows
+                step[on] = ends
+            guess = 1.0 * (step > most) - (step < least)
+            if len(on):
+                guess[on] = sides[on] * (pushes * sides[on] <= 0)
+            if (guess == sides).all():
+                return step
+            sides = guess
+        return None
 
     def update(self, step: Array, change: Array, growth: float) -> None:
         """The BFGS update for this change of slope, after scaling the estimate by `growth`."""

@@ -77,9 +77,14 @@ class Descent(LineDescent):
         direction = -(whitened / length) @ rows
         wanted = length if self._scaled else self.reach
         self._length = min(wanted, self.longest_step(direction))
-        self._direction = self._length * direction
-        value, box = self.value / self._unit, self.box
-        self._line = Line(value, -length * self._length, box.search.width)
+        self._direction, end = self._length * direction, self.x + self._length * direction
+        if self._scaled and ((end < self.low) | (end > self.high)).any():
+            # Merely clipped, the step would leave a narrow valley and jam beside the bound.
+            part = self._length / length
+            step = self._curvature.bounded_step(self.x, part * slope, held)
+            if step is not None and (fall := -float(slope @ step)) > 0:
+                self._direction, self._length = step, math.sqrt(part * fall)
+        self._line = Line(self.value / self._unit, slope @ self._direction, self.box.search.width)
         return True
 
     def _learn(self, step: Array, change: Array) -> None:
