@@ -62,7 +62,11 @@ def rules(lead: float) -> tuple[Rule, ...]:
             lambda t: t.bowl and not t.bowl_searched,
             {DE: 0, CMAES: 100 * lead},
         ),
-        Rule("Most variables have few values", lambda t: t.discrete, {DE: lead, CMAES: 1, Lattices: 7}),
+        Rule(
+            "Most variables have few values",
+            lambda t: t.discrete,
+            {DE: lead, CMAES: 1, Lattices: 7},
+        ),
         Rule("A constraint is only true or false", lambda t: t.yes_or_no, {DE: 0, CMAES: lead}),
         Rule(
             "There is a bowl, and the budget is under 3000·D",
@@ -81,9 +85,10 @@ def rules(lead: float) -> tuple[Rule, ...]:
             {DE: 0, CMAES: 1, **hops},
         ),
         Rule("DE has given up", lambda t: t.de_gave_up, {DE: 0, CMAES: lead, **hops}),
-        Rule("The first descent travelled far", lambda t: t.wide, {Hops: 4, Sweeps: 2, Descents: 1}),
+        Rule(
+            "The first descent travelled far", lambda t: t.wide, {Hops: 4, Sweeps: 2, Descents: 1}
+        ),
         Rule("A constraint has kinks", lambda t: t.kinked_constraint, {Kinks: 6}),
-        Rule("Kinks in a bowl", lambda t: t.stalls and t.sloped and t.bowl, {Kinks: 0.3}),
         Rule("Descents stall on a slope", lambda t: t.stalls and t.sloped, {Kinks: 2.5}),
         Rule(
             "Always",

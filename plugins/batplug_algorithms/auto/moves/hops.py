@@ -13,15 +13,16 @@ from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.hop import Look, hops, land
 from batplug_algorithms.strategies.local import Local
 from batplug_algorithms.strategies.runs import Box, SearchRun
+from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
 _SHORTEST = 1e-3  # the least that a short hop's step may become, in sides
 _LEAST_LONG = 0.1  # a long hop that moves less than this many sides is not tried
 _LONGER = 2.0  # what short hops are multiplied by when they lead back to the best point
 _SHORTER = 0.8  # what short hops are multiplied by when they lead elsewhere
-_SHORT_CHANCE = 0.5  # that a hop is short. It is halved while some variables have no effect
+_SHORT_CHANCE = 0.4  # that a hop is short. It is halved while some variables have no effect
 _TOGETHER_CHANCE = 0.7  # that a long hop moves all the variables that have no effect
 _TOGETHER_OTHERS = 0.3  # how many other variables move with those, on average
-_EVERYWHERE_CHANCE = 0.5  # that any other long hop moves every variable, and not only a few
+_EVERYWHERE_CHANCE = 0.6  # that any other long hop moves every variable, and not only a few
 _LOOKS = 2  # the long hops per variable from which one is chosen
 _TOGETHER_LOOKS = 10  # the long hops per variable when those without effect move together
 SHORT_HOP = 0.05  # what a draw of 1 first moves a variable by in a short hop, in sides
@@ -84,14 +85,15 @@ class Hops(Move):
         base, loose = scale.compress(box.best) if scale else box.best, bool(self._loose.any())
         short = box.rng.random() < _SHORT_CHANCE / (1 + loose)
         together = loose and not short and box.rng.random() < _TOGETHER_CHANCE
+        origin, slack = Origin(box.best_value, short, together), self.minima.slack
         if short:
             points = hops(box, base, self._step, np.ones((1, box.dim)))
         else:
             points = self._long(base, together)
-        run = HopLandings(
-            points, base, box.best_value, self.minima.slack + 1e-9 * abs(box.best_value)
-        )
-        run.scale, self._origins[run] = scale, Origin(box.best_value, short, together)
+        if short and traits.descends:
+            return self._land(points[0], base, scale, origin)
+        run = HopLandings(points, base, box.best_value, slack)
+        run.scale, self._origins[run] = scale, origin
         return run
 
     def follow(self, run: SearchRun, traits: Traits) -> SearchRun | Traits:
@@ -100,9 +102,7 @@ class Hops(Move):
             still_loose = origin.together and run.best_value >= origin.value and run.loose.any()
             self._loose = self._loose if origin.short or still_loose else run.loose
             if traits.descends and run.chosen is not None:
-                descent = land(box, run.chosen, run.base, run.scale)
-                descent.coarse, self._origins[descent] = self.minima.slack, origin
-                return descent
+                return self._land(run.chosen, run.base, run.scale, origin)
         box.search.steps.credit(0, origin.value, run.best_value)
         back = abs(run.best_value - box.best_value) <= self.minima.slack
         if isinstance(run, Local):
@@ -111,6 +111,11 @@ class Hops(Move):
             step = self._step * (_LONGER if back else _SHORTER)
             self._step = min(max(step, _SHORTEST), LONG_HOP)
         return traits
+
+    def _land(self, start: Array, base: Array, scale: Logarithms | None, origin: Origin) -> Local:
+        descent = land(self.box, start, base, scale)
+        descent.coarse, self._origins[descent] = self.minima.slack, origin
+        return descent
 
     def _long(self, base: Array, together: bool) -> Array:
         """Hops in every variable, or in a few each and, if `together`, in the loose ones too."""

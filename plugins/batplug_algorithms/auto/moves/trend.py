@@ -17,7 +17,8 @@ from batplug_algorithms.strategies.local import Local, descend
 from batplug_algorithms.strategies.runs import Box, SearchRun, measured
 
 _MOST_ENTRIES = 4_000_000  # of the design matrix
-_IDLE_APPEAL = 0.025  # of a trend that has stopped finding lower points
+_INTEGER_APPEAL = 0.025  # where some variables are integers
+_LONGEST_PROBE = 0.3  # the part of the budget until which it probes for as long as it gains
 _MOST_TERMS = 600  # coefficients of the quadratic
 _ROOM_PER_TERM = 12  # the evaluations that must be left for each coefficient
 _ROOM_ON_TRUST = 100  # those for each cross term, before the trend has shown any gain
@@ -134,7 +135,7 @@ class Trends(Move):
     def __init__(self, box: Box, minima: Minima) -> None:
         super().__init__(box, minima)
         self._trend: Trend | None = None
-        self._opening = True
+        self._opening = self._probing = True
         self._mark = np.inf  # the best value before it began
 
     def applies(self, traits: Traits) -> bool:
@@ -142,7 +143,7 @@ class Trends(Move):
         return not (box.constrained or box.search.noisy or traits.discrete or surveyed(box))
 
     def probes(self, traits: Traits) -> bool:
-        return self._opening
+        return self._probing
 
     def begin(self, traits: Traits) -> SearchRun | None:
         if not traits.descended:
@@ -151,8 +152,10 @@ class Trends(Move):
             self._trend, self._mark = Trend(self.box), self.box.best_value
         trend = self._trend
         if trend.done or traits.separable or traits.magnitudes:
-            self._opening = False
+            self._probing = False
             return None
+        if self._probing:
+            self._mark = self.box.best_value - self.minima.slack * (not self._opening)
         complete = trend.complete(_ROOM_ON_TRUST if self._opening else _ROOM_PER_TERM)
         turn = _TURN * trend.terms * (1 if complete else 2)
         trend.allowance = min(turn, _LONGEST_TURN * self.box.room)
@@ -171,14 +174,15 @@ class Trends(Move):
             descent.coarse = self.minima.slack
             return descent
         gain = self._mark - min(run.best_value, trend.best_value)
-        self.appeal = 1.0 if gain > 0 and not len(self.box.integer) else _IDLE_APPEAL
+        self.appeal = _INTEGER_APPEAL if len(self.box.integer) else 1.0
         if self._opening:
             bowl = gain > _LEAST_BOWL_GAIN * trend.scatter
             if trend.explained >= _SURELY_EXPLAINED:
                 bowl = gain > 0 or self.box.noise.rough  # under noise, the best value may be luck
             trend.done = trend.done or not bowl
-        if not (self._opening or trend.done):
+        if not (self._probing or trend.done):
             return traits
         self._opening = False
+        self._probing = not trend.done and gain > 0 and self.box.search.progress < _LONGEST_PROBE
         bottom_and_shape = trend.centre, trend.axes.T @ trend.axes
         return replace(traits, bowl=None if trend.done else bottom_and_shape)

@@ -10,6 +10,7 @@ from batplug_algorithms.strategies.local.local import Local
 _SECOND_TRIAL = 0.4  # the length that is tried beside the whole step
 _FAR_TRIAL = 6.0  # the second of two longer trials, in multiples of the longest so far
 _NEAR_TRIAL = 0.3  # the second of two shorter trials, as a share of the first
+_LONGEST_GUESS = 2.0  # a parabola's minimum is trusted up to this multiple of the longest trial
 _LEAST_CUT = 1e-3  # the least share of a failed length that a parabola may propose
 _BLIND_CUT = 0.1  # the share of a failed length that is tried if no parabola fits
 _LADDER_WIDTH = 8  # from this many points at once, it begins with a ladder of lengths
@@ -55,13 +56,22 @@ class Line:
                 share = max(share, _LEAST_CUT) if share > 0 else _BLIND_CUT
                 self.trials = [share * t[1], _NEAR_TRIAL * (share * t[1])]
         elif i == len(t) - 1:
-            if len(t) < _MOST_LONGER:
+            vertex = _vertex(t[-3:], f[-3:]) if i > 1 else np.inf
+            if vertex < _LONGEST_GUESS * t[i]:
+                self.estimate = vertex
+            elif len(t) < _MOST_LONGER:
                 self.trials = [1 / _SECOND_TRIAL * t[i], _FAR_TRIAL * t[i]]
-        elif f[i] < f[i + 1] < np.inf and f[i - 1] < np.inf:
-            back, ahead = t[i] - t[i - 1], t[i + 1] - t[i]
-            left, right = (f[i - 1] - f[i]) * ahead, (f[i + 1] - f[i]) * back
-            if 0 < left + right < np.inf:
-                self.estimate += (left * ahead - right * back) / (2 * (left + right))
+        elif f[i] < f[i + 1] and (vertex := _vertex(t[i - 1 : i + 2], f[i - 1 : i + 2])) < np.inf:
+            self.estimate = vertex
+
+
+def _vertex(t: tuple[float, ...], f: tuple[float, ...]) -> float:
+    """Where the parabola through three points is lowest, or infinity if it has no minimum."""
+    back, ahead = t[1] - t[0], t[2] - t[1]
+    left, right = (f[0] - f[1]) * ahead, (f[2] - f[1]) * back
+    if not 0 < left + right < np.inf:
+        return np.inf
+    return t[1] + (left * ahead - right * back) / (2 * (left + right))
 
 
 class LineDescent(Local):
