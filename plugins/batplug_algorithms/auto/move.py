@@ -36,6 +36,9 @@ class Move(ABC):
     concurrent: ClassVar[bool] = False
     """Whether it may begin a run while others of its own wait for their values."""
 
+    polishes: ClassVar[bool] = False
+    """Whether it only finishes what other moves have found, so that its gains are theirs."""
+
     portion = 0.0
     appeal = 1.0
 

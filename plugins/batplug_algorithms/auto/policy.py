@@ -37,7 +37,7 @@ FINISH: tuple[type[Move], ...] = Descents, Kinks
 """These go ahead of the table as the budget ends."""
 
 AHEAD = 4.0
-"""What a move's share is multiplied by while a run of its own holds the best point."""
+"""What a move's share is multiplied by for as long as the best point is its find."""
 
 LONGEST_WAIT = 0.2
 """The part of the budget for which idle workers are kept off the moves that await the probe."""

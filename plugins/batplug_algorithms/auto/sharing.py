@@ -53,6 +53,7 @@ class Sharing:
         self._finish = [accounts[kind] for kind in policy.FINISH if kind in accounts]
         self._queue: list[Account] = []  # those with a share
         self._payer: Account | None = None  # for the latest batch, unless that was free
+        self._ahead: Account | None = None  # the last to lower the best value, but for polishing
         self._take(traits)
 
     def urgent(self) -> SearchRun | None:
@@ -82,7 +83,7 @@ class Sharing:
     def charge(self, count: int) -> None:
         """Book evaluations to the move that was last chosen."""
         if (account := self._payer) and (share := account.share * account.move.appeal):
-            ahead = self._box.finder in account.runs
+            ahead = account is self._ahead or self._box.finder in account.runs
             account.debt += count / (share * policy.AHEAD if ahead else share)
 
     def _take(self, traits: Traits) -> None:
@@ -127,6 +128,8 @@ class Sharing:
         return self._running(account) or (None if account.runs else self._begin(account))
 
     def _running(self, account: Account) -> SearchRun | None:
+        if self._box.finder in account.runs and not account.move.polishes:
+            self._ahead = account
         for each in account.runs.copy():
             run: SearchRun | None = each
             while run is not None and not (run.waits and run.out) and not run.proceed():

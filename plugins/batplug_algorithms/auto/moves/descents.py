@@ -47,6 +47,7 @@ class Descents(Move):
     """
 
     name, option = "descents", "descent"
+    polishes = True
 
     def __init__(self, box: Box, minima: Minima) -> None:
         super().__init__(box, minima)

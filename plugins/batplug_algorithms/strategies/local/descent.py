@@ -15,6 +15,7 @@ _PROBE_OF_STEP = 3e-4  # the longest difference on exact values, as a share of t
 _FIRST_PROBE = 1e-7  # the longest difference before the curvature is known, in sizes
 _ROUNDING_PROBE = 30.0  # the longest difference, in roots of the rounding over the curvature
 _ROUNDING_RANGE = 0.2  # the rounding follows the range of the values over this many sizes
+_JAMMED = 0.01  # a clipped step is spoilt if no more than this share of it is taken
 _MOST_GROWTH = 100.0  # the greatest factor by which one step rescales the inverse Hessian
 
 
@@ -30,6 +31,8 @@ class Descent(LineDescent):
         super().__init__(box, start, reach, sizes)
         self._curvature = Curvature(self.sizes, self.low, self.high)
         self.slopes: list[float] = []
+        self._clipped = False  # whether the latest step would have crossed a bound
+        self._jammed = False  # whether clipping has spoilt a step, as it does in a narrow valley
         self._scaled = False  # whether the Hessian has a scale yet
         self._longest = _FIRST_PROBE  # a difference need only stand clear of rounding errors
 
@@ -53,6 +56,7 @@ class Descent(LineDescent):
             self._advance(line, values)
             if not line.trials:
                 self.reach = np.float64(line.estimate * self._length)
+                self._jammed = self._jammed or (self._clipped and line.estimate < _JAMMED)
         elif not self._falls_back(values[0]):
             self.arrive(points[0], values.item(0))
             rises = values[1:] - self.value
@@ -78,8 +82,8 @@ class Descent(LineDescent):
         wanted = length if self._scaled else self.reach
         self._length = min(wanted, self.longest_step(direction))
         self._direction, end = self._length * direction, self.x + self._length * direction
-        if self._scaled and ((end < self.low) | (end > self.high)).any():
-            # Merely clipped, the step would leave a narrow valley and jam beside the bound.
+        self._clipped = self._scaled and bool(((end < self.low) | (end > self.high)).any())
+        if self._clipped and self._jammed:
             part = self._length / length
             step = self._curvature.bounded_step(self.x, part * slope, held)
             if step is not None and (fall := -float(slope @ step)) > 0:
