@@ -10,7 +10,7 @@ from batplug import Array, Steps, get_randomiser
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.evolution import TRAILING_SCATTER, TRAILING_SPREAD
-from batplug_algorithms.strategies.runs import SearchRun
+from batplug_algorithms.strategies.runs import SearchRun, measured
 from batplug_algorithms.strategies.shade import DifferentialEvolution, Rules
 
 _RULES = Rules(
@@ -25,6 +25,7 @@ _RULES = Rules(
 )
 _FIRST_SIZE = 0.3  # in roots of the evaluations left times the number of variables
 _SHRINKING_TIME = 0.95  # as a part of the budget left
+_SETTLED = 1e-4  # under constraints, it ends once its values scatter by this part of the widest
 _NARROWING_TIME = 0.2  # the part of its time after which some variable must have narrowed
 _NARROWED = 0.72 * 12**-0.5  # the spread of one that has, in sides: 0.72 of a uniform variable's
 
@@ -38,6 +39,7 @@ class Challenger(DifferentialEvolution):
     """
 
     gives_up = smooth = False
+    _scatter = 0.0  # the widest so far
 
     def proceed(self) -> bool:
         if self.gives_up and self._told >= self.size:
@@ -45,7 +47,18 @@ class Challenger(DifferentialEvolution):
             spread = members.std(axis=0)
             if self._lost(spread) or self._beaten(members, spread):
                 return False
+        if self.box.constrained and self._told >= self.size and self._settled():
+            self.done = True
+            return False
         return super().proceed()
+
+    def _settled(self) -> bool:
+        """Whether its values differ by next to nothing, beside how much they once did."""
+        least, middle = np.sort(self.f[: self.size])[[0, self.size // 2]]
+        if not measured(middle):
+            return False
+        self._scatter = max(self._scatter, middle - least)
+        return bool(middle - least <= _SETTLED * self._scatter)
 
     def _lost(self, spread: Array) -> bool:
         """Whether it has had its time to narrow in some variable, and has not.

@@ -27,12 +27,15 @@ _BENT = 0.9  # a step is corrected if it removes under this share of the violati
 _CORRECTION_GAIN = 0.5  # a step is corrected again if its violation has fallen to this share
 _LONGEST_CORRECTION = 2.0  # the longest corrected step, as a multiple of the plain one
 _MOST_GROWTH = 10.0  # the greatest factor by which one step rescales the inverse Hessian
+_TIMID = 0.8  # a step was too short if the merit fell by this share of what its slope promised
+_BOLDER = 3.0  # what the inverse Hessian is then multiplied by, at least
 _NEARLY_FEASIBLE = 1e-4  # a point is all but feasible within this distance of its limits, in sizes
 _APPROACH_STEPS = 8  # the steps over which the approach to a feasible point is judged
 _APPROACH_GAIN = 0.9  # an approach ends unless its steps bring the violation below this share
 _MOST_RESTARTS = 2  # how often a failed step may lead to a new start without the curvature
 _RESTART_REACH = 0.01  # the first step after the curvature has been forgotten, in sizes
 _MOST_RESTORATIONS = 5  # the steps back to the feasible side at the end
+_LAST_ROOM = 20  # the evaluations that are kept for those as the budget ends
 _OVERSHOOT = 0.1  # a step back aims past the limit by this share of the violation
 _OVERSHOOT_GROWTH = 3.0  # what each step back multiplies the overshoot by
 _MARGIN_ROUNDINGS = 4.0  # how far inside a limit a step stays, in roundings
@@ -58,6 +61,8 @@ class SQP(Local):
         self._trial: Array | None = None
         self._restorations = self._restarts = self._turns = 0
         self._violations: deque[float] = deque(maxlen=_APPROACH_STEPS)
+        self._left_over = np.inf  # the violation before the latest step back
+        self._timid = False  # whether the latest step was whole, and met next to no curvature
         self._has_neared = False  # whether it has been at a point that is all but feasible
         self.slopes: list[float] = []
         self._discontinuity: Discontinuity | None = None
@@ -200,9 +205,13 @@ class SQP(Local):
         """Accept the trial point, or correct it for the constraints' curvature, or shorten it."""
         rise, fall = self._merit_of(row) - self._merit, self._length * self._promise
         if rise < -_SUFFICIENT_FALL * fall:
+            self._timid = not self._trials and rise < -_TIMID * fall
             moved = np.abs((point - self.x) / self.sizes).max()
             probe = max(_PROBE_OF_STEP * moved, _SHORTEST_PROBE)
             self.x, self._trial, self._probe = point, None, min(probe, _LONGEST_PROBE)
+            if self._out_of_time() and (row[1:] > 0).any():
+                self._row = row
+                self._finish()
             return
         self._discontinuity = self._lookout.failed(point, row[0], self._length)
         if self._discontinuity is not None:
@@ -228,6 +237,11 @@ class SQP(Local):
         self._length *= min(max(fall / (2 * (rise + fall)), _LEAST_CUT), 0.5)
         self._corrections, self._excess = 0, np.inf
         self._trial = self.clip(self.x + self._length * self._step)
+
+    def _out_of_time(self) -> bool:
+        """Whether more slopes would leave no room to step back inside."""
+        kept = min(_LAST_ROOM, len(self.x))
+        return self.box.room <= len(self.x) + kept
 
     def _fence(self, jump: Discontinuity, values: Array) -> None:
         """Go on with the search for a jump. Once it is found, it is one more bound."""
@@ -259,6 +273,8 @@ class SQP(Local):
             wanted = max(ratio, 1.0) if self._scaled else modelled / curvature
             growth = min(wanted, _MOST_GROWTH)
             self._scaled = True
+        if self._scaled and self._timid:
+            growth = max(growth, _BOLDER)
         modelled, expected = modelled / growth, expected / growth
         if curvature < DAMPING * modelled:
             share = (1 - DAMPING) * modelled / (modelled - curvature)
@@ -280,7 +296,11 @@ class SQP(Local):
 
         If it has crossed a jump, it first goes back to see whether the low side ends lower.
         """
-        limits, self._restorations = self._row[1:], self._restorations + 1
+        limits, before = self._row[1:], self._left_over
+        self._left_over = float(np.maximum(limits, 0.0).sum())
+        # Steps that still halve the violation need aim no deeper, which may pass an equality.
+        halved = self.box.has_equalities and self._left_over < _CORRECTION_GAIN * before
+        self._restorations += not (self._restorations and halved)
         solved, count = None, self._restorations
         if (limits > 0).any() and count <= _MOST_RESTORATIONS:
             beyond = _OVERSHOOT * _OVERSHOOT_GROWTH**count * np.maximum(limits, 0.0)
