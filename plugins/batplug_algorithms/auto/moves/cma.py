@@ -22,7 +22,7 @@ from batplug_algorithms.strategies.runs import SearchRun
 
 RESTART_SPREAD = 0.25  # of a run from a new point, in sides
 _FIRST_SPREAD = 0.2  # of the first run, in sides
-_BOWL_SPREAD = 0.35  # of a first run in a bowl, as a part of the spread of the trend's samples
+_BOWL_SPREAD = 0.65  # of a first run in a bowl, as a part of the spread of the trend's samples
 _GENERATIONS, _GENERATIONS_PER_VARIABLE = 50, 14  # that a first run is expected to need, in all
 _RESTART_GENERATIONS = 0.55  # those of a restart, as a part of that
 _LEADING = 0.3  # with this portion of the shares, it plans for all of the budget left

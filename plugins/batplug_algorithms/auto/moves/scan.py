@@ -17,8 +17,8 @@ from batplug_algorithms.auto.move import Move
 from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.runs import Box, SearchRun, along_axes, measured
 
-_SPARE_ROUNDS = 4  # for the test, the joined points and a last descent
-_FEW_ROUNDS = 12  # the points on one line if most variables are not separable
+_SPARE_ROUNDS = 14  # for the test, the joined points and a last descent
+_MINOR_PART = 0.015  # of the budget left, which it may use if most variables are not separable
 _LEAST_BUDGET = 40  # evaluations per variable
 _AGREEMENT = 1e-6  # a variable is separable if its effects at two points agree within this part
 _MOST_ROUNDS = 250  # the points on one line
@@ -81,7 +81,9 @@ class Scan(SearchRun):
         self.separable = len(self._axes)
         self.done = not self.separable
         if 2 * self.separable < len(self.tested):
-            self._rounds = min(self._rounds, _FEW_ROUNDS)
+            self._rounds = min(
+                self._rounds, int(_MINOR_PART * self.box.room) // (self.separable or 1)
+            )
         self._positions = np.column_stack([self._base, self._other])[self._axes]
         self._rises = np.column_stack([np.zeros_like(here), here])[same]
         self._waited = np.zeros(self.separable)

@@ -12,7 +12,7 @@ from batplug_algorithms.auto.traits import Traits
 from batplug_algorithms.strategies.hop import hops, land
 from batplug_algorithms.strategies.runs import Box, SearchRun
 
-_FIRST_HOPS = 24  # with which a sweep begins
+_FIRST_HOPS = 10  # with which a sweep begins, or one for each variable if that is more
 _MOST_HOPS = 60  # beyond which it stops doubling them
 _RESOLVED = 0.15  # it stops earlier if less than this part of its points are dips
 _PLAIN_WEIGHT = 0.35  # what a variable's chance of a sweep is multiplied by if its line is plain
@@ -32,7 +32,9 @@ class Sweep(SearchRun):
         self.dips = self._points[:0]
 
     def ask(self) -> Array:
-        moved = np.zeros((max(_FIRST_HOPS, len(self._values)), self.box.dim))
+        moved = np.zeros(
+            (max(_FIRST_HOPS, min(self.box.dim, _MOST_HOPS), len(self._values)), self.box.dim)
+        )
         moved[:, self.axis] = 1.0
         return hops(self.box, self.base, LONG_HOP, moved)
 

@@ -13,7 +13,7 @@ from batplug_algorithms.strategies.local import subproblem
 from batplug_algorithms.strategies.local.curvature import Curvature, slopes
 from batplug_algorithms.strategies.local.discontinuity import Discontinuity, Lookout
 from batplug_algorithms.strategies.local.local import Local
-from batplug_algorithms.strategies.runs import EPSILON, Box
+from batplug_algorithms.strategies.runs import EPSILON, Box, measured
 
 _LONGEST_PROBE = 3e-8  # the longest difference on exact values, in sizes
 _SHORTEST_PROBE = 1e-9  # the shortest difference, in sizes
@@ -36,6 +36,7 @@ _MOST_RESTARTS = 2  # how often a failed step may lead to a new start without th
 _RESTART_REACH = 0.01  # the first step after the curvature has been forgotten, in sizes
 _MOST_RESTORATIONS = 5  # the steps back to the feasible side at the end
 _LAST_ROOM = 20  # the evaluations that are kept for those as the budget ends
+_CENTRING = 0.9  # how far into their tolerances steps aim, until a feasible point is known
 _OVERSHOOT = 0.1  # a step back aims past the limit by this share of the violation
 _OVERSHOOT_GROWTH = 3.0  # what each step back multiplies the overshoot by
 _MARGIN_ROUNDINGS = 4.0  # how far inside a limit a step stays, in roundings
@@ -195,7 +196,9 @@ class SQP(Local):
     def _room(self, limits: Array, inside: float) -> Array:
         """How far each constraint may rise, less 1 + `inside` margins for rounding."""
         rounding = EPSILON * (np.abs(self.x) @ np.abs(self._jacobian[:, 1:]))
-        return -limits - _MARGIN_ROUNDINGS * rounding * (1 + inside)
+        room = -limits - _MARGIN_ROUNDINGS * rounding * (1 + inside)
+        # Aimed at the edge of an equality's tolerance, steps would never quite get inside.
+        return room if measured(self.box.best_value) else room - _CENTRING * self.box.tolerances
 
     def _merit_of(self, row: Array) -> float:
         merit = row[0] / self._unit + np.sum(self._prices * np.maximum(row[1:], 0.0))

@@ -39,6 +39,7 @@ class Box:
         unordered: Which variables are choices of more than two options, so that none is nearer.
         constrained: Whether each constraint's own value is reported.
         has_equalities: Whether some are equalities, so that the feasible points fill no volume.
+        tolerances: For each constraint, that of its equality, or 0 if it is an inequality.
         kinked_constraint: Whether a descent has met kinks in a constraint.
         finder: The run that found the best point, if one did.
         noise: What has been measured of the rounding or roughness in the values.
@@ -68,6 +69,7 @@ class Box:
         self.constrained = self.has_equalities = self.kinked_constraint = self.squares = False
         self.best = self.uniform()
         self.best_value = np.inf
+        self.tolerances: Array | float = 0.0
         self.finder: object = None
         self.noise = Noise()
 

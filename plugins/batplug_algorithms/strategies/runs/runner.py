@@ -52,6 +52,7 @@ class Runner(Algorithm):
         self._table: Array | None = None  # what `observe` was last given
         self._residuals: Sequence[Array | None] | None = None  # likewise
         self._has_equalities = False
+        self._tolerances: Array | float = 0.0
 
     @abstractmethod
     def begin(self, points: Array, values: Array, table: Array | None) -> None:
@@ -76,10 +77,13 @@ class Runner(Algorithm):
         above, below = (side * measured.equalities - measured.tolerance for side in (1, -1))
         self._table = np.column_stack([measured.objective, measured.inequalities, above, below])
         self._has_equalities = above.shape[1] > 0
+        below_zero = np.zeros(measured.inequalities.shape[1])
+        self._tolerances = np.concatenate([below_zero, measured.tolerance, measured.tolerance])
 
     def start(self, search: Search, points: Array, values: Array) -> None:
         self.box = box = Box(search)
         box.constrained, box.has_equalities = self._table is not None, self._has_equalities
+        box.tolerances = self._tolerances
         box.squares, self._residuals = self._residuals is not None and not box.constrained, None
         self._columns = 0 if self._table is None else self._table.shape[1]
         self._open: list[OpenBatch] = []
