@@ -54,7 +54,7 @@ class Sharing:
         self._queue: list[Account] = []  # those with a share
         self._payer: Account | None = None  # for the latest batch, unless that was free
         self._ahead: Account | None = None  # the last to lower the best value, but for polishing
-        self._take(traits)
+        self._take(replace(traits, probing=bool(self._probe)))
 
     def urgent(self) -> SearchRun | None:
         """A run of the probe or the finish that is not waiting for values."""

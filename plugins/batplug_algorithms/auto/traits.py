@@ -92,6 +92,5 @@ def first_traits(
         discrete=bool(2 * np.count_nonzero(box.grain > 1 / _FEW_VALUES) > box.dim),
         equalities=box.has_equalities and descends,
         yes_or_no=table is not None and bool((np.abs(table[:, 1:]) == 1).all(axis=0).any()),
-        probing=True,
         descended=not descends,
     )

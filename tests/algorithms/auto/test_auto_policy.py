@@ -56,6 +56,7 @@ def leader(traits, moves=MOVES):
     ("fun", "bounds", "call", "lead"),
     [
         (hills, BOX, {"integrality": True}, "DE"),
+        (hills, BOX, {"integrality": True, "constraints": lambda x: x.sum() - 1}, "DE"),
         (ripples, BOX, {}, "CMA-ES"),
         (hills, BOX, {"constraints": lambda x: x.sum() > 1}, "CMA-ES"),
         (hills, BOX, {"budget": 600}, "hops"),

@@ -29,7 +29,7 @@ from batplug_algorithms.strategies.runs.noise import CLEARANCE
 _FIRST_MODEL_REACH = 0.3  # the first step of a first descent on a model, in sizes
 _NOISY_REACH = 0.03  # the first step from a point that is already good, under noise
 _TURN_STEPS = 4  # that a descent takes in one turn
-_OPENING_BUDGET, _OPENING_PART = 120, 0.1  # the first may have so many times D, or this of the rest
+_OPENING_BUDGET, _OPENING_PART = 100, 0.1  # the first may have so many times D, or this of the rest
 _CLOSING_STEPS = 25  # that are kept for the last descent
 _FINISHING_PART = 0.125  # the most of the budget for the last digits of the first, or for the last
 _FAR_TRAVEL = 0.1  # a descent has travelled far if a typical variable has moved this many sides

@@ -19,6 +19,7 @@ from batplug_algorithms.strategies.runs import Box, SearchRun, measured
 _MOST_ENTRIES = 4_000_000  # of the design matrix
 _INTEGER_APPEAL = 0.025  # where some variables are integers
 _LONGEST_PROBE = 0.3  # the part of the budget until which it probes for as long as it gains
+_WIDE_BUDGET = 500  # evaluations per variable, below which wide basins are better left to others
 _MOST_TERMS = 600  # coefficients of the quadratic
 _ROOM_PER_TERM = 12  # the evaluations that must be left for each coefficient
 _ROOM_ON_TRUST = 100  # those for each cross term, before the trend has shown any gain
@@ -151,7 +152,8 @@ class Trends(Move):
         if self._trend is None:
             self._trend, self._mark = Trend(self.box), self.box.best_value
         trend = self._trend
-        if trend.done or traits.separable or traits.magnitudes:
+        needless = traits.wide and self.box.search.horizon < _WIDE_BUDGET * self.box.dim
+        if trend.done or needless or traits.separable or traits.magnitudes:
             self._probing = False
             return None
         if self._probing:
