@@ -36,7 +36,7 @@ PROBE: tuple[type[Move], ...] = Plateau, Surrogate, Options, Refits, Scans, Desc
 FINISH: tuple[type[Move], ...] = Descents, Kinks
 """These go ahead of the table as the budget ends."""
 
-AHEAD = 3.0
+AHEAD = 5.0
 """What a move's share is multiplied by for as long as the best point is its find."""
 
 LONGEST_WAIT = 0.2

@@ -18,7 +18,7 @@ from batplug_algorithms.strategies.runs import Box, SearchRun, measured
 
 _MOST_ENTRIES = 4_000_000  # of the design matrix
 _INTEGER_APPEAL = 0.025  # where some variables are integers
-_LONGEST_PROBE = 0.3  # the part of the budget until which it probes for as long as it gains
+_LONGEST_PROBE = 0.25  # the part of the budget until which it probes for as long as it gains
 _WIDE_BUDGET = 500  # evaluations per variable, below which wide basins are better left to others
 _MOST_TERMS = 600  # coefficients of the quadratic
 _ROOM_PER_TERM = 12  # the evaluations that must be left for each coefficient

@@ -87,12 +87,13 @@ class Box:
         """Points in the driver's units and within its limits, with whole numbers for integers."""
         points = points * self.sides
         np.fmax(np.fmin(points, self._most, out=points), self._least, out=points)
+        if not len(self.integer):
+            return points
         bits = self.search.bits
         signs = np.copysign(self.sides[bits] / 4, points[..., bits]) if len(bits) else None
-        if len(self.integer):
-            least, most = self._least[self.integer] + 0.5, self._most[self.integer] - 0.5
-            whole = np.rint(points[..., self.integer])
-            points[..., self.integer] = np.fmax(np.fmin(whole, most), least) + 0.0
+        least, most = self._least[self.integer] + 0.5, self._most[self.integer] - 0.5
+        whole = np.rint(points[..., self.integer])
+        points[..., self.integer] = np.fmax(np.fmin(whole, most), least) + 0.0
         if signs is not None:
             points[..., bits] = signs
         return points
