@@ -2,9 +2,9 @@
 
     python benchmarks/speed.py [SECTION...]
 
-The problem is the sphere in [-5, 5]^30, with one BLAS thread. Each figure is the median of three
-runs. In a run, the two sides take turns a few times and the least time of each counts. Use an idle
-machine.
+Outside `bbob`, the problem is the sphere in [-5, 5]^30, and each figure is the median of three
+runs. In a run, the two sides take turns a few times and the least time of each counts. There is one
+BLAS thread. Use an idle machine.
 """
 
 import os
@@ -179,6 +179,35 @@ def peers() -> Iterator[Row]:
     yield beside("`csw` with one constraint / with none", limited, partial(single, "csw"))
 
 
+def bbob() -> Iterator[Row]:
+    """All of BBOB at D = 10. BiteOpt then gets the evaluations that fit in `auto`'s time."""
+    import ioh
+    from fcmaes import bitecpp
+    from scipy.optimize import Bounds
+
+    def auto(fun: Any, budget: int, seed: int) -> None:
+        batplug.minimize(fun, [(-5, 5)] * 10, budget=budget, seed=seed)
+
+    def peer(fun: Any, budget: int, seed: int) -> None:
+        box, rng = Bounds([-5] * 10, [5] * 10), np.random.default_rng(seed)
+        bitecpp.minimize(fun, box, max_evaluations=budget, rg=rng)
+
+    def measure(solve: Any, budget: int) -> tuple[float, float]:
+        """Microseconds for an evaluation, and the share of the 51 targets."""
+        funs = [ioh.get_problem(number, i, 10) for number in range(1, 25) for i in range(16, 21)]
+        began = time.process_time()
+        for seed, fun in enumerate(funs):
+            solve(fun, budget, seed)
+        each = 1e6 * (time.process_time() - began) / sum(fun.state.evaluations for fun in funs)
+        errors = np.c_[[fun.state.current_best.y - fun.optimum.y for fun in funs]]
+        return each, float(np.mean(errors <= np.logspace(2, -8, 51)))
+
+    (mine, reached), (theirs, _) = measure(auto, 10_000), measure(peer, 10_000)
+    yield "`auto` / BiteOpt on BBOB", f"{mine:.3g}", f"{theirs:.3g}", f"{mine / theirs:.3g}"
+    rival = measure(peer, int(10_000 * mine / theirs))[1]
+    yield "Share of targets in equal time", f"{reached:.3f}", f"{rival:.3f}"
+
+
 def swarms() -> Iterator[Row]:
     """`bat` and `cuckoo` at 1000·D evaluations, with the populations that they choose."""
     names = ("bat", "cuckoo")
@@ -243,7 +272,7 @@ def workers() -> Iterator[Row]:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    known = (costs, peers, swarms, hosts, randomisers, scaling, start_up, workers)
+    known = (costs, peers, bbob, swarms, hosts, randomisers, scaling, start_up, workers)
     sections = {each.__name__: each for each in known}
     for name in sys.argv[1:] or sections:
         for row in sections[name]():

@@ -52,6 +52,8 @@ def _paid(meter: Meter, residuals: Residuals, free: Any, x: Array) -> Array:
 
 @dataclass(kw_only=True)
 class Ours(_Solver):
+    revision = batplug.get_variant("auto").algorithm.revision()
+
     def attempt(self, meter: Meter, seed: int) -> None:
         call = {"x0": self.x0, "budget": meter.budget, "seed": seed}
         batplug.least_squares(self.residuals, self.limits, **call)

@@ -71,3 +71,14 @@ def test_idle_workers_are_mentioned_once():
 def test_a_width_is_a_count(width):
     with pytest.raises(batplug.InputError, match="width"):
         batplug.minimize(ripples, BOX, options={"width": width})
+
+
+def test_a_batch_that_turns_from_floats_to_other_answers_is_counted_whole():
+    seen = []
+
+    def fun(x):
+        seen.append(float(x @ x) if len(seen) < 13 else round(x @ x))
+        return seen[-1]
+
+    result = batplug.minimize(fun, [(-5, 5)] * 3, algorithm="csw(pop_size=10)", budget=45, seed=1)
+    assert (result.nfev, len(seen), result.fun) == (45, 45, min(seen))

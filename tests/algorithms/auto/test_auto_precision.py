@@ -101,3 +101,15 @@ def test_the_first_descent_begins_at_the_users_point_while_none_is_feasible(spy,
     sphere = NonlinearConstraint(lambda x: x @ x, 1, 1)
     batplug.minimize(fun, [(-5, 5)] * 3, constraints=sphere, x0=x0, budget=20, seed=seed)
     assert np.count_nonzero(np.abs(fun.points - x0).max(axis=1) < 1e-3) > 10
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_descent_that_the_budget_cuts_short_still_ends_inside_its_equalities(seed):
+    def chain(x):
+        return x[::2] ** 2 + x[1::2] ** 2 - np.linspace(1, 2, 20)
+
+    circles = NonlinearConstraint(chain, 0, 0)
+    weights = np.geomspace(1, 100, 40)
+    call = {"constraints": circles, "budget": 700, "seed": seed}
+    result = batplug.minimize(lambda x: weights @ (x - 1.3) ** 2, [(-5, 5)] * 40, **call)
+    assert result.success

@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.optimize import lsq_linear
 
 import batplug
 from batplug_algorithms.strategies.gaussian import SearchDistribution
 from batplug_algorithms.strategies.local import subproblem
+from batplug_algorithms.strategies.local.curvature import Curvature
 from batplug_algorithms.strategies.local.gauss_newton import GaussNewton
 from batplug_algorithms.strategies.local.memory import Memory
 from batplug_algorithms.strategies.local.sqp import SQP
@@ -133,3 +135,13 @@ def test_multipliers_stay_positive_where_rounding_spoils_the_quadratic_programme
     assert len(multipliers) > 100
     assert np.isfinite(multipliers).all()
     assert multipliers.min() >= 0
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_bounded_step_is_the_least_of_the_model_within_the_bounds(seed):
+    rng = np.random.default_rng(seed)
+    root, wanted = np.eye(5) + 0.3 * rng.standard_normal((5, 5)), rng.standard_normal(5)
+    curvature = Curvature(np.ones(5), np.zeros(5), np.ones(5))
+    curvature.inverse, x = np.linalg.inv(root.T @ root), np.full(5, 0.5)
+    step = curvature.bounded_step(x, -root.T @ wanted, np.zeros(5, dtype=bool))
+    assert step == pytest.approx(lsq_linear(root, wanted, (-0.5, 0.5), "bvls").x, abs=1e-9)
