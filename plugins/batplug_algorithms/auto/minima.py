@@ -11,7 +11,7 @@ from batplug_algorithms.strategies.local import Dilation, Local
 from batplug_algorithms.strategies.runs import Box, SearchRun
 
 _REMEMBERED = 50  # minima, from which a typical one is taken
-_SAME = 0.02  # values are one minimum within this part of the gap from the best to a typical one
+_SAME = 4e-3  # values are one minimum within this part of the gap from the best to a typical one
 
 
 class Minima:

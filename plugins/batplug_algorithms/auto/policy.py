@@ -36,8 +36,9 @@ PROBE: tuple[type[Move], ...] = Plateau, Surrogate, Options, Refits, Scans, Desc
 FINISH: tuple[type[Move], ...] = Descents, Kinks
 """These go ahead of the table as the budget ends."""
 
-AHEAD = 5.0
-"""What a move's share is multiplied by for as long as the best point is its find."""
+AHEAD, AHEAD_FOR = 5.0, 200
+"""The move that found the best point has this many times its share, for so many evaluations per
+variable."""
 
 LONGEST_WAIT = 0.2
 """The part of the budget for which idle workers are kept off the moves that await the probe."""

@@ -54,6 +54,7 @@ class Sharing:
         self._queue: list[Account] = []  # those with a share
         self._payer: Account | None = None  # for the latest batch, unless that was free
         self._ahead: Account | None = None  # the last to lower the best value, but for polishing
+        self._mark, self._credit = box.best_value, 0  # that value, and what is left of its reward
         self._take(replace(traits, probing=bool(self._probe)))
 
     def urgent(self) -> SearchRun | None:
@@ -83,7 +84,9 @@ class Sharing:
     def charge(self, count: int) -> None:
         """Book evaluations to the move that was last chosen."""
         if (account := self._payer) and (share := account.share * account.move.appeal):
-            ahead = account is self._ahead or self._box.finder in account.runs
+            self._credit -= count * (account is self._ahead)
+            ahead = account is self._ahead and self._credit > 0
+            ahead = ahead or (account.move.polishes and self._box.finder in account.runs)
             account.debt += count / (share * policy.AHEAD if ahead else share)
 
     def _take(self, traits: Traits) -> None:
@@ -128,8 +131,10 @@ class Sharing:
         return self._running(account) or (None if account.runs else self._begin(account))
 
     def _running(self, account: Account) -> SearchRun | None:
-        if self._box.finder in account.runs and not account.move.polishes:
-            self._ahead = account
+        box = self._box
+        if box.best_value < self._mark and box.finder in account.runs and not account.move.polishes:
+            self._ahead, self._mark = account, box.best_value
+            self._credit = policy.AHEAD_FOR * box.dim
         for each in account.runs.copy():
             run: SearchRun | None = each
             while run is not None and not (run.waits and run.out) and not run.proceed():

@@ -36,8 +36,8 @@ class Endless(Move):
         return self.run
 
 
-def spent(monkeypatch, shares, appeal=1.0):
-    """Each move's part of 3,000 evaluations. The first has this appeal."""
+def spent(monkeypatch, shares, appeal=1.0, *, gains=False):
+    """Each move's part of 3,000 evaluations. The first has this appeal, and may gain once."""
     box, kinds = unit_box(), [type("Kind", (Endless,), {}) for _ in shares]
     monkeypatch.setattr(policy, "shares", lambda *_: dict(zip(kinds, shares, strict=True)))
     moves = [kind(box, Minima(box)) for kind in kinds]
@@ -46,6 +46,8 @@ def spent(monkeypatch, shares, appeal=1.0):
     for _ in range(3000):
         runs.append(sharing.choose())
         sharing.charge(1)
+        if gains and len(runs) == 1:
+            box.offer(box.best, -1.0, runs[0])
     return [runs.count(move.run) for move in moves]
 
 
@@ -55,6 +57,11 @@ def test_moves_get_their_shares(monkeypatch):
 
 def test_a_share_is_multiplied_by_its_moves_appeal(monkeypatch):
     assert spent(monkeypatch, [4, 2], appeal=0.25) == pytest.approx([1000, 2000], abs=2)
+
+
+def test_the_move_that_finds_the_best_point_is_ahead_for_a_while(monkeypatch):
+    # Its first 200·3 evaluations count a fifth each, which leaves it 480 more than the other has.
+    assert spent(monkeypatch, [1, 1], gains=True) == pytest.approx([1740, 1260], abs=3)
 
 
 def test_without_weights_the_trend_is_an_ordinary_regression(monkeypatch):

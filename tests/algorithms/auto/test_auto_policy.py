@@ -89,7 +89,9 @@ def test_without_de_its_share_goes_to_cma_es():
 
 def test_the_manual_has_the_policy_line_for_line():
     def row(rule):
-        shares = ", ".join(f"{move.name} {share:.3g}" for move, share in rule.shares.items())
+        shares = ", ".join(
+            f"{move.name} {round(share, 1):g}" for move, share in rule.shares.items()
+        )
         return f"| {rule.when} | {shares} |"
 
     manual = (Path(__file__).parents[3] / "docs" / "auto.md").read_text("utf-8")
