@@ -48,11 +48,12 @@ nav:
   - Results:
       - Published claims: findings.md
       - Audits: audit.md
-      - The default, auto: auto.md
+      - The default, auto: auto-results.md
       - Our bat and cuckoo: bat-and-cuckoo.md
       - Speed: speed.md
       - Other results: results.md
   - Reference:
+      - How auto works: auto.md
       - Algorithms: algorithms.md
       - Other swarms: swarms.md
       - CMA-ES, L-SHADE and basin hopping: strategies.md
