@@ -59,5 +59,5 @@ if __name__ == "__main__":
     for name in ALGORITHMS:
         shares = [busy_share(name, seed) for seed in SEEDS]
         print(f"{name:16} {statistics.median(shares):.0%} ({min(shares):.0%} to {max(shares):.0%})")
-    for name, count in [("auto", 0), ("auto", 16), ("auto(width=56)", 0)]:
+    for name, count in [("auto", 0), ("auto", 16), ("auto(width=52)", 0)]:
         print(f"{name}, ask({count or ''}): {share_of_targets(name, count):.3f}")

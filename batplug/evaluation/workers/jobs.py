@@ -23,7 +23,8 @@ Finished: TypeAlias = list[tuple[int, Answer]]
 """The numbers and answers of jobs that have finished."""
 
 _GRACE_SECONDS = 2.0  # after a failure, how long evaluations under way may take to finish
-_QUEUED, _LEAST_ROUNDS = 4, 30  # points in flight for each worker, and widths in a budget
+_QUEUED, _SPARE = 3, 4  # points in flight for each worker, and besides
+_LEAST_ROUNDS = 30  # a budget holds so many widths, unless that would leave workers without a point
 
 
 class Workers:
@@ -184,7 +185,8 @@ def default_width(count: int, budget: int) -> int | None:
 
     Batches alone keep two workers busy. A short run gets fewer points, so that it can still learn.
     """
-    return max(min(_QUEUED * (count - 2), budget // _LEAST_ROUNDS), count) if count > 2 else None
+    width = min(_QUEUED * count + _SPARE, budget // _LEAST_ROUNDS)
+    return max(width, count) if count > 2 else None
 
 
 class Idleness:

@@ -22,14 +22,14 @@ def on_threads(count, **call):
 
 
 @pytest.mark.parametrize(
-    ("count", "budget", "width"), [(2, 9000, None), (16, 9000, 56), (16, 900, 30), (16, 60, 16)]
+    ("count", "budget", "width"), [(2, 9000, None), (16, 9000, 52), (16, 900, 30), (16, 60, 16)]
 )
 def test_the_default_width(count, budget, width):
     assert default_width(count, budget) == width
 
 
 def test_many_workers_give_the_run_of_their_width():
-    stated = batplug.minimize(valley, BOX, algorithm="auto(width=16)", budget=1200, seed=1)
+    stated = batplug.minimize(valley, BOX, algorithm="auto(width=22)", budget=1200, seed=1)
     assert on_threads(6, budget=1200).history.tolist() == stated.history.tolist()
 
 
