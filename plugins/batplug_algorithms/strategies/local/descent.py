@@ -88,7 +88,8 @@ class Descent(LineDescent):
             step = self._curvature.bounded_step(self.x, part * slope, held)
             if step is not None and (fall := -float(slope @ step)) > 0:
                 self._direction, self._length = step, math.sqrt(part * fall)
-        self._line = Line(self.value / self._unit, slope @ self._direction, self.box.search.width)
+        along = float(slope @ self._direction)
+        self._line = Line(self.value / self._unit, along, self.box.search.width)
         return True
 
     def _learn(self, step: Array, change: Array) -> None:
