@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from batplug_algorithms.auto.traits import Traits
-from batplug_algorithms.strategies.hop import STEP_OVERHEAD
+from batplug_algorithms.strategies.hop import cost
 from batplug_algorithms.strategies.local import Local, descend
 from batplug_algorithms.strategies.runs import Box, SearchRun
 
@@ -41,11 +41,6 @@ def affords_dilation(box: Box, traits: Traits) -> bool:
     plain = not (box.has_equalities or len(box.integer) or traits.small_budget)
     roomy = box.search.horizon > _DILATION_BUDGET * box.dim**2
     return traits.may_dilate and traits.descends and plain and roomy
-
-
-def cost(box: Box, steps: int) -> int:
-    """The evaluations that so many steps of a descent take."""
-    return steps * (len(box.real) + STEP_OVERHEAD)
 
 
 def settle(box: Box, traits: Traits, run: SearchRun) -> Local | Traits:

@@ -13,7 +13,7 @@ from batplug_algorithms.strategies.runs.logarithms import Logarithms
 
 LANDING_REACH = 0.1  # the first step of a descent from a new point, in sides
 _LANDING_STEPS = 100  # the most steps of a descent from a hop or a new point
-STEP_OVERHEAD = 3  # the evaluations that a descent's step takes beyond one for each variable
+_STEP_OVERHEAD = 3  # the evaluations that a descent's step takes beyond one for each variable
 _OPENING_GAUGES = 3
 
 
@@ -50,7 +50,12 @@ def land(box: Box, start: Array, base: Array, scale: Logarithms | None = None) -
 
 def longest_descent(box: Box) -> int:
     """The evaluations that a descent from a hop or a new point may take."""
-    return _LANDING_STEPS * (len(box.real) + STEP_OVERHEAD)
+    return cost(box, _LANDING_STEPS)
+
+
+def cost(box: Box, steps: int) -> int:
+    """The evaluations that so many steps of a descent take."""
+    return steps * (len(box.real) + _STEP_OVERHEAD)
 
 
 @dataclass(kw_only=True, eq=False)

@@ -13,13 +13,13 @@ from batplug_algorithms.auto.descending import (
     POLISHING_REACH,
     POLISHING_SCALING,
     START_SIZES,
-    cost,
     prefers_model,
     with_slopes,
 )
 from batplug_algorithms.auto.minima import Minima
 from batplug_algorithms.auto.move import Move
 from batplug_algorithms.auto.traits import Traits
+from batplug_algorithms.strategies.hop import cost
 from batplug_algorithms.strategies.local import Gauge, Local, ModelDescent, NoiseSurvey, descend
 from batplug_algorithms.strategies.local.local import DWINDLED
 from batplug_algorithms.strategies.runs import Box, SearchRun, measured

@@ -137,7 +137,7 @@ class Trends(Move):
         super().__init__(box, minima)
         self._trend: Trend | None = None
         self._opening = self._probing = True
-        self._mark = np.inf  # the best value before it began
+        self._mark = np.inf  # what its latest turn in the probe had to beat
 
     def applies(self, traits: Traits) -> bool:
         box = self.box
@@ -150,7 +150,7 @@ class Trends(Move):
         if not traits.descended:
             return None
         if self._trend is None:
-            self._trend, self._mark = Trend(self.box), self.box.best_value
+            self._trend = Trend(self.box)
         trend = self._trend
         needless = traits.wide and self.box.search.horizon < _WIDE_BUDGET * self.box.dim
         if trend.done or needless or traits.separable or traits.magnitudes:

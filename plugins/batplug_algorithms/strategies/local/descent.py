@@ -100,10 +100,9 @@ class Descent(LineDescent):
             return
         if self._scaled:
             shortfall = float(curvature / (change @ self._curvature.inverse @ change))
-            most = _MOST_GROWTH
-            growth = min(max(shortfall, 1.0), most)
-            if shortfall < 1 / most:  # left so large, it would make the differences too long
-                growth = math.sqrt(max(most * shortfall, most**-2))
+            growth = min(max(shortfall, 1.0), _MOST_GROWTH)
+            if shortfall < 1 / _MOST_GROWTH:  # left so large, it would make differences too long
+                growth = math.sqrt(max(_MOST_GROWTH * shortfall, _MOST_GROWTH**-2))
         else:
             flatter = 1.0 if self.noise else self.initial_scaling  # it would magnify the errors
             growth, self._scaled = flatter * self.reach**2 / curvature, True

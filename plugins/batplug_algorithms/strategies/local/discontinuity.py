@@ -83,13 +83,13 @@ class Lookout:
 
     def measured(self, points: Array, values: Array, slope: Array) -> None:
         """Take the point that the descent has reached, the differences about it, and the slope."""
-        x, value, agreement = points[0], values[0], _AGREEMENT
+        x, value = points[0], values[0]
         self._shortest = _TELLING_STEP * np.abs(points - x).max()
         if self._base is not None:
             old_x, old_value, old_slope = self._base
             step, mean = x - old_x, (slope + old_slope) / 2
             height = value - old_value - step @ mean  # which is 0 on a quadratic
-            doubt = abs(step @ (slope - old_slope)) + agreement * abs(step @ mean)
+            doubt = abs(step @ (slope - old_slope)) + _AGREEMENT * abs(step @ mean)
             highest = self.crossed is None or height > self.crossed.height
             if height > doubt and highest and self._is_clear(step, height, value):
                 self.crossed = Discontinuity(old_x, old_value, mean, x, height)
@@ -104,16 +104,16 @@ class Lookout:
         """
         if self._base is None or self.misled:
             return None
-        (x, base, slope), agreement = self._base, _AGREEMENT
+        x, base, slope = self._base
         step, (probe, top) = point - x, self._top
         rise, fall = float(value - base), -float(step @ slope)
-        miss, idle = rise + fall, max(abs(rise) / agreement, float(top - base)) < fall
+        miss, idle = rise + fall, max(abs(rise) / _AGREEMENT, float(top - base)) < fall
         before, self._failed = self._failed, FailedStep(length, miss, idle)
         if before is None or length >= before.length:
             return None
         if idle and before.idle and self._is_clear(step, top - base, top):
             return Discontinuity(x, base, 0 * slope, probe, top - base)
-        if abs(miss - before.miss) < agreement * before.miss and self._is_clear(step, miss, value):
+        if abs(miss - before.miss) < _AGREEMENT * before.miss and self._is_clear(step, miss, value):
             return Discontinuity(x, base, slope, point, miss)
         return None
 

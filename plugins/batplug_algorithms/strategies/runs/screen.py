@@ -28,9 +28,8 @@ class Screen:
 
     def add(self, points: Array, values: Array) -> None:
         """Take evaluated points, and forget the oldest."""
-        most = _POINTS
-        self._points = np.concatenate([self._points, points])[-most:]
-        self._values = np.concatenate([self._values, values])[-most:]
+        self._points = np.concatenate([self._points, points])[-_POINTS:]
+        self._values = np.concatenate([self._values, values])[-_POINTS:]
         self._new += len(values)
 
     def predict(self, points: Array) -> Array:
