@@ -28,8 +28,8 @@ HELD_OUT = """
     df2 df4 df6 df8 df10 df12 df14 df4-rotated
     zcat1-2 zcat3-3 zcat5-2-curved zcat11-3-curved zcat7-2-shifted zcat13-2-rotated
     osy srn truss2d welded_beam carside
-    wfg6-4 zcat9-4 wfg4-5 zcat2-5
 """.split()  # noqa: SIM905
+HELD_OUT_MANY = ["wfg6-4", "zcat9-4", "wfg4-5", "zcat2-5"]  # above three objectives
 
 
 def in_pymoo(name: str) -> Any:
@@ -50,10 +50,10 @@ def in_pymoo(name: str) -> Any:
 class Fronts(FixedSuite):
     name = "pymoo-fronts"
     description = "79 of pymoo's problems, with two to five objectives"
-    functions = (*TUNING, *HELD_OUT)
+    functions = (*TUNING, *HELD_OUT, *HELD_OUT_MANY)
 
     def __init__(self) -> None:
-        self.groups = {"tuning": TUNING, "reporting": HELD_OUT}
+        self.groups = {"tuning": TUNING, "reporting": HELD_OUT, "many": HELD_OUT_MANY}
 
     def family(self, function: str) -> str:
         return re.split(r"\d", function)[0]
