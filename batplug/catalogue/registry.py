@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
+import traceback
 import warnings
 from dataclasses import dataclass
 from importlib.metadata import EntryPoint, entry_points
@@ -40,12 +41,14 @@ class Entry:
     plugin: Any
 
 
+_LOADED: dict[EntryPoint, dict[Kind, list[Entry]]] = {}
+
+
 def entries(kind: Kind) -> list[Entry]:
     """Everything registered of one kind. Listing baselines imports their libraries."""
     return list(table(kind).values())
 
 
-@functools.cache
 def table(kind: Kind, family: str | None = None) -> dict[str, Entry]:
     """The entries of one kind by normalised name. `family` spares loading other baselines."""
     found: dict[str, Entry] = {}
@@ -76,28 +79,49 @@ def _distribution(point: EntryPoint) -> str:
     return point.dist.name if point.dist else point.module
 
 
-@functools.cache
 def _load(point: EntryPoint) -> dict[Kind, list[Entry]]:
-    distribution = _distribution(point)
-    try:
-        manager = pluggy.PluginManager("batplug")
-        manager.add_hookspecs(hooks)
-        manager.register(point.load())
-        manager.check_pending()
-        return {
-            kind: [
-                _entry(kind, item, distribution)
-                for items in getattr(manager.hook, f"batplug_{kind}s")()
-                for item in items
-            ]
-            for kind in _EXPECTED
-        }
-    except (Exception, SystemExit) as error:
-        _warn_once(
-            f"skipped the plugin {point.name!r} from {distribution}: "
-            f"{type(error).__name__}: {error}"
-        )
+    """What a plugin offers. While it loads, it may itself look things up, and has less to offer."""
+    if point in _LOADED:
+        return _LOADED[point]
+    running = _running(point)
+    if not running.isdisjoint(f"batplug_{kind}s" for kind in _EXPECTED):
         return {}
+    imported = "<module>" not in running
+    try:
+        offered = _call_hooks(point)
+    except (Exception, SystemExit) as error:
+        offered = {}
+        if imported:
+            _warn_once(
+                f"skipped the plugin {point.name!r} from {_distribution(point)}: "
+                f"{type(error).__name__}: {error}"
+            )
+    return _LOADED.setdefault(point, offered) if imported else offered
+
+
+def _running(point: EntryPoint) -> set[str]:
+    """The functions of the plugin's package that led to this call, and `<module>` for an import."""
+    package = point.module.partition(".")[0]
+    return {
+        frame.f_code.co_name
+        for frame, _ in traceback.walk_stack(inspect.currentframe())
+        if str(frame.f_globals.get("__name__")).partition(".")[0] == package
+    }
+
+
+def _call_hooks(point: EntryPoint) -> dict[Kind, list[Entry]]:
+    manager = pluggy.PluginManager("batplug")
+    manager.add_hookspecs(hooks)
+    manager.register(point.load())
+    manager.check_pending()
+    return {
+        kind: [
+            _entry(kind, item, _distribution(point))
+            for items in getattr(manager.hook, f"batplug_{kind}s")()
+            for item in items
+        ]
+        for kind in _EXPECTED
+    }
 
 
 def _entry(kind: Kind, item: Any, distribution: str) -> Entry:

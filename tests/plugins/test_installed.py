@@ -92,3 +92,26 @@ def test_a_broken_or_clashing_plugin_costs_one_warning(tmp_path, source, cause):
     assert "acme" in warning
     assert cause in warning
     assert done.stdout.startswith("batplug_randomisers")
+
+
+LOOKUP = "batplug.get_randomiser('levy'), batplug.get_variant('cs')"
+LAW = "class Law(batplug.Randomiser):\n    name, draw = 'mine', None\n"
+OFFER = "@batplug.hookimpl\ndef batplug_randomisers():\n    {}\n    return [Law]\n"
+
+
+@pytest.mark.parametrize("first", ["acme", "batplug"])
+@pytest.mark.parametrize(
+    "source",
+    [
+        f"{LOOKUP}\n{LAW}{OFFER.format('')}",
+        f"{OFFER.format('')}{LOOKUP}\n{LAW}",
+        f"{LAW}{OFFER.format('')}assert 'mine' in batplug.randomisers()\n",
+        f"{LAW}{OFFER.format(LOOKUP)}",
+    ],
+    ids=["before its hook", "before its law", "at its end", "in its hook"],
+)
+def test_a_plugin_may_look_things_up_while_it_loads(tmp_path, source, first):
+    """A worker imports a plugin before any lookup, when it unpickles one of its suites."""
+    install(tmp_path, "acme", f"import batplug\n{source}")
+    script = f"import {first}, batplug; batplug.suites(); print(*batplug.randomisers())"
+    assert {"levy", "mine"} <= set(python(tmp_path, "-W", "error", "-c", script).stdout.split())
