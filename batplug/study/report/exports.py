@@ -120,7 +120,7 @@ def _save(figure: Figure, path: Path, gallery: Gallery | None = None) -> None:
 def _add_legend(figure: Figure, gallery: Gallery) -> None:
     """Name the series, and grey those that the page starts with switched off."""
     greyed = {"color": GREYED, "linewidth": 0.6, "linestyle": "-", "marker": ""}
-    off = {i for i in range(len(gallery.series)) if not gallery.is_on(i)}
+    off = {i for i in gallery.drawn if not gallery.is_on(i)}
     if gallery.featured is None:
         off.clear()  # nothing says that the first matter most, and a file has no switches
     for artist in figure.findobj(lambda artist: artist.get_gid() is not None):
@@ -128,7 +128,7 @@ def _add_legend(figure: Figure, gallery: Gallery) -> None:
         if index.isdigit() and int(index) in off:
             artist.set(**greyed if kind == "line" else {"visible": False})
     names = short_labels(gallery.series)
-    entries = [(line(i), label) for i, label in enumerate(names) if i not in off]
+    entries = [(line(i), names[i]) for i in gallery.drawn if i not in off]
     if off:
         entries.append((greyed, f"{len(off)} more"))
     handles = [Line2D([], [], **style) for style, _ in entries]

@@ -58,7 +58,7 @@ def sweeps(block: BlockResults) -> Iterator[Gallery]:
                 rests[repr(rest)] = rest
         kept = [key for key, curve in curves.items() if len(curve) >= _LEAST_SWEEP]
         if kept:
-            bands = [_ranks_along(standings, curves[key]) for key in kept]
+            bands = {i: _ranks_along(standings, curves[key]) for i, key in enumerate(kept)}
             draw = functools.partial(_curves, bands, name, "Mean rank (1 is best)")
             note = f"The band is a 95% interval over {plural(standings.units, standings.unit)}."
             series = _differences([rests[key] for key in kept])
@@ -72,18 +72,23 @@ def diversity(block: BlockResults) -> Gallery | None:
     for label, task, runs in block:
         for counts, spreads in (run.diversity.T for run in runs if len(run.diversity)):
             found.setdefault(label, []).append(np.interp(_SHARES * task.budget, counts, spreads))
-    labels = [label for label in block.standings.labels if label in found]
-    if not labels:
+    labels = pictures.series(block.standings)
+    bands = {i: _quartiles(found[label]) for i, label in enumerate(labels) if label in found}
+    if not bands:
         return None
-    quartiles = [np.quantile(found[label], [0.25, 0.5, 0.75], axis=0) for label in labels]
-    bands = [(_SHARES, *np.clip(each, _LEAST_SPREAD, 1 / _LEAST_SPREAD)) for each in quartiles]
     draw = functools.partial(_curves, bands, "Budget spent", "Diversity", over_budget=True)
     note = (
         "The members' mean distance from their centre, as a share of the box's diagonal. The line "
         "is the median of all runs, and the band holds their middle half. Contenders that show no "
         "population are left out."
     )
-    return Gallery("Diversity", [pictures.across("Diversity", draw)], note, labels)
+    absent = {i for i in range(len(labels)) if i not in bands}
+    return Gallery("Diversity", [pictures.across("Diversity", draw)], note, labels, absent=absent)
+
+
+def _quartiles(spreads: Sequence[Array]) -> _Band:
+    found = np.quantile(spreads, [0.25, 0.5, 0.75], axis=0)
+    return _SHARES, *np.clip(found, _LEAST_SPREAD, 1 / _LEAST_SPREAD)
 
 
 def _ranks_along(standings: Standings, curve: Mapping[float, str]) -> _Band:
@@ -106,20 +111,20 @@ def _differences(options: Sequence[Mapping[str, Any]]) -> list[str]:
 
 @styled()
 def _curves(
-    bands: Sequence[_Band],
+    bands: Mapping[int, _Band],
     xlabel: str,
     ylabel: str,
     size: tuple[float, float],
     over_budget: bool = False,
 ) -> Figure:
     figure, axes = canvas(*size)
-    for i, (places, low, middle, high) in enumerate(bands):
+    for i, (places, low, middle, high) in bands.items():
         style = line(i) if over_budget else line(i, markevery=1)
         shade = {"color": style["color"], "alpha": 0.14, "lw": 0, "gid": f"series-{i}"}
         axes.fill_between(places, low, high, **shade)
         axes.plot(places, middle, **style, gid=f"line-{i}")
     axes.set(xlabel=short(xlabel), ylabel=ylabel)
-    places = np.concatenate([each[0] for each in bands])
+    places = np.concatenate([each[0] for each in bands.values()])
     if over_budget:
         axes.set(yscale="log", xlim=(0, 1))
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))

@@ -66,7 +66,8 @@ class Gallery:
 
     `series` labels their shared lines, and the reader can switch each on and off. That hides
     whatever was drawn with `gid=f"series-{index}"`, and greys a line with `gid=f"line-{index}"`.
-    Those in `featured` start on: by default the first five, or all of seven or fewer.
+    Those in `featured` start on: by default the first five, or all of seven or fewer. Those in
+    `absent` have no line here, and are listed only so that the others keep their usual colours.
     """
 
     title: str
@@ -74,10 +75,18 @@ class Gallery:
     note: str = ""
     series: Sequence[str] = ()
     featured: Collection[int] | None = None
+    absent: Collection[int] = ()
+
+    @property
+    def drawn(self) -> list[int]:
+        """The series that a legend names."""
+        return [index for index in range(len(self.series)) if index not in self.absent]
 
     def is_on(self, index: int) -> bool:
         """Whether this series starts switched on."""
-        return index in (leading(len(self.series)) if self.featured is None else self.featured)
+        if self.featured is None:
+            return index in self.drawn[: len(leading(len(self.drawn)))]
+        return index in self.featured
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from scipy import stats
 
 from batplug.study import Block, run
 from batplug.study.analysis import best, paper
-from batplug.study.report import export, insights
+from batplug.study.report import export, insights, pictures
 
 FUNCTIONS = ["f1", "f2", "f3"]
 
@@ -80,6 +80,17 @@ def test_the_band_of_a_sweep_is_students_interval(invented):
     # The middle contender's runs rank 5 to 8 of 12, and four ranks make one place.
     expected = stats.ttest_1samp(2 + np.array([-1.5, -0.5, 0.5, 1.5]) / 4, 0).confidence_interval()
     assert np.unique(corners[corners[:, 0] == 0.2, 1]) == pytest.approx(list(expected))
+
+
+def test_a_contender_keeps_its_colour_where_a_better_one_shows_no_population(tmp_path):
+    block = Block(["scipy:L-BFGS-B", "cs"], functions="f1", dims=2, budget=200, runs=2)
+    (found,) = run(block, tmp_path).blocks
+    assert found.standings.labels == ["scipy:L-BFGS-B", "cs"]
+    usual, diversity = pictures.convergence(found), insights.diversity(found)
+    assert [diversity.series[i] for i in diversity.drawn] == ["cs"]
+    colours = {each.get_gid(): each.get_color() for each in usual.pictures[0].draw().axes[0].lines}
+    (drawn,) = diversity.pictures[0].draw().axes[0].lines
+    assert drawn.get_color() == colours["line-1"] != colours["line-0"]
 
 
 def test_a_box_holds_the_quartiles(invented):
