@@ -1,10 +1,8 @@
-"""Try the built-in laws, and print the tables of docs/trials.md.
+"""Try the built-in laws, and print the tables of docs/randomiser-results.md.
 
     python benchmarks/laws.py FOLDER [WORKERS] [PART...]
 
-The parts are `single`, `joint` and `starts`, which take up to half an hour each on one core, and
-`full`. The parts `swarms` and `long-steps` are those of docs/bat-and-cuckoo.md. It resumes from
-FOLDER.
+The parts are the keys of `PARTS`, and take up to an hour each on one core. It resumes from FOLDER.
 """
 
 import sys
@@ -33,6 +31,10 @@ PARTS: dict[str, tuple[list[str], dict[str, Any]]] = {
             "against": "gaussian",
             "algorithms": ["bat(long_steps=true)", "cuckoo(long_steps=true)"],
         },
+    ),
+    "fronts": (
+        [*SINGLE, *JOINT],
+        {"against": "gaussian", "fronts": True, "algorithms": [*SWEEPS, "bat", "cuckoo"]},
     ),
     "full": (
         ["mirrored-orthogonal"],
