@@ -45,6 +45,9 @@ class Constrained(Suite):
     groups = _groups([f"c{count}" for count in _COUNTS], without="f5")
     functions = tuple(name for members in groups.values() for name in members)
 
+    def family(self, function: str) -> str:
+        return function.partition("-")[0]
+
     def problem(self, function: str, dim: int, instance: int, rng: np.random.Generator) -> Problem:
         base, _, ending = function.partition("-c")
         plain, count = BBOB().problem(base, dim, instance, rng), int(ending)
@@ -104,6 +107,9 @@ class Noisy(Suite):
     checked_in = BBOB.checked_in
     groups = _groups(_NOISES)
     functions = _named(BBOB.functions, _NOISES)
+
+    def family(self, function: str) -> str:
+        return function.partition("-")[0]
 
     def problem(self, function: str, dim: int, instance: int, rng: np.random.Generator) -> Problem:
         base, _, noise = function.partition("-")

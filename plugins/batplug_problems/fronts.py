@@ -66,6 +66,9 @@ class _Scalable(Suite):
         self.usual_functions = self.groups[f"m{_USUAL}"]
         self.usual_dimensions = {name: sum(self.sizes(*e)) for name, e in self._parts.items()}
 
+    def family(self, function: str) -> str:
+        return function.partition("-")[0]
+
     @abstractmethod
     def sizes(self, number: int, count: int) -> tuple[int, int]:
         """The variables that give a place on the front, and the usual number of the others."""

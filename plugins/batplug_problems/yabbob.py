@@ -70,6 +70,9 @@ class YABBOB(Suite):
     )
     functions = (*groups["plain"], *groups["rotated"])
 
+    def family(self, function: str) -> str:
+        return function.partition("-")[0]
+
     def problem(self, function: str, dim: int, instance: int, rng: np.random.Generator) -> Problem:
         if dim < 2:
             raise InputError(f"yabbob needs at least 2 variables, not {dim}")

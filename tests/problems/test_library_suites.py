@@ -82,6 +82,14 @@ def test_bbob_is_iohs_function_at_that_instance(number):
     assert ours.bounds.tolist() == [[-5, 5]] * 5
 
 
+@pytest.mark.parametrize(
+    ("name", "count"), [("constrained", 23), ("noisy", 24), ("yabbob", 21), ("dtlz", 7), ("wfg", 9)]
+)
+def test_the_forms_of_one_function_are_one_family(name, count):
+    suite = batplug.get_suite(name)
+    assert len({suite.family(each) for each in suite.functions}) == count
+
+
 def test_no_family_of_cutest_is_both_tuned_and_reported_on():
     groups = {name: set(each) for name, each in batplug.get_suite("cutest").groups.items()}
     tuning, reporting = groups["tuning"], groups["reporting"]
