@@ -41,19 +41,21 @@ nav:
       - Plan files: plans.md
       - From a variant to a paper: paper.md
       - Ablation: ablation.md
+      - Audits: audit.md
       - Tuning: tuning.md
       - Clusters: clusters.md
       - Statistics: statistics.md
       - System identification: identification.md
   - Results:
       - Published claims: findings.md
-      - Audits: audit.md
       - The default, auto: auto-results.md
-      - Our bat and cuckoo: bat-and-cuckoo.md
+      - The swarms: swarm-results.md
+      - Randomisers: randomiser-results.md
       - Speed: speed.md
-      - Other results: results.md
+      - Checks of the tools: checks.md
   - Reference:
       - How auto works: auto.md
+      - Our bat and cuckoo: bat-and-cuckoo.md
       - Algorithms: algorithms.md
       - Other swarms: swarms.md
       - CMA-ES, L-SHADE and basin hopping: strategies.md

@@ -1,4 +1,4 @@
-"""NSGA-II with our mutations beside its usual one. See docs/results.md.
+"""NSGA-II with our mutations beside its usual one. See docs/randomiser-results.md.
 
 Usage: python benchmarks/pymoo_fronts.py
 

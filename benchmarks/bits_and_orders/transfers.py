@@ -1,4 +1,4 @@
-"""Weigh the transfer functions against the default, and print the table of docs/bits.md.
+"""Weigh the transfer functions against the default, for the table of docs/swarm-results.md.
 
 python benchmarks/bits_and_orders/transfers.py FOLDER [WORKERS]
 """

@@ -1,4 +1,4 @@
-"""Weigh each switch of `bat` and `cuckoo`, and print the table of docs/bat-and-cuckoo.md.
+"""Weigh each switch of `bat` and `cuckoo`, and print the table of docs/swarm-results.md.
 
     python benchmarks/swarms/ablation.py FOLDER [WORKERS]
 
