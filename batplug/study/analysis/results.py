@@ -71,16 +71,22 @@ class BlockResults:
                     self._yardsticks[task] = Yardstick.of(task, fronts)
         return self._yardsticks.get(task)
 
-    def _read(self, store: Store, cell: Cell) -> list[Run]:
+    def _read(self, store: Store, cell: Cell) -> Iterator[Run]:
         """A cell's runs, with the scores of any fronts, each of which is worked out once."""
         key, task = cell.key, cell.task
-        runs = list(store.runs(key, self.race.runs, task))
-        for place, run in enumerate(runs if task.directions else ()):
-            if run.feasible and (yardstick := self.yardstick(task)):
+        for run in store.runs(key, self.race.runs, task):
+            if task.directions and run.feasible and (yardstick := self.yardstick(task)):
                 if (key, run.number) not in self._scores:
                     self._scores[key, run.number] = yardstick.scores(run)
-                runs[place] = replace(run, **self._scores[key, run.number])
-        return runs
+                yield replace(run, **self._scores[key, run.number])
+            else:
+                yield run
+
+    def _cells(self) -> Iterator[tuple[Cell, Iterator[Run]]]:
+        """Each cell with its runs, which are read one at a time so that memory does not grow."""
+        with reading(self._folder) as store:
+            for cell in self.race.cells():
+                yield cell, self._read(store, cell)
 
     def task(self, function: str, dim: int | None = None) -> Task:
         """The task of this function. `dim` may be left out if the block has only one."""
@@ -96,13 +102,11 @@ class BlockResults:
         """One contender's finished runs on one task, failed ones included."""
         contender = self.race.contenders[self.labels.index(choose("contender", label, self.labels))]
         with reading(self._folder) as store:
-            return self._read(store, Cell(contender, task, self.race.seed))
+            return list(self._read(store, Cell(contender, task, self.race.seed)))
 
     def __iter__(self) -> Iterator[tuple[str, Task, list[Run]]]:
         """Each label and task with its runs, task by task."""
-        with reading(self._folder) as store:
-            for cell in self.race.cells():
-                yield cell.contender.label, cell.task, self._read(store, cell)
+        return ((cell.contender.label, cell.task, list(runs)) for cell, runs in self._cells())
 
     @property
     def errors(self) -> Array:
@@ -131,7 +135,7 @@ class BlockResults:
     def _finals(self) -> Array:
         """Read in one pass, so that they agree even while the study runs."""
         finals = np.full((len(self.tasks) * len(self.labels), self.race.runs, 4), np.nan)
-        for row, (_, _, runs) in zip(finals, self, strict=True):
+        for row, (_, runs) in zip(finals, self._cells(), strict=True):
             for run in runs:
                 _, violation, error = run.order
                 value = run.best if run.feasible else np.nan
@@ -222,7 +226,9 @@ class Results:
         contenders = [each for race in self.outline.races for each in race.contenders]
         options = list(dict.fromkeys(e for c in contenders for e in c.options if e != "name"))
         columns = [*_COLUMNS, *["hypervolume", "igd_plus"] * bool(most)]
-        held = any(not np.isnan(e.held_back) for b in self.blocks for *_, runs in b for e in runs)
+        held = any(
+            not np.isnan(e.held_back) for b in self.blocks for _, runs in b._cells() for e in runs
+        )
         columns += ["held_back"] * held
         columns += _apart(options, columns)
         return write_csv(folder / "runs.csv", columns, self._rows(options, bool(most), held))
@@ -242,7 +248,8 @@ class Results:
 
     def _rows(self, options: list[str], fronts: bool, held: bool) -> Iterator[tuple[object, ...]]:
         for block in self.blocks:
-            for cell, (label, task, runs) in zip(block.race.cells(), block, strict=True):
+            for cell, runs in block._cells():
+                label, task = cell.contender.label, cell.task
                 chosen = list(map(cell.contender.options.get, options))
                 for run in runs:
                     igd_plus = run.error if task.directions and run.feasible else None
